@@ -53,6 +53,7 @@ export type {
   Connector,
   CustomerPage,
   CustomerQuery,
+  Diagnosis,
   Host,
   InvoicePage,
   InvoiceQuery,

@@ -80,6 +80,8 @@ export interface Connector {
   timeZone(context: CallContext): Promise<string>;
   /** Makes one harmless read, and says in a few words what answered. */
   check(context: CallContext): Promise<string>;
+  /** For the `check` command, once `check` has passed: tests the settings and the credentials' rights. It only reads. */
+  diagnose?(context: CallContext): Promise<Diagnosis[]>;
 
   /** Null where there is no such invoice. */
   getInvoices(keys: readonly string[], want: Want, context: CallContext): Batch<Invoice | null>;
@@ -118,6 +120,16 @@ export interface Connector {
   listChanged?(since: Date, want: Want, context: CallContext): Promise<InvoicePage>;
   /** Null where the signature is wrong, or no secret is configured. */
   readWebhook?(headers: Record<string, string | string[] | undefined>, body: Buffer): WebhookHint | null;
+}
+
+/** One line of the `check` command's report on a backend. */
+export interface Diagnosis {
+  /** A setting, such as `timeZone`, or an ability: `invoices`, `customers`, `banks`, `writing`, `PDFs`. */
+  subject: string;
+  /** `wrong` fails the command. `unavailable` is an ability that is missing; `unknown`, what reading cannot tell. */
+  result: 'ok' | 'wrong' | 'unavailable' | 'unknown';
+  /** What was found, and how to fix it. */
+  message: string;
 }
 
 export type OwnField = (request: {
