@@ -84,6 +84,7 @@ export type {
   WriteResult,
   Writes,
 } from './connectors/writes.js';
+export type { Expectation, Expected, OwnSnapshot, Snapshot } from './connectors/expectation.js';
 export type { Address, Customer, CustomerPart } from './domain/customer.js';
 export type { Day } from './domain/day.js';
 export type { Decimal } from './domain/decimal.js';

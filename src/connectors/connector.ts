@@ -6,6 +6,7 @@ import type { InvoiceSort, Start } from '../domain/order.js';
 import type { StateTable } from '../domain/state-table.js';
 import type { CallContext } from '../upstream/call-context.js';
 import type { ApiOptions, Upstream } from '../upstream/upstream.js';
+import type { OwnSnapshot } from './expectation.js';
 import type { Writes } from './writes.js';
 
 /** A kind of system. */
@@ -72,6 +73,7 @@ export type Batch<T> = Promise<(T | Error)[]>;
 export interface Connector {
   stateTable: StateTable;
   writes: Writes;
+  snapshot?: OwnSnapshot;
 
   /** Whether this connector could have made the key. No other key ever reaches it. */
   isKey(type: 'Invoice' | 'Customer', key: string): boolean;

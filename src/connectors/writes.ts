@@ -12,6 +12,7 @@ import type {
   Payment,
 } from '../domain/invoice.js';
 import type { CallContext } from '../upstream/call-context.js';
+import type { Expectation } from './expectation.js';
 
 /**
  * One mutation of one provider, in two halves. By the time of `plan`, the core has checked access, the state
@@ -32,6 +33,13 @@ export interface Write<Request, Plan = unknown> {
   plan(request: Request, context: PlanContext): Plan | Promise<Plan>;
   /** Runs again from the top after a lost reply or a crash, so every write in it goes through `steps.once`. */
   run(plan: Plan, steps: Steps): Promise<WriteResult | undefined>;
+  /**
+   * Has the core verify the write against what it reads back. Give `{}` where the usual outcome holds. It is called
+   * for each invoice of the request; `invoiceKey` is null where the write creates its record.
+   */
+  expect?(request: Request, plan: Plan, invoiceKey: string | null): Expectation;
+  /** Takes back a write that failed verification, through steps of new names. False where that is not safe. */
+  undo?(plan: Plan, steps: Steps, result: WriteResult): Promise<boolean>;
 }
 
 export interface PlanContext {

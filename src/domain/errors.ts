@@ -56,6 +56,7 @@ export type UserErrorCode =
   | 'IDEMPOTENCY_KEY_REUSED'
   | 'IN_PROGRESS'
   | 'OUTCOME_UNCERTAIN'
+  | 'VERIFICATION_FAILED'
   | 'BACKEND_UNAVAILABLE';
 
 /** A path below a mutation's `input`, such as `['lines', 0, 'quantity']`. */

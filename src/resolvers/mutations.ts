@@ -144,6 +144,7 @@ export const mutationResolvers: Resolvers = {
     invoiceIds: invoiceIdsOf,
     message: messageOf,
     retryable: isRetryable,
+    verified: ({ progress }) => progress.verified ?? false,
     marker: ({ progress }) => progress.marker,
     uncertainStep: ({ state, progress }) => (state === 'UNCERTAIN' ? progress.pending : null),
     createdAt: ({ createdAt }) => new Date(createdAt),

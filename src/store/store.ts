@@ -46,6 +46,9 @@ export interface Operation {
 export interface Progress {
   marker: string;
   plan: unknown;
+  /** What must hold once the plan has run. */
+  checks?: unknown;
+  verified?: boolean;
   movesMoney: boolean;
   customerKey: string | null;
   invoiceKeys: string[];

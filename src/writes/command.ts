@@ -8,6 +8,7 @@ import type { InvoiceWith, Part } from '../domain/invoice.js';
 import { whyNotNow, whyUnsupported } from '../domain/state-table.js';
 import { isStaff, maySee } from '../domain/viewer.js';
 import type { CallContext } from '../upstream/call-context.js';
+import { partsToVerify } from './verification/checks.js';
 
 /** What a command knows of the call that it serves. */
 export interface Desk extends Reach {
@@ -114,12 +115,16 @@ export async function loadAllowed<P extends Part = never>(
   { action, needs = [] }: { action: string; needs?: readonly P[] },
   calls: CallContext,
 ): Promise<InvoiceWith<P | 'status'>> {
-  const { stateTable } = target.backend.connector;
+  const { connector } = target.backend;
+  const { stateTable } = connector;
+  const write = writeOf(target.backend, desk.mutation);
   const all = [
     ...needs,
     'status',
     ...stateTable.needs,
-    ...(writeOf(target.backend, desk.mutation)?.needs ?? []),
+    ...(write?.needs ?? []),
+    // A new payment has no earlier state to be compared with.
+    ...(write?.expect && desk.mutation !== 'paymentRecord' ? partsToVerify(connector, desk.mutation) : []),
   ] as const;
   const invoice = await loadInvoice<Part>(desk, target, all, calls);
   const reason = whyNotNow(stateTable, action, invoice);

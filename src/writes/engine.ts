@@ -2,7 +2,8 @@ import type { Logger } from 'pino';
 import type { Backend } from '../connectors/backend.js';
 import { completeInvoices } from '../connectors/complete.js';
 import { toError } from '../domain/errors.js';
-import type { Invoice, Want } from '../domain/invoice.js';
+import type { Invoice, Part, Want } from '../domain/invoice.js';
+import type { IndexedInvoice } from '../store/index/types.js';
 import type { Operation, Store } from '../store/store.js';
 import { INDEXED_PARTS, type Sync } from '../sync/sync.js';
 import { createCallContext, type CallContext } from '../upstream/call-context.js';
@@ -11,6 +12,7 @@ import { invoiceKeysOf, wroteAnything } from './operation.js';
 import { runOperation } from './run.js';
 import type { LedgerSettings } from './settings.js';
 import type { TakeTurn } from './turns.js';
+import { partsToVerify } from './verification/checks.js';
 
 /** What the parts of the write path share. */
 export interface Engine {
@@ -43,15 +45,45 @@ export async function advance(
   const write = backend && writeOf(backend, stored.mutation);
   if (!write) return { operation: stored, invoices: [] };
   const newCalls = (): CallContext => callsForWrite(requestId);
+  let verified: ReadBack | undefined;
   const operation = await runOperation({
     operation: stored,
     backend,
     write,
     ledger: engine.store.ledger,
     newCalls,
+    async readInvoices(keys) {
+      const parts = partsToVerify(backend.connector, stored.mutation);
+      const read = await readInvoices(backend, keys, want, parts, newCalls());
+      if (!read.some((result) => result instanceof Error))
+        verified = new Map(keys.map((key, n) => [key, read[n] ?? null]));
+      return read;
+    },
   });
-  const changed = mayHaveChanged(operation);
-  return { operation, invoices: changed ? await readBack(engine, backend, operation, want, newCalls()) : [] };
+  if (!mayHaveChanged(operation)) return { operation, invoices: [] };
+  // A write that failed verification may have been undone since it was read.
+  const known = operation.state === 'SUCCEEDED' ? verified : undefined;
+  return { operation, invoices: await readBack(engine, backend, operation, want, newCalls(), known) };
+}
+
+/** Invoices by key. Null for one that is gone. */
+type ReadBack = ReadonlyMap<string, IndexedInvoice | null | Error>;
+
+/** Each holds `parts` and what the index needs, and as much of `want` as comes with them. */
+async function readInvoices(
+  backend: Backend,
+  keys: readonly string[],
+  want: Want,
+  parts: readonly Part[],
+  calls: CallContext,
+): Promise<(IndexedInvoice | null | Error)[]> {
+  const needs = [...INDEXED_PARTS, ...parts];
+  const heads = await backend.connector.getInvoices(keys, new Set([...want, ...needs]), calls);
+  const found = heads.filter((head): head is Invoice => head !== null && !(head instanceof Error));
+  const whole = await completeInvoices(backend, found, needs, calls);
+  return heads.map((head) =>
+    head === null || head instanceof Error ? head : (whole[found.indexOf(head)] ?? null),
+  );
 }
 
 /** Whether it has ended, and may have left something in the backend. */
@@ -65,6 +97,7 @@ export async function readBack(
   operation: Operation,
   want: Want,
   calls: CallContext,
+  known?: ReadBack,
 ): Promise<Invoice[]> {
   const keys = invoiceKeysOf(operation);
   if (keys.length === 0) return [];
@@ -72,12 +105,11 @@ export async function readBack(
   let unread = keys;
   let recorded = true;
   try {
-    const results = await backend.connector.getInvoices(keys, new Set([...want, ...INDEXED_PARTS]), calls);
-    const found = results.filter(
-      (result): result is Invoice => result !== null && !(result instanceof Error),
-    );
-    const whole = await completeInvoices(backend, found, INDEXED_PARTS, calls);
-    const read = whole.flatMap((result) => (result instanceof Error ? [] : [result]));
+    const results =
+      known && keys.every((key) => known.has(key))
+        ? keys.map((key) => known.get(key))
+        : await readInvoices(backend, keys, want, [], calls);
+    const read = results.flatMap((result) => (!result || result instanceof Error ? [] : [result]));
     invoices = read;
     const { customerKey } = operation.progress;
     const deleted = keys.filter((_, index) => results[index] === null).map((key) => ({ key, customerKey }));

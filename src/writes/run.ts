@@ -5,6 +5,7 @@ import { BackendError, Refusal } from '../domain/errors.js';
 import type { Ledger, Operation, OperationState, Progress } from '../store/store.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { nextVersion, SENT, wroteAnything } from './operation.js';
+import { Mismatch, verify, type Verification } from './verification/verify.js';
 
 export interface Run {
   operation: Operation;
@@ -12,6 +13,7 @@ export interface Run {
   write: Write<unknown>;
   ledger: Ledger;
   newCalls(): CallContext;
+  readInvoices: Verification['readInvoices'];
 }
 
 /** The ledger refused or failed, so nothing more may be sent. */
@@ -77,13 +79,15 @@ export async function runOperation(run: Run): Promise<Operation> {
   };
 
   try {
-    const result = await run.write.run(operation.progress.plan, steps);
-    await save('SUCCEEDED', { result: result ?? {}, error: null, leftBehind: null });
+    const result = (await run.write.run(operation.progress.plan, steps)) ?? {};
+    leftBehind = null;
+    const verified = await verify({ ...run, steps, result });
+    await save('SUCCEEDED', { result, verified, error: null, leftBehind: null });
   } catch (thrown) {
     const [state, error] = verdictOn(thrown, operation, backend);
     try {
       if (thrown instanceof LedgerLost) throw thrown;
-      await save(state, { error });
+      await save(state, { error, ...(thrown instanceof Mismatch && { result: thrown.result }) });
     } catch {
       // What the ledger holds decides what happens next, and a later run starts from there.
       const message = 'The gateway could not record how this write went. Repeat it with the same key.';
@@ -123,7 +127,8 @@ function verdictOn(
     return ['UNCERTAIN', { code: 'OUTCOME_UNCERTAIN', message }];
   }
   if (thrown instanceof Refusal) {
-    return ['FAILED', { code: thrown.code, message: backend.redact(thrown.message), field: thrown.field }];
+    const state = thrown instanceof Mismatch && thrown.holdsPayment ? 'UNCERTAIN' : 'FAILED';
+    return [state, { code: thrown.code, message: backend.redact(thrown.message), field: thrown.field }];
   }
   const why = thrown instanceof LedgerLost ? '' : backend.blame(thrown).message;
   return wroteAnything(operation)

@@ -18,6 +18,7 @@ import {
   nextVersion,
   wroteAnything,
 } from './operation.js';
+import { planChecks, type Subjects } from './verification/checks.js';
 
 export interface Submission {
   desk: Desk;
@@ -133,10 +134,12 @@ async function plan(
     invoice: async (id, field, needs) =>
       loadInvoice(desk, namedOn(desk, backend, id, 'Invoice', field), needs, calls),
   };
-  let planned: Pick<Progress, 'plan' | 'customerKey'>;
+  let planned: Pick<Progress, 'plan' | 'checks' | 'customerKey'>;
   try {
     const { request, customerKey } = await intent.prepare(calls);
-    planned = { customerKey, plan: await write?.plan(request, context) };
+    const own = await write?.plan(request, context);
+    const checks = write && planChecks(backend.connector, desk.mutation, write, request as Subjects, own);
+    planned = { customerKey, plan: own, checks };
   } catch (error) {
     if (error instanceof Refusal) throw new Refusal(error.code, backend.redact(error.message), error.field);
     const failure = backend.blame(error);
