@@ -2,7 +2,7 @@ import { pino, type Logger } from 'pino';
 import { parseConfig, type Config } from './config/config.js';
 import { withPlugins } from './config/plugins.js';
 import type { Provider } from './connectors/connector.js';
-import { createMetrics } from './server/metrics.js';
+import { createMetrics } from './server/telemetry/metrics.js';
 import { createServer } from './server/server.js';
 import { createServices, type Services } from './services.js';
 import { openStore, refuseNewerStore } from './store/open.js';

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { pino } from 'pino';
 import type { Backend } from '../connectors/backend.js';
 import type { ErrorCode } from '../domain/errors.js';
-import { requireAuthBeyondLoopback } from '../server/origins.js';
+import { requireAuthBeyondLoopback } from '../server/auth/origins.js';
 import type { Store } from '../store/store.js';
 import { createCallContext } from '../upstream/call-context.js';
 import { CommandError, describeFailure } from './failure.js';

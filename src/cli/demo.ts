@@ -5,7 +5,7 @@ import { providers } from '../connectors/registry.js';
 import { SCOPES } from '../domain/viewer.js';
 import { createGateway } from '../gateway.js';
 import { serveSandboxes, type SandboxServer } from '../sandbox/server.js';
-import { isLoopback } from '../server/origins.js';
+import { isLoopback } from '../server/auth/origins.js';
 import { openJournal } from './demo-journal.js';
 import { DEFAULT_INVOICES, hostOption, invoicesOption, portOption } from './options.js';
 import { createSandboxes } from './sandbox.js';

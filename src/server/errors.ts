@@ -40,7 +40,7 @@ export function shuttingDown(): GatewayError {
 }
 
 /** The status and headers for an error that ends a whole request. */
-export function httpHeadOf(error: GatewayError): { status: number; headers: Map<string, string> } {
+export function toHttpHead(error: GatewayError): { status: number; headers: Map<string, string> } {
   const headers = new Map<string, string>();
   const { retryAfterSeconds } = error.extensions;
   if (error.code === 'UNAUTHENTICATED') headers.set('www-authenticate', 'Bearer');
@@ -49,7 +49,7 @@ export function httpHeadOf(error: GatewayError): { status: number; headers: Map<
 }
 
 /** Logs a failure that is not fit for a caller, and gives what to say instead. */
-export function conceal(
+export function maskError(
   thrown: unknown,
   logger: Logger,
   requestId: string | undefined,
@@ -62,12 +62,12 @@ export function conceal(
  * Gives each error of an execution a stable code, and hides the text of any that nobody wrote for a caller.
  * Both executors' errors pass through here, so they look the same.
  */
-export function presentErrors(
+export function formatErrors(
   errors: readonly GraphQLError[],
   logger: Logger,
   requestId: string | undefined,
 ): GraphQLError[] {
-  const concealed = new Map<string, GraphQLFormattedError>();
+  const masked = new Map<string, GraphQLFormattedError>();
   const presented = errors.slice(0, MAX_FIELD_ERRORS).map((error) => {
     let shown: GraphQLFormattedError | undefined;
     const cause = error.originalError;
@@ -76,8 +76,8 @@ export function presentErrors(
     } else if (!error.path || error.message.startsWith('Argument "')) {
       shown = { message: error.message, extensions: { code: 'BAD_USER_INPUT' } };
     } else {
-      shown = concealed.get(error.message) ?? conceal(cause ?? error, logger, requestId);
-      concealed.set(error.message, shown);
+      shown = masked.get(error.message) ?? maskError(cause ?? error, logger, requestId);
+      masked.set(error.message, shown);
     }
     const { message, extensions } = shown;
     return Object.assign(new GraphQLError(message, { path: error.path, extensions }), {
@@ -90,12 +90,12 @@ export function presentErrors(
   return [...presented, new GraphQLError(`${more} more fields failed, and are not listed.`, { extensions })];
 }
 
-export function codesOf(errors: readonly Pick<GraphQLFormattedError, 'extensions'>[]): string[] {
+export function listErrorCodes(errors: readonly Pick<GraphQLFormattedError, 'extensions'>[]): string[] {
   return [...new Set(errors.map(({ extensions }) => String(extensions?.code)))];
 }
 
 /** GraphQL's own messages quote the offending value, which can be as long as the request. */
-export function shorten(error: GraphQLFormattedError): GraphQLFormattedError {
+export function truncateMessage(error: GraphQLFormattedError): GraphQLFormattedError {
   const { message } = error;
   if (message.length <= MAX_MESSAGE_LENGTH) return error;
   const half = MAX_MESSAGE_LENGTH / 2;

@@ -1,24 +1,23 @@
 import { isIPv6, type AddressInfo } from 'node:net';
 import { fastify } from 'fastify';
-import { createAuthenticator } from './auth.js';
-import { createBudgets } from './budgets.js';
-import { registerDashboard } from './dashboard.js';
-import { createDocuments } from './documents.js';
+import { createAuthenticator } from './auth/authenticate.js';
+import { createBudgets } from './limits/budgets.js';
+import { registerDashboard } from './routes/dashboard.js';
+import { createDocuments } from './graphql/documents.js';
 import { shuttingDown } from './errors.js';
-import { registerExplorerAssets } from './explorer.js';
-import { registerExport } from './export-route.js';
-import { answerFailures, EARLY_FAILURES } from './failures.js';
-import { registerGraphql } from './graphql-route.js';
-import { parseJsonBodies } from './json-body.js';
-import { createAdmission } from './operations.js';
-import { guardOrigins, requireAuthBeyondLoopback } from './origins.js';
-import type { ServerParts } from './parts.js';
-import { registerPdf } from './pdf-route.js';
-import { observeRequests, requestIdOf, signalOf } from './requests.js';
-import { serveSockets, WebSocketOnlyMessage } from './sockets.js';
-import { registerStatus } from './status-routes.js';
-import type { Surroundings } from './surroundings.js';
-import { webhookIntake } from './webhook-intake.js';
+import { registerExplorerAssets } from './routes/explorer.js';
+import { registerExport } from './routes/export.js';
+import { registerErrorHandlers, EARLY_ERROR_HANDLERS } from './routes/error-responses.js';
+import { registerGraphql } from './routes/graphql.js';
+import { parseJsonBodies } from './routes/json-body.js';
+import { createAdmission } from './graphql/operations.js';
+import { guardOrigins, requireAuthBeyondLoopback } from './auth/origins.js';
+import type { ServerContext, ServerDependencies } from './context.js';
+import { registerPdf } from './routes/pdf.js';
+import { observeRequests, getRequestId, abortOnDisconnect } from './telemetry/requests.js';
+import { serveSockets, WebSocketOnlyMessage } from './graphql/sockets.js';
+import { registerStatus } from './routes/status.js';
+import { webhookIntake } from './routes/webhooks.js';
 
 export interface Server {
   listen(port: number, host: string): Promise<string>;
@@ -26,35 +25,35 @@ export interface Server {
   close(): Promise<void>;
 }
 
-export async function createServer(options: Surroundings): Promise<Server> {
+export async function createServer(options: ServerDependencies): Promise<Server> {
   const { config, logger, metrics } = options;
-  const parts = assemble(options);
+  const context = createServerContext(options);
   const app = fastify({
     bodyLimit: config.limits.maxBodyBytes,
-    genReqId: requestIdOf,
+    genReqId: getRequestId,
     // For receiving a request, not for answering it.
     requestTimeout: 30_000,
     routerOptions: { maxParamLength: 512 },
     return503OnClosing: false,
     http: { IncomingMessage: WebSocketOnlyMessage },
-    ...EARLY_FAILURES,
+    ...EARLY_ERROR_HANDLERS,
   });
   let closing = false;
 
   observeRequests(app, logger, metrics);
   guardOrigins(app, config);
   app.addHook('onRequest', (_request, _reply, done) => done(closing ? shuttingDown() : undefined));
-  answerFailures(app, parts);
+  registerErrorHandlers(app, context);
   parseJsonBodies(app);
-  await registerGraphql(app, parts);
-  registerPdf(app, parts);
-  registerExport(app, parts);
-  registerStatus(app, parts);
+  await registerGraphql(app, context);
+  registerPdf(app, context);
+  registerExport(app, context);
+  registerStatus(app, context);
   await app.register(webhookIntake, { backends: options.services.backends, sync: options.services.sync });
   if (config.explorer) await registerExplorerAssets(app);
   if (config.dashboard) await registerDashboard(app);
   else if (config.explorer) app.get('/', (_request, reply) => reply.redirect('graphql'));
-  const sockets = serveSockets(app.server, parts);
+  const sockets = serveSockets(app.server, context);
 
   return {
     async listen(port: number, host: string): Promise<string> {
@@ -66,31 +65,31 @@ export async function createServer(options: Surroundings): Promise<Server> {
     async close(): Promise<void> {
       closing = true;
       // A connection that is busy now would otherwise stay for its whole keep-alive time.
-      const sweeper = setInterval(() => app.server.closeIdleConnections(), 50);
+      const idleTimer = setInterval(() => app.server.closeIdleConnections(), 50);
       // A write outlives its connection: the services wait for it.
-      const cutter = setTimeout(() => app.server.closeAllConnections(), config.limits.requestTimeoutMs);
+      const closeTimeout = setTimeout(() => app.server.closeAllConnections(), config.limits.requestTimeoutMs);
       await Promise.all([sockets.close(), app.close()]).finally(() => {
-        clearInterval(sweeper);
-        clearTimeout(cutter);
+        clearInterval(idleTimer);
+        clearTimeout(closeTimeout);
       });
     },
   };
 }
 
-function assemble(surroundings: Surroundings): ServerParts {
-  const { config, services, logger } = surroundings;
+function createServerContext(dependencies: ServerDependencies): ServerContext {
+  const { config, services, logger } = dependencies;
   const authenticate = createAuthenticator(config, services.backends, logger);
   const charge = createBudgets(services.store);
   return {
-    ...surroundings,
+    ...dependencies,
     authenticate,
     documents: createDocuments(services.schema, config),
-    admit: createAdmission(surroundings, charge),
-    async callerOf(request, reply, cost) {
+    admit: createAdmission(dependencies, charge),
+    async authenticateCaller(request, reply, cost) {
       const identity = await authenticate(request.headers.authorization);
-      request.notes.caller = identity.viewer.name;
-      request.notes.cost = charge(identity, cost).requested;
-      return { viewer: identity.viewer, requestId: request.id, signal: signalOf(reply) };
+      request.logFields.caller = identity.viewer.name;
+      request.logFields.cost = charge(identity, cost).requested;
+      return { viewer: identity.viewer, requestId: request.id, signal: abortOnDisconnect(reply) };
     },
   };
 }

@@ -9,11 +9,11 @@ import {
 } from 'jose';
 import type { Logger } from 'pino';
 import { z } from 'zod';
-import { customerReference, type JwtIssuer } from '../config/auth.js';
-import type { Backend } from '../connectors/backend.js';
-import { GatewayError, toError } from '../domain/errors.js';
-import { createViewer, type Viewer } from '../domain/viewer.js';
-import { resolveCustomer } from './grants.js';
+import { customerReference, type JwtIssuer } from '../../config/auth.js';
+import type { Backend } from '../../connectors/backend.js';
+import { GatewayError, toError } from '../../domain/errors.js';
+import { createViewer, type Viewer } from '../../domain/viewer.js';
+import { resolveCustomer } from './customers.js';
 
 const CLOCK_TOLERANCE_SECONDS = 5;
 
@@ -35,7 +35,7 @@ export function createJwtVerifier(
   backends: ReadonlyMap<string, Backend>,
   logger: Logger,
 ): VerifyJwt {
-  const known = new Map(issuers.map((issuer) => [issuer.issuer, { issuer, key: keyOf(issuer) }]));
+  const known = new Map(issuers.map((issuer) => [issuer.issuer, { issuer, key: createKeyGetter(issuer) }]));
   return async (token) => {
     const { issuer, key } = known.get(claimedIssuer(token) ?? '') ?? {};
     if (!issuer || !key) return null;
@@ -51,13 +51,13 @@ export function createJwtVerifier(
       logger.warn({ issuer: issuer.issuer, error: error.message }, 'cannot fetch signing keys');
       throw refused("the gateway cannot fetch its issuer's keys");
     });
-    return { issuer, viewer: viewerOf(payload, issuer, backends), expiresAt: (payload.exp ?? 0) * 1000 };
+    return { issuer, viewer: toViewer(payload, issuer, backends), expiresAt: (payload.exp ?? 0) * 1000 };
   };
 }
 
 class KeysUnavailable extends Error {}
 
-function keyOf({ jwksUrl, publicKey, secret = '' }: JwtIssuer): JWTVerifyGetKey {
+function createKeyGetter({ jwksUrl, publicKey, secret = '' }: JwtIssuer): JWTVerifyGetKey {
   if (!jwksUrl) {
     const key: KeyObject = publicKey ?? createSecretKey(Buffer.from(secret));
     return () => key;
@@ -84,7 +84,7 @@ function claimedIssuer(token: string): string | undefined {
   }
 }
 
-function viewerOf(payload: JWTPayload, issuer: JwtIssuer, backends: ReadonlyMap<string, Backend>): Viewer {
+function toViewer(payload: JWTPayload, issuer: JwtIssuer, backends: ReadonlyMap<string, Backend>): Viewer {
   // A claim that restricts must never be dropped for its form: the token would then see everything.
   function claim<T>(name: string, schema: z.ZodType<T>): T {
     const result = schema.safeParse(payload[name]);

@@ -15,8 +15,8 @@ import {
   type OperationDefinitionNode,
   type SelectionSetNode,
 } from 'graphql';
-import type { Limits } from '../config/config.js';
-import { fragmentsOf } from './document-limits.js';
+import type { Limits } from '../../config/config.js';
+import { indexFragments } from './document-limits.js';
 
 /** For a list whose length the caller does not choose, such as an invoice's lines. */
 const ASSUMED_LIST_LENGTH = 5;
@@ -29,7 +29,7 @@ type Amount = number | ((variables: Variables) => number);
 
 export type Cost = (variables: Variables) => number;
 
-const valueOf = (amount: Amount, variables: Variables): number =>
+const evaluate = (amount: Amount, variables: Variables): number =>
   typeof amount === 'number' ? amount : amount(variables);
 
 const combining =
@@ -37,7 +37,7 @@ const combining =
   (a: Amount, b: Amount): Amount =>
     typeof a === 'number' && typeof b === 'number'
       ? combine(a, b)
-      : (variables) => combine(valueOf(a, variables), valueOf(b, variables));
+      : (variables) => combine(evaluate(a, variables), evaluate(b, variables));
 
 const plus = combining((a, b) => a + b);
 const times = combining((a, b) => a * b);
@@ -50,8 +50,8 @@ export function compileCost(
   operation: OperationDefinitionNode,
   limits: Limits,
 ): Cost {
-  const fragments = fragmentsOf(document);
-  const fields = fieldsOf(schema, document);
+  const fragments = indexFragments(document);
+  const fields = indexFields(schema, document);
 
   function costOfSet(set: SelectionSetNode, pageSize: Amount | undefined): Amount {
     let total: Amount = 0;
@@ -89,10 +89,13 @@ export function compileCost(
   }
 
   const total = larger(1, costOfSet(operation.selectionSet, undefined));
-  return (variables) => valueOf(total, variables);
+  return (variables) => evaluate(total, variables);
 }
 
-function fieldsOf(schema: GraphQLSchema, document: DocumentNode): Map<FieldNode, Field | null | undefined> {
+function indexFields(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+): Map<FieldNode, Field | null | undefined> {
   const fields = new Map<FieldNode, Field | null | undefined>();
   const types = new TypeInfo(schema);
   visit(document, visitWithTypeInfo(types, { Field: (node) => void fields.set(node, types.getFieldDef()) }));
@@ -106,12 +109,12 @@ function askedLength(node: FieldNode, field: Field, limits: Limits): Amount | un
       name === 'first' || (type !== getNullableType(type) && isListType(getNullableType(type))),
   );
   if (!argument) return undefined;
-  const lengthOf = (value: unknown): number => {
+  const toLength = (value: unknown): number => {
     if (Array.isArray(value)) return Math.min(value.length, limits.maxListLength);
     if (argument.name !== 'first') return 1;
     return Math.max(0, Math.min(Number(value ?? argument.defaultValue ?? Infinity), limits.maxPageSize));
   };
   const given = node.arguments?.find(({ name }) => name.value === argument.name)?.value;
-  if (given?.kind === Kind.VARIABLE) return (variables) => lengthOf(variables[given.name.value]);
-  return lengthOf(given && valueFromASTUntyped(given));
+  if (given?.kind === Kind.VARIABLE) return (variables) => toLength(variables[given.name.value]);
+  return toLength(given && valueFromASTUntyped(given));
 }

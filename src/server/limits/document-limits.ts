@@ -7,8 +7,8 @@ import {
   type FragmentDefinitionNode,
   type SelectionSetNode,
 } from 'graphql';
-import type { Limits } from '../config/config.js';
-import { limitExceeded } from './errors.js';
+import type { Limits } from '../../config/config.js';
+import { limitExceeded } from '../errors.js';
 
 /** Input objects, lists and inline fragments nest without adding to the depth of fields. */
 const NESTING_PER_LEVEL = 4;
@@ -55,7 +55,7 @@ function tooDeep(limits: Limits, what = 'The document'): Error {
   return limitExceeded(limits, 'maxDepth', `${what} is nested too deeply`);
 }
 
-export function fragmentsOf(document: DocumentNode): Map<string, FragmentDefinitionNode> {
+export function indexFragments(document: DocumentNode): Map<string, FragmentDefinitionNode> {
   return new Map(
     document.definitions
       .filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION)
@@ -64,9 +64,9 @@ export function fragmentsOf(document: DocumentNode): Map<string, FragmentDefinit
 }
 
 /** The fields that answer under one response key, and those below them. */
-interface Place {
+interface ResponseKey {
   repeats: number;
-  below: Map<string, Place>;
+  below: Map<string, ResponseKey>;
 }
 
 /**
@@ -74,13 +74,13 @@ interface Place {
  * before validation, whose time grows with the square of a field's repeats.
  */
 export function countSelections(document: DocumentNode, limits: Limits): number {
-  const fragments = fragmentsOf(document);
+  const fragments = indexFragments(document);
   const entered = new Set<SelectionSetNode>();
   const open = new Set<SelectionSetNode>();
   let selections = 0;
   let aliases = 0;
 
-  function walk(set: SelectionSetNode, place: Place, depth: number): void {
+  function walk(set: SelectionSetNode, place: ResponseKey, depth: number): void {
     // Validation reports a fragment that spreads itself.
     if (open.has(set)) return;
     if (depth > limits.maxDepth || open.size > limits.maxDepth * NESTING_PER_LEVEL) throw tooDeep(limits);

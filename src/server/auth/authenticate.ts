@@ -1,12 +1,12 @@
 import { hash, timingSafeEqual } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
-import type { Config } from '../config/config.js';
-import { ConfigError } from '../config/problems.js';
-import type { Backend } from '../connectors/backend.js';
-import { GatewayError } from '../domain/errors.js';
-import { createViewer, LOCAL_VIEWER, type Viewer } from '../domain/viewer.js';
-import { resolveCustomer } from './grants.js';
+import type { Config } from '../../config/config.js';
+import { ConfigError } from '../../config/problems.js';
+import type { Backend } from '../../connectors/backend.js';
+import { GatewayError } from '../../domain/errors.js';
+import { createViewer, LOCAL_VIEWER, type Viewer } from '../../domain/viewer.js';
+import { resolveCustomer } from './customers.js';
 import { createJwtVerifier } from './jwt.js';
 
 const DEFAULT_COST_PER_MINUTE = 10_000_000;

@@ -1,7 +1,7 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import type { Backend } from '../connectors/backend.js';
-import type { UpstreamObserver } from '../upstream/managed.js';
-import type { MutationObserver } from '../writes/writer.js';
+import type { Backend } from '../../connectors/backend.js';
+import type { UpstreamObserver } from '../../upstream/managed.js';
+import type { MutationObserver } from '../../writes/writer.js';
 
 const PREFIX = 'invoice_gateway_';
 const SECONDS = [0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
@@ -68,7 +68,7 @@ export function createMetrics(): Metrics {
   });
 
   const names = new Set<string>();
-  function labelOf(name: string | undefined): string {
+  function toLabel(name: string | undefined): string {
     if (name === undefined) return '(anonymous)';
     if (names.size < MAX_OPERATION_NAMES) names.add(name);
     return names.has(name) ? name : '(other)';
@@ -78,7 +78,7 @@ export function createMetrics(): Metrics {
     registry,
     observeRequest: ({ route, status, seconds }) => requests.observe({ route, status }, seconds),
     observeOperation: ({ name, type, outcome, seconds }) =>
-      operations.observe({ operation: labelOf(name), type, outcome }, seconds),
+      operations.observe({ operation: toLabel(name), type, outcome }, seconds),
     observeUpstream({ backend, method, outcome, seconds, bytes: read }): void {
       calls.observe({ backend, method, outcome }, seconds);
       bytes.inc({ backend }, read);

@@ -1,40 +1,44 @@
 import { HeaderMap } from '@apollo/server';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { FormattedExecutionResult } from 'graphql';
-import { startApollo, toRequestError, type Exchange } from './apollo.js';
-import { isTooLongToLocate } from './document-limits.js';
-import { InvalidDocument } from './documents.js';
-import { codesOf } from './errors.js';
+import { startApollo, toRequestError, type ApolloContext } from '../graphql/apollo.js';
+import { isTooLongToLocate } from '../limits/document-limits.js';
+import { InvalidDocument } from '../graphql/documents.js';
+import { listErrorCodes } from '../errors.js';
 import { sendExplorer, wantsExplorer } from './explorer.js';
-import type { ServerParts } from './parts.js';
-import { signalOf } from './requests.js';
+import type { ServerContext } from '../context.js';
+import { abortOnDisconnect } from '../telemetry/requests.js';
 
 /** GraphQL over HTTP at /graphql. */
-export async function registerGraphql(app: FastifyInstance, parts: ServerParts): Promise<void> {
-  const apollo = await startApollo(parts);
+export async function registerGraphql(app: FastifyInstance, server: ServerContext): Promise<void> {
+  const apollo = await startApollo(server);
   app.addHook('onClose', () => apollo.stop());
 
-  async function exchangeOf(request: FastifyRequest, reply: FastifyReply, text: unknown): Promise<Exchange> {
-    const { id: requestId, notes } = request;
+  async function createApolloContext(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    text: unknown,
+  ): Promise<ApolloContext> {
+    const { id: requestId, logFields } = request;
     try {
-      const identity = await parts.authenticate(request.headers.authorization);
-      notes.caller = identity.viewer.name;
+      const identity = await server.authenticate(request.headers.authorization);
+      logFields.caller = identity.viewer.name;
       try {
-        if (typeof text === 'string') parts.documents.prepare(text, identity.viewer);
+        if (typeof text === 'string') server.documents.prepare(text, identity.viewer);
       } catch (error) {
         // Apollo may find the same faults and report them in its usual way, unless locating them takes long.
         if (!(error instanceof InvalidDocument) || isTooLongToLocate(String(text))) throw error;
       }
-      return { identity, requestId, notes, signal: signalOf(reply) };
+      return { identity, requestId, logFields, signal: abortOnDisconnect(reply) };
     } catch (thrown) {
-      throw toRequestError(thrown, parts, requestId);
+      throw toRequestError(thrown, server, requestId);
     }
   }
 
   app.all('/graphql', async (request, reply) => {
-    if (parts.config.explorer && wantsExplorer(request)) return sendExplorer(reply);
+    if (server.config.explorer && wantsExplorer(request)) return sendExplorer(reply);
     const { method } = request;
-    const { search, body } = parametersOf(request);
+    const { search, body } = readParameters(request);
     // This must be the very text that Apollo will read, or the limits would check another.
     const text = method === 'GET' ? new URLSearchParams(search).get('query') : body?.query;
     const headers = new HeaderMap();
@@ -44,12 +48,12 @@ export async function registerGraphql(app: FastifyInstance, parts: ServerParts):
 
     const response = await apollo.executeHTTPGraphQLRequest({
       httpGraphQLRequest: { method, headers, search, body },
-      context: () => exchangeOf(request, reply, text),
+      context: () => createApolloContext(request, reply, text),
     });
     if (response.body.kind !== 'complete') throw new Error('The schema has no incremental delivery.');
     if (response.status && response.status >= 400) {
       const { errors = [] } = JSON.parse(response.body.string) as FormattedExecutionResult;
-      request.notes.errorCodes = codesOf(errors);
+      request.logFields.errorCodes = listErrorCodes(errors);
     }
     for (const [name, value] of response.headers) reply.header(name, value);
     return reply
@@ -60,7 +64,7 @@ export async function registerGraphql(app: FastifyInstance, parts: ServerParts):
 }
 
 /** Some clients send an empty `operationName` for none. */
-function parametersOf(request: FastifyRequest): { search: string; body: Record<string, unknown> | null } {
+function readParameters(request: FastifyRequest): { search: string; body: Record<string, unknown> | null } {
   const { url } = request;
   const search = url.includes('?') ? url.slice(url.indexOf('?')) : '';
   const body = request.body as Record<string, unknown> | null;

@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import fastifyStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
 
-const ASSETS = fileURLToPath(new URL('../../dist/dashboard/', import.meta.url));
+const ASSETS = fileURLToPath(new URL('../../../dist/dashboard/', import.meta.url));
 
 /** Serves the build of examples/dashboard at `/`. Its files hold no data, so they need no credential. */
 export async function registerDashboard(app: FastifyInstance): Promise<void> {

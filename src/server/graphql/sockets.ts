@@ -2,11 +2,11 @@ import { IncomingMessage, type Server } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { CloseCode, handleProtocols, type Server as Protocol } from 'graphql-ws';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { limitExceeded, shuttingDown } from './errors.js';
-import { NOT_FOUND, refuseConnection, type Failure } from './failures.js';
-import { refusalOfStranger } from './origins.js';
-import type { ServerParts } from './parts.js';
-import { createProtocol, type Traffic } from './socket-protocol.js';
+import { limitExceeded, shuttingDown } from '../errors.js';
+import { NOT_FOUND, refuseConnection, type ErrorBody } from '../routes/error-responses.js';
+import { checkOrigin } from '../auth/origins.js';
+import type { ServerContext } from '../context.js';
+import { createProtocol, type SharedSocketState } from './socket-protocol.js';
 
 const PING_MS = 20_000;
 const GOING_AWAY = 1001;
@@ -34,45 +34,45 @@ export class WebSocketOnlyMessage extends IncomingMessage {
 }
 
 /** graphql-ws at /graphql, under the same authentication and limits as HTTP. */
-export function serveSockets(server: Server, parts: ServerParts): Sockets {
-  const { config, metrics } = parts;
+export function serveSockets(server: Server, context: ServerContext): Sockets {
+  const { config, metrics } = context;
   const sockets = new WebSocketServer({
     noServer: true,
     autoPong: false,
     maxPayload: config.limits.maxBodyBytes,
     handleProtocols,
   });
-  const traffic: Traffic = { closing: false, running: new Set() };
+  const shared: SharedSocketState = { closing: false, running: new Set() };
   metrics.watchSockets(() => sockets.clients.size);
 
-  function refusalOf(request: IncomingMessage): [status: number, failure: Failure] | null {
-    const stranger = refusalOfStranger(request.headers, config);
-    if (stranger) return [403, stranger];
+  function checkUpgrade(request: IncomingMessage): [status: number, failure: ErrorBody] | null {
+    const originError = checkOrigin(request.headers, config);
+    if (originError) return [403, originError];
     if (request.url?.split('?')[0] !== '/graphql')
       return [404, { ...NOT_FOUND, message: 'The WebSocket is at /graphql.' }];
-    if (traffic.closing) return [503, shuttingDown()];
+    if (shared.closing) return [503, shuttingDown()];
     if (sockets.clients.size < config.limits.maxSockets) return null;
     return [503, limitExceeded(config.limits, 'maxSockets', 'Too many WebSockets are open')];
   }
 
   server.on('upgrade', (request: IncomingMessage, stream: Duplex, head: Buffer) => {
-    const refusal = refusalOf(request);
+    const refusal = checkUpgrade(request);
     if (refusal) return refuseConnection(stream, ...refusal);
     sockets.handleUpgrade(request, stream, head, (socket) =>
-      attach(socket, createProtocol(socket, request.headers.authorization, parts, traffic)),
+      attach(socket, createProtocol(socket, request.headers.authorization, context, shared)),
     );
   });
 
   return {
     async close(): Promise<void> {
-      traffic.closing = true;
-      await Promise.allSettled(traffic.running);
+      shared.closing = true;
+      await Promise.allSettled(shared.running);
       // The answers are sent in the turns that follow.
       await new Promise(setImmediate);
       for (const socket of sockets.clients) socket.close(GOING_AWAY, 'The gateway is shutting down.');
-      const impatience = setTimeout(() => sockets.clients.forEach((socket) => socket.terminate()), 1_000);
+      const closeTimeout = setTimeout(() => sockets.clients.forEach((socket) => socket.terminate()), 1_000);
       await new Promise((resolve) => sockets.close(resolve));
-      clearTimeout(impatience);
+      clearTimeout(closeTimeout);
     },
   };
 }

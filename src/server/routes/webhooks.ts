@@ -1,7 +1,7 @@
 import type { FastifyPluginCallback } from 'fastify';
-import type { Backend } from '../connectors/backend.js';
-import { GatewayError } from '../domain/errors.js';
-import type { Sync } from '../sync/sync.js';
+import type { Backend } from '../../connectors/backend.js';
+import { GatewayError } from '../../domain/errors.js';
+import type { Sync } from '../../sync/sync.js';
 
 export interface WebhookIntakeOptions {
   backends: ReadonlyMap<string, Backend>;

@@ -1,35 +1,35 @@
 import { maxHeaderSize, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyServerOptions } from 'fastify';
-import { GatewayError } from '../domain/errors.js';
-import { codesOf, conceal, httpHeadOf, limitExceeded } from './errors.js';
-import type { Surroundings } from './surroundings.js';
+import { GatewayError } from '../../domain/errors.js';
+import { listErrorCodes, maskError, toHttpHead, limitExceeded } from '../errors.js';
+import type { ServerDependencies } from '../context.js';
 
 // Every failure, on any route, has the form of a GraphQL response.
 
-export interface Failure {
+export interface ErrorBody {
   message: string;
   extensions?: Record<string, unknown> | undefined;
 }
 
-export const NOT_FOUND: Failure = { message: 'Not found.', extensions: { code: 'NOT_FOUND' } };
+export const NOT_FOUND: ErrorBody = { message: 'Not found.', extensions: { code: 'NOT_FOUND' } };
 
-const badRequest = (message: string): Failure => ({ message, extensions: { code: 'BAD_REQUEST' } });
+const badRequest = (message: string): ErrorBody => ({ message, extensions: { code: 'BAD_REQUEST' } });
 
-const bodyOf = ({ message, extensions }: Failure): string =>
+const toJson = ({ message, extensions }: ErrorBody): string =>
   JSON.stringify({ errors: [{ message, extensions }] });
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 
-function send(reply: FastifyReply, status: number, failure: Failure): FastifyReply {
-  return reply.code(status).type(JSON_TYPE).removeHeader('content-disposition').send(bodyOf(failure));
+function send(reply: FastifyReply, status: number, failure: ErrorBody): FastifyReply {
+  return reply.code(status).type(JSON_TYPE).removeHeader('content-disposition').send(toJson(failure));
 }
 
 /** For a connection that never reaches a route. */
-export function refuseConnection(stream: Duplex, status: number, failure: Failure): void {
+export function refuseConnection(stream: Duplex, status: number, failure: ErrorBody): void {
   const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: ${JSON_TYPE}`;
   stream.on('error', () => stream.destroy());
-  stream.end(`${head}\r\n\r\n${bodyOf(failure)}`, () => stream.destroy());
+  stream.end(`${head}\r\n\r\n${toJson(failure)}`, () => stream.destroy());
 }
 
 const UNREADABLE: Record<string, [status: number, message: string]> = {
@@ -41,7 +41,7 @@ const UNREADABLE: Record<string, [status: number, message: string]> = {
 };
 
 /** For what fails before any hook runs. */
-export const EARLY_FAILURES = {
+export const EARLY_ERROR_HANDLERS = {
   // An address that cannot be decoded, or has too long an id, names nothing.
   frameworkErrors: (_error, _request, reply) => void send(reply, 404, NOT_FOUND),
   clientErrorHandler({ code }, socket) {
@@ -51,19 +51,19 @@ export const EARLY_FAILURES = {
   },
 } satisfies FastifyServerOptions;
 
-export function answerFailures(app: FastifyInstance, { config, logger }: Surroundings): void {
-  function answer(reply: FastifyReply, status: number, failure: Failure): FastifyReply {
-    reply.request.notes.errorCodes = codesOf([failure]);
+export function registerErrorHandlers(app: FastifyInstance, { config, logger }: ServerDependencies): void {
+  function answer(reply: FastifyReply, status: number, failure: ErrorBody): FastifyReply {
+    reply.request.logFields.errorCodes = listErrorCodes([failure]);
     return send(reply, status, failure);
   }
   app.setNotFoundHandler((_request, reply) => answer(reply, 404, NOT_FOUND));
   app.setErrorHandler((error: FastifyError, request, reply) => {
     if (error instanceof GatewayError) {
-      const { status, headers } = httpHeadOf(error);
+      const { status, headers } = toHttpHead(error);
       return answer(reply.headers(Object.fromEntries(headers)), status, error);
     }
     const { statusCode: status = 500 } = error;
-    if (status >= 500) return answer(reply, 500, conceal(error, logger, request.id));
+    if (status >= 500) return answer(reply, 500, maskError(error, logger, request.id));
     if (status === 413)
       return answer(
         reply,

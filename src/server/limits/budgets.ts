@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
-import { GatewayError } from '../domain/errors.js';
-import type { Coordination } from '../upstream/managed.js';
-import type { Identity } from './auth.js';
+import { GatewayError } from '../../domain/errors.js';
+import type { Coordination } from '../../upstream/managed.js';
+import type { Identity } from '../auth/authenticate.js';
 
 const MINUTE_MS = 60_000;
 
@@ -29,7 +29,7 @@ export interface CostReport {
 export type Charge = (identity: Identity, cost: number) => CostReport;
 
 /** Waits for a spent budget to refill, so that a subscriber hears of an event late and not never. */
-export async function chargeWhenAble(
+export async function chargeOrWait(
   charge: Charge,
   identity: Identity,
   cost: number,

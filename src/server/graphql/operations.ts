@@ -8,18 +8,18 @@ import {
   type ExecutionResult,
   type OperationDefinitionNode,
 } from 'graphql';
-import type { Limits } from '../config/config.js';
-import { GatewayError } from '../domain/errors.js';
-import type { Caller } from '../resolvers/context.js';
-import type { Identity } from './auth.js';
-import { chargeWhenAble, type Charge, type CostReport } from './budgets.js';
-import { compileCost, type Cost } from './cost.js';
-import { checkVariableDepth } from './document-limits.js';
+import type { Limits } from '../../config/config.js';
+import { GatewayError } from '../../domain/errors.js';
+import type { Caller } from '../../resolvers/context.js';
+import type { Identity } from '../auth/authenticate.js';
+import { chargeOrWait, type Charge, type CostReport } from '../limits/budgets.js';
+import { compileCost, type Cost } from '../limits/cost.js';
+import { checkVariableDepth } from '../limits/document-limits.js';
 import { MAX_ERRORS, type Prepared } from './documents.js';
-import { limitExceeded, presentErrors } from './errors.js';
+import { limitExceeded, formatErrors } from '../errors.js';
 import { EXECUTORS, type Executor } from './executors.js';
-import { isLargerThan } from './response-size.js';
-import type { Surroundings } from './surroundings.js';
+import { isLargerThan } from '../limits/response-size.js';
+import type { ServerDependencies } from '../context.js';
 
 export interface OperationRequest {
   prepared: Prepared;
@@ -52,7 +52,10 @@ interface Plan {
   run: Executor;
 }
 
-export function createAdmission({ services, config, logger, metrics }: Surroundings, charge: Charge): Admit {
+export function createAdmission(
+  { services, config, logger, metrics }: ServerDependencies,
+  charge: Charge,
+): Admit {
   const { schema } = services;
   const { limits } = config;
   // Each plan lives as long as its document stays in the cache.
@@ -71,7 +74,7 @@ export function createAdmission({ services, config, logger, metrics }: Surroundi
     plans.set(operation, plan);
 
     const present = (result: ExecutionResult): ExecutionResult =>
-      result.errors ? { ...result, errors: presentErrors(result.errors, logger, requestId) } : result;
+      result.errors ? { ...result, errors: formatErrors(result.errors, logger, requestId) } : result;
 
     checkVariableDepth(variables, limits);
     const { errors, coerced } = getVariableValues(
@@ -82,7 +85,7 @@ export function createAdmission({ services, config, logger, metrics }: Surroundi
         maxErrors: MAX_ERRORS,
       },
     );
-    if (errors) return { errors: presentErrors(errors, logger, requestId) };
+    if (errors) return { errors: formatErrors(errors, logger, requestId) };
     const points = plan.cost(coerced);
     if (points > limits.maxCost) {
       throw limitExceeded(
@@ -124,7 +127,7 @@ export function createAdmission({ services, config, logger, metrics }: Surroundi
         });
         if (!(Symbol.asyncIterator in events)) return yield present(events);
         for await (const event of events) {
-          await chargeWhenAble(charge, identity, points, signal);
+          await chargeOrWait(charge, identity, points, signal);
           yield await run(event);
         }
       },

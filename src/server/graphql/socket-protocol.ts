@@ -2,17 +2,17 @@ import { randomUUID } from 'node:crypto';
 import { GraphQLError, OperationTypeNode, type ExecutionArgs, type ExecutionResult } from 'graphql';
 import { CloseCode, makeServer, type Server, type SubscribePayload } from 'graphql-ws';
 import type { WebSocket } from 'ws';
-import { GatewayError } from '../domain/errors.js';
-import type { Identity } from './auth.js';
+import { GatewayError } from '../../domain/errors.js';
+import type { Identity } from '../auth/authenticate.js';
 import { InvalidDocument } from './documents.js';
-import { codesOf, conceal, limitExceeded, shorten, shuttingDown } from './errors.js';
+import { listErrorCodes, maskError, limitExceeded, truncateMessage, shuttingDown } from '../errors.js';
 import type { Admitted } from './operations.js';
-import type { ServerParts } from './parts.js';
+import type { ServerContext } from '../context.js';
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** What all sockets share, so that a shutdown can wait for their queries and mutations. */
-export interface Traffic {
+export interface SharedSocketState {
   closing: boolean;
   running: Set<Promise<unknown>>;
 }
@@ -23,10 +23,10 @@ type Results = AsyncGenerator<ExecutionResult, void, void>;
 export function createProtocol(
   socket: WebSocket,
   header: string | undefined,
-  parts: ServerParts,
-  traffic: Traffic,
+  server: ServerContext,
+  shared: SharedSocketState,
 ): Server<undefined> {
-  const { config, documents, logger, services } = parts;
+  const { config, documents, logger, services } = server;
   // Keyed by the message, since a client may use an id again while its last operation is still ending.
   const active = new Map<SubscribePayload, AbortController>();
   let identity: Identity | undefined;
@@ -45,13 +45,13 @@ export function createProtocol(
 
   function start(payload: SubscribePayload, requestId: string): ExecutionArgs | readonly GraphQLError[] {
     if (!identity) throw new GatewayError('UNAUTHENTICATED', 'The connection is not initialised.');
-    if (traffic.closing) throw shuttingDown();
+    if (shared.closing) throw shuttingDown();
     if (active.size >= config.limits.maxSocketOperations) {
       throw limitExceeded(config.limits, 'maxSocketOperations', 'This socket runs too many operations');
     }
     const controller = new AbortController();
     const { signal } = controller;
-    const admitted = parts.admit({
+    const admitted = server.admit({
       prepared: documents.prepare(payload.query, identity.viewer),
       operationName: payload.operationName,
       variables: payload.variables ?? undefined,
@@ -64,16 +64,16 @@ export function createProtocol(
     const { document, name, type, cost } = admitted;
     const caller = identity.viewer.name;
     logger.info({ requestId, caller, operation: name, type, cost: cost.requested }, 'socket operation');
-    const rootValue = abortOnReturn(resultsOf(admitted, requestId, signal), controller);
+    const rootValue = abortOnReturn(streamResults(admitted, requestId, signal), controller);
     return { schema: services.schema, document, operationName: payload.operationName, rootValue };
   }
 
-  async function* resultsOf(admitted: Admitted, requestId: string, signal: AbortSignal): Results {
+  async function* streamResults(admitted: Admitted, requestId: string, signal: AbortSignal): Results {
     try {
       if (admitted.type === OperationTypeNode.SUBSCRIPTION) return yield* admitted.subscribe();
       const running = admitted.execute();
-      traffic.running.add(running);
-      yield await running.finally(() => traffic.running.delete(running));
+      shared.running.add(running);
+      yield await running.finally(() => shared.running.delete(running));
     } catch (error) {
       if (!signal.aborted) yield { errors: toErrors(error, requestId) };
     }
@@ -87,14 +87,14 @@ export function createProtocol(
       );
     }
     const { message, extensions } =
-      thrown instanceof GatewayError ? thrown : conceal(thrown, logger, requestId);
+      thrown instanceof GatewayError ? thrown : maskError(thrown, logger, requestId);
     return [new GraphQLError(message, { extensions })];
   }
 
   return makeServer({
     async onConnect({ connectionParams = {} }) {
       const given = connectionParams.authorization ?? connectionParams.Authorization;
-      identity = await parts.authenticate(typeof given === 'string' ? given : header).catch(() => undefined);
+      identity = await server.authenticate(typeof given === 'string' ? given : header).catch(() => undefined);
       if (identity?.expiresAt !== undefined) closeAt(identity.expiresAt);
       return identity !== undefined;
     },
@@ -107,14 +107,14 @@ export function createProtocol(
         started = toErrors(error, requestId);
       }
       if (!('document' in started)) {
-        const errorCodes = codesOf(started);
+        const errorCodes = listErrorCodes(started);
         logger.info({ requestId, caller: identity?.viewer.name, errorCodes }, 'socket operation');
       }
       return started;
     },
     execute: ({ rootValue }) => rootValue as Results,
     subscribe: ({ rootValue }) => rootValue as Results,
-    onError: (_context, _id, _payload, errors) => errors.map((error) => shorten(error.toJSON())),
+    onError: (_context, _id, _payload, errors) => errors.map((error) => truncateMessage(error.toJSON())),
     onComplete(_context, _id, payload) {
       active.get(payload)?.abort();
       active.delete(payload);

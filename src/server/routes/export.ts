@@ -1,25 +1,25 @@
 import { Readable } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
-import { toError } from '../domain/errors.js';
-import { requireScope } from '../domain/viewer.js';
-import { exportInvoices, parseExportRequest } from '../listing/export.js';
-import type { Reader } from '../listing/targets.js';
-import type { ServerParts } from './parts.js';
+import { toError } from '../../domain/errors.js';
+import { requireScope } from '../../domain/viewer.js';
+import { exportInvoices, parseExportRequest } from '../../listing/export.js';
+import type { Reader } from '../../listing/targets.js';
+import type { ServerContext } from '../context.js';
 
 /** An export reads whole backends. */
 const EXPORT_COST = 50_000;
 
 const TYPES = { csv: 'text/csv; charset=utf-8', ndjson: 'application/x-ndjson' };
 
-export function registerExport(app: FastifyInstance, parts: ServerParts): void {
+export function registerExport(app: FastifyInstance, server: ServerContext): void {
   app.get('/export/invoices', { exposeHeadRoute: false }, async (request, reply) => {
-    const caller = await parts.callerOf(request, reply, EXPORT_COST);
+    const caller = await server.authenticateCaller(request, reply, EXPORT_COST);
     requireScope(caller.viewer, 'read');
     const wanted = parseExportRequest({ ...(request.query as object) });
     // Each step has its own deadline and call budget, so an export may outlast a query.
     const reader: Reader = {
-      ...parts.services.createContext(caller),
-      calls: (backend) => parts.services.createContext(caller).calls(backend),
+      ...server.services.createContext(caller),
+      calls: (backend) => server.services.createContext(caller).calls(backend),
     };
     const pieces = exportInvoices(reader, wanted);
     // A failure until here is an HTTP error. A later one cuts the connection, so that no client takes the file for whole.
@@ -29,7 +29,7 @@ export function registerExport(app: FastifyInstance, parts: ServerParts): void {
       yield* pieces;
     }
     const body = Readable.from(all(), { objectMode: false }).on('error', (error) => {
-      parts.logger.warn({ requestId: request.id, error: toError(error).message }, 'export cut short');
+      server.logger.warn({ requestId: request.id, error: toError(error).message }, 'export cut short');
     });
     return reply
       .type(TYPES[wanted.format])

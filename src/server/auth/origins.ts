@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyInstance } from 'fastify';
-import type { Config } from '../config/config.js';
-import { ConfigError } from '../config/problems.js';
-import { GatewayError } from '../domain/errors.js';
+import type { Config } from '../../config/config.js';
+import { ConfigError } from '../../config/problems.js';
+import { GatewayError } from '../../domain/errors.js';
 
 /** Takes a host name or an address, with no port. */
 export function isLoopback(host: string): boolean {
@@ -25,10 +25,7 @@ function isAllowed(origin: string, { auth, cors }: Config): boolean {
  * With no `auth`, being on this machine is the only credential. A web page must not borrow it through the
  * user's browser, be it from its own origin or by pointing its own name at loopback.
  */
-export function refusalOfStranger(
-  { host = '', origin }: IncomingHttpHeaders,
-  config: Config,
-): GatewayError | null {
+export function checkOrigin({ host = '', origin }: IncomingHttpHeaders, config: Config): GatewayError | null {
   if (config.auth) return null;
   if (!isLoopbackAuthority(host)) {
     return new GatewayError('FORBIDDEN', 'With no "auth", this gateway answers only to a Host of localhost.');
@@ -37,10 +34,10 @@ export function refusalOfStranger(
   return new GatewayError('FORBIDDEN', 'This Origin is not listed in cors.origins.');
 }
 
-/** Turns strangers away, and answers CORS for the listed origins. */
+/** Refuses other hosts and origins, and answers CORS for the listed origins. */
 export function guardOrigins(app: FastifyInstance, config: Config): void {
   app.addHook('onRequest', ({ headers, method }, reply, done) => {
-    const refusal = refusalOfStranger(headers, config);
+    const refusal = checkOrigin(headers, config);
     if (refusal) return done(refusal);
     reply.header('vary', 'origin');
     if (headers.origin === undefined) return done();

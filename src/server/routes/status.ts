@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify';
-import { requireScope } from '../domain/viewer.js';
-import type { ServerParts } from './parts.js';
+import { requireScope } from '../../domain/viewer.js';
+import type { ServerContext } from '../context.js';
 
 /** /healthz, /readyz and /metrics. */
-export function registerStatus(app: FastifyInstance, parts: ServerParts): void {
-  const { config, services, metrics } = parts;
+export function registerStatus(app: FastifyInstance, server: ServerContext): void {
+  const { config, services, metrics } = server;
 
   app.get('/healthz', () => ({ status: 'ok' }));
 
@@ -23,7 +23,7 @@ export function registerStatus(app: FastifyInstance, parts: ServerParts): void {
 
   app.get('/metrics', async (request, reply) => {
     if (!config.metrics.public)
-      requireScope((await parts.authenticate(request.headers.authorization)).viewer, 'admin');
+      requireScope((await server.authenticate(request.headers.authorization)).viewer, 'admin');
     return reply.type(metrics.registry.contentType).send(await metrics.registry.metrics());
   });
 }

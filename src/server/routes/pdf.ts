@@ -1,13 +1,13 @@
 import type { FastifyInstance } from 'fastify';
-import type { ServerParts } from './parts.js';
+import type { ServerContext } from '../context.js';
 
 /** A backend works far harder for a PDF than for a record. */
 const PDF_COST = 10_000;
 
-export function registerPdf(app: FastifyInstance, parts: ServerParts): void {
+export function registerPdf(app: FastifyInstance, server: ServerContext): void {
   app.get<{ Params: { id: string } }>('/invoices/:id/pdf', async (request, reply) => {
-    const caller = await parts.callerOf(request, reply, PDF_COST);
-    const context = parts.services.createContext(caller);
+    const caller = await server.authenticateCaller(request, reply, PDF_COST);
+    const context = server.services.createContext(caller);
     const invoice = await context.invoiceById(request.params.id);
     if (!invoice) return reply.callNotFound();
     const { source } = invoice;
@@ -17,14 +17,14 @@ export function registerPdf(app: FastifyInstance, parts: ServerParts): void {
     if (!pdf) return reply.callNotFound();
     return reply
       .type('application/pdf')
-      .header('content-disposition', `attachment; filename="${fileNameOf(invoice.number)}.pdf"`)
+      .header('content-disposition', `attachment; filename="${toFileName(invoice.number)}.pdf"`)
       .header('cache-control', 'no-store')
       .send(pdf);
   });
 }
 
 /** A backend's users can type anything into a number. */
-function fileNameOf(number: string | null): string {
+function toFileName(number: string | null): string {
   const words = (number ?? '').normalize('NFKD').replace(/\p{M}/gu, '').match(/\w+/g) ?? [];
   return ['invoice', ...words].join('-').slice(0, 100);
 }

@@ -1,12 +1,12 @@
 import { hash } from 'node:crypto';
 import { GraphQLError, parse, validate, type DocumentNode, type GraphQLSchema } from 'graphql';
 import { LRUCache } from 'lru-cache';
-import type { Config } from '../config/config.js';
-import { readManifest } from '../config/manifest.js';
-import { ConfigError } from '../config/problems.js';
-import { GatewayError, toError } from '../domain/errors.js';
-import { hasScope, type Viewer } from '../domain/viewer.js';
-import { countSelections, countTokens, isTooLongToLocate } from './document-limits.js';
+import type { Config } from '../../config/config.js';
+import { readManifest } from '../../config/manifest.js';
+import { ConfigError } from '../../config/problems.js';
+import { GatewayError, toError } from '../../domain/errors.js';
+import { hasScope, type Viewer } from '../../domain/viewer.js';
+import { countSelections, countTokens, isTooLongToLocate } from '../limits/document-limits.js';
 
 /** A valid document within the limits. */
 export interface Prepared {

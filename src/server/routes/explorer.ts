@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import fastifyStatic from '@fastify/static';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 
-const ASSETS = fileURLToPath(new URL('../../dist/explorer/', import.meta.url));
+const ASSETS = fileURLToPath(new URL('../../../dist/explorer/', import.meta.url));
 
 const PAGE = `<!doctype html>
 <html lang="en">

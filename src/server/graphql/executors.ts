@@ -9,7 +9,7 @@ import {
   type OperationDefinitionNode,
 } from 'graphql';
 import { compileQuery, isCompiledQuery } from 'graphql-jit';
-import type { RequestContext } from '../resolvers/context.js';
+import type { RequestContext } from '../../resolvers/context.js';
 
 export type Executor = (
   context: RequestContext,
@@ -32,7 +32,7 @@ const interpreted: ExecutorFactory = (schema, document, operation) => {
 /** Compiles a query when it comes a second time: compiling costs more than one run saves. */
 const compiled: ExecutorFactory = (schema, document, operation) => {
   const interpret = interpreted(schema, document, operation);
-  if (!suitsCompiler(document, operation)) return interpret;
+  if (!canCompile(document, operation)) return interpret;
   let runs = 0;
   let run = interpret;
   return (context, variables) => {
@@ -49,7 +49,7 @@ const compiled: ExecutorFactory = (schema, document, operation) => {
 };
 
 /** Keeps from graphql-jit what it does not run exactly as graphql-js does. */
-function suitsCompiler(document: DocumentNode, operation: OperationDefinitionNode): boolean {
+function canCompile(document: DocumentNode, operation: OperationDefinitionNode): boolean {
   // It goes on to a later mutation after an earlier one has failed and nulled the whole answer.
   let suits = operation.operation === OperationTypeNode.QUERY;
   const nullable = new Set(

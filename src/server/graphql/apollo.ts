@@ -5,48 +5,48 @@ import {
   ApolloServerPluginLandingPageDisabled,
 } from '@apollo/server/plugin/disabled';
 import { GraphQLError, OperationTypeNode, type ExecutionResult } from 'graphql';
-import { GatewayError } from '../domain/errors.js';
-import { reportingPlugins } from './apollo-reporting.js';
-import type { Identity } from './auth.js';
+import { GatewayError } from '../../domain/errors.js';
+import { reportingPlugins } from '../telemetry/apollo-reporting.js';
+import type { Identity } from '../auth/authenticate.js';
 import { InvalidDocument, MAX_ERRORS } from './documents.js';
-import { codesOf, conceal, httpHeadOf, shorten } from './errors.js';
-import type { ServerParts } from './parts.js';
-import type { RequestNotes } from './requests.js';
+import { listErrorCodes, maskError, toHttpHead, truncateMessage } from '../errors.js';
+import type { ServerContext } from '../context.js';
+import type { RequestLogFields } from '../telemetry/requests.js';
 
 /** Apollo's context for one HTTP request. The resolvers' own is made once the operation is admitted. */
-export interface Exchange {
+export interface ApolloContext {
   identity: Identity;
   requestId: string;
   signal: AbortSignal;
-  notes: RequestNotes;
+  logFields: RequestLogFields;
 }
 
-type ApolloGateway = NonNullable<ApolloServerOptions<Exchange>['gateway']>;
+type ApolloGateway = NonNullable<ApolloServerOptions<ApolloContext>['gateway']>;
 type ApolloExecutor = NonNullable<Awaited<ReturnType<ApolloGateway['load']>>['executor']>;
 
 /** The error with which Apollo answers a whole request, under the right HTTP status. */
-export function toRequestError(thrown: unknown, { logger }: ServerParts, requestId: string): GraphQLError {
+export function toRequestError(thrown: unknown, { logger }: ServerContext, requestId: string): GraphQLError {
   if (thrown instanceof GatewayError) {
     return new GraphQLError(thrown.message, {
-      extensions: { ...thrown.extensions, http: httpHeadOf(thrown) },
+      extensions: { ...thrown.extensions, http: toHttpHead(thrown) },
     });
   }
   if (thrown instanceof InvalidDocument)
     return new GraphQLError(thrown.message, { extensions: { code: thrown.code, http: { status: 400 } } });
-  const { message, extensions } = conceal(thrown, logger, requestId);
+  const { message, extensions } = maskError(thrown, logger, requestId);
   return new GraphQLError(message, { extensions: { ...extensions, http: { status: 500 } } });
 }
 
-export async function startApollo(parts: ServerParts): Promise<ApolloServer<Exchange>> {
-  const { documents, services, logger } = parts;
+export async function startApollo(server: ServerContext): Promise<ApolloServer<ApolloContext>> {
+  const { documents, services, logger } = server;
   // Both of Apollo's caches are views of ours. It puts a prefix that ends in a colon before each id.
-  const viewOf = <T>(read: (id: string) => T | undefined): Cache<T> => ({
+  const readOnlyCache = <T>(read: (id: string) => T | undefined): Cache<T> => ({
     get: (key) => Promise.resolve(read(key.slice(key.indexOf(':') + 1))),
     set: () => Promise.resolve(),
     delete: () => Promise.resolve(),
   });
-  const executor = createExecutor(parts);
-  const apollo = new ApolloServer<Exchange>({
+  const executor = createExecutor(server);
+  const apollo = new ApolloServer<ApolloContext>({
     // `gateway` is the only place where Apollo takes another executor.
     gateway: {
       onSchemaLoadOrUpdate(announce) {
@@ -56,8 +56,8 @@ export async function startApollo(parts: ServerParts): Promise<ApolloServer<Exch
       load: () => Promise.resolve({ executor }),
       stop: () => Promise.resolve(),
     },
-    documentStore: viewOf((id) => documents.find(id)?.document),
-    persistedQueries: { cache: viewOf((id) => documents.find(id)?.text) },
+    documentStore: readOnlyCache((id) => documents.find(id)?.document),
+    persistedQueries: { cache: readOnlyCache((id) => documents.find(id)?.text) },
     validationOptions: { maxErrors: MAX_ERRORS },
     // A browser sends none of these to another origin without a preflight.
     csrfPrevention: {
@@ -66,14 +66,14 @@ export async function startApollo(parts: ServerParts): Promise<ApolloServer<Exch
     introspection: true,
     includeStacktraceInErrorResponses: false,
     stopOnTerminationSignals: false,
-    formatError: shorten,
+    formatError: truncateMessage,
     logger,
     plugins: [
       ApolloServerPluginCacheControlDisabled(),
       // A subgraph would otherwise wrap every resolver for a trace that our executor never fills.
       ApolloServerPluginInlineTraceDisabled(),
       ApolloServerPluginLandingPageDisabled(),
-      ...(await reportingPlugins<Exchange>(services.schema)),
+      ...(await reportingPlugins<ApolloContext>(services.schema)),
     ],
   });
   await apollo.start();
@@ -86,16 +86,16 @@ interface Cache<T> {
   delete(): Promise<void>;
 }
 
-function createExecutor(parts: ServerParts): ApolloExecutor {
-  const { documents, admit } = parts;
+function createExecutor(server: ServerContext): ApolloExecutor {
+  const { documents, admit } = server;
   return async ({ context, queryHash, source, request }): Promise<ExecutionResult> => {
-    const { identity, requestId, signal, notes } = context as Exchange;
+    const { identity, requestId, signal, logFields } = context as ApolloContext;
     try {
       documents.requireListed(queryHash, identity.viewer);
       const prepared = documents.find(queryHash) ?? documents.prepare(source, identity.viewer);
       const { operationName, variables } = request;
       const admitted = admit({ prepared, operationName, variables, identity, requestId, signal });
-      if ('errors' in admitted) return noted(admitted, notes);
+      if ('errors' in admitted) return logErrorCodes(admitted, logFields);
       const { name, type, cost } = admitted;
       if (type === OperationTypeNode.SUBSCRIPTION) {
         throw new GatewayError(
@@ -103,16 +103,16 @@ function createExecutor(parts: ServerParts): ApolloExecutor {
           'A subscription needs a WebSocket to this address (graphql-ws).',
         );
       }
-      notes.operation = name;
-      notes.cost = cost.requested;
-      return noted(await admitted.execute(), notes);
+      logFields.operation = name;
+      logFields.cost = cost.requested;
+      return logErrorCodes(await admitted.execute(), logFields);
     } catch (error) {
-      return noted({ errors: [toRequestError(error, parts, requestId)] }, notes);
+      return logErrorCodes({ errors: [toRequestError(error, server, requestId)] }, logFields);
     }
   };
 }
 
-function noted(result: ExecutionResult, notes: RequestNotes): ExecutionResult {
-  if (result.errors) notes.errorCodes = codesOf(result.errors);
+function logErrorCodes(result: ExecutionResult, logFields: RequestLogFields): ExecutionResult {
+  if (result.errors) logFields.errorCodes = listErrorCodes(result.errors);
   return result;
 }

@@ -1,0 +1,29 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Logger } from 'pino';
+import type { Config } from '../config/config.js';
+import type { Caller } from '../resolvers/context.js';
+import type { Services } from '../services.js';
+import type { Authenticate } from './auth/authenticate.js';
+import type { Documents } from './graphql/documents.js';
+import type { Admit } from './graphql/operations.js';
+import type { Metrics } from './telemetry/metrics.js';
+
+/** What the server is built from. */
+export interface ServerDependencies {
+  config: Config;
+  services: Services;
+  logger: Logger;
+  metrics: Metrics;
+}
+
+/** What every route is given. */
+export interface ServerContext extends ServerDependencies {
+  documents: Documents;
+  authenticate: Authenticate;
+  admit: Admit;
+  /**
+   * For a route beside GraphQL: authenticates the request and takes `cost` from the caller's budget. Hand the
+   * result to `services.createContext`. A GatewayError that a route throws becomes its HTTP answer.
+   */
+  authenticateCaller(request: FastifyRequest, reply: FastifyReply, cost: number): Promise<Caller>;
+}
