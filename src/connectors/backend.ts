@@ -1,5 +1,4 @@
 import type { Logger } from 'pino';
-import { ZodError } from 'zod';
 import { BackendError, GatewayError, toError } from '../domain/errors.js';
 import { createUpstream } from '../upstream/client.js';
 import type {
@@ -11,6 +10,7 @@ import type {
 } from '../upstream/managed.js';
 import type { Connector, Host, Provider } from './connector.js';
 import { createRecentCustomers, type RecentCustomers } from './recent-customers.js';
+import { describeUnforeseen } from './rows.js';
 
 export interface BackendConfig extends UpstreamLimits {
   provider: Provider;
@@ -62,7 +62,7 @@ export function createBackend(id: string, config: BackendConfig, surroundings: B
     if (thrown instanceof GatewayError && !(thrown instanceof BackendError)) return thrown;
     const known = thrown instanceof BackendError;
     if (!known) logger.warn({ backend: id, error: redact(toError(thrown).stack ?? '') }, 'unreadable reply');
-    const reason = redact(known ? thrown.message : unreadable(thrown));
+    const reason = redact(known ? thrown.message : describeUnforeseen(thrown));
     return new GatewayError(known ? thrown.code : 'BACKEND_BAD_REPLY', `Backend "${id}": ${reason}`, {
       backend: id,
     });
@@ -79,12 +79,6 @@ export function createBackend(id: string, config: BackendConfig, surroundings: B
     blame,
     close: async () => upstream?.close(),
   };
-}
-
-// An unforeseen error can quote the reply, which may hold any customer's data, so only its place is told.
-function unreadable(thrown: unknown): string {
-  const path = thrown instanceof ZodError ? thrown.issues[0]?.path.join('.') : undefined;
-  return `Its reply does not have the expected form${path ? ` at "${path}"` : ''}.`;
 }
 
 function createCache(): Host['cached'] {

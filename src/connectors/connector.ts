@@ -3,6 +3,7 @@ import type { Customer, CustomerPart, CustomerParts } from '../domain/customer.j
 import type { SourceFilter } from '../domain/filter.js';
 import type { Invoice, InvoiceParts, Part, Want } from '../domain/invoice.js';
 import type { InvoiceSort, Start } from '../domain/order.js';
+import type { Problem } from '../domain/problems.js';
 import type { StateTable } from '../domain/state-table.js';
 import type { CallContext } from '../upstream/call-context.js';
 import type { ApiOptions, Upstream } from '../upstream/upstream.js';
@@ -163,8 +164,8 @@ export interface InvoicePage {
   invoices: Invoice[];
   /** True where more may follow. The core then asks again after the last row, so one must be past `start`. */
   more: boolean;
-  /** One sentence for each record or stretch that could not be read. Any makes the source incomplete. */
-  problems?: string[];
+  /** Each invoice or stretch that could not be read: see `siftInvoices`. */
+  problems?: Problem[];
 }
 
 export interface CustomerQuery {
@@ -188,7 +189,7 @@ export interface ScanStep {
   resume: string | null;
   /** How much of the walk is done, from 0 to 1, where that is known. */
   progress?: number;
-  problems?: string[];
+  problems?: Problem[];
 }
 
 export interface WebhookHint {

@@ -1,4 +1,7 @@
-import { toError } from '../domain/errors.js';
+import { ZodError } from 'zod';
+import { BackendError, toError } from '../domain/errors.js';
+import type { Invoice } from '../domain/invoice.js';
+import { UnreadableInvoiceError, type KnownHead, type Problem } from '../domain/problems.js';
 
 /** A record as it came. It is checked only when used, so that a bad one fails alone. */
 export type Row = Record<string, unknown>;
@@ -41,4 +44,36 @@ export function parseEach<Raw, T>(rows: readonly Raw[], read: (row: Raw) => T): 
       }
     }),
   );
+}
+
+/** An unforeseen error can quote the reply, which may hold any customer's data, so only its place is told. */
+export function describeUnforeseen(thrown: unknown): string {
+  const path = thrown instanceof ZodError ? thrown.issues[0]?.path.join('.') : undefined;
+  return `Its reply does not have the expected form${path ? ` at "${path}"` : ''}.`;
+}
+
+/**
+ * Ties an error to the invoice that caused it. Give it for that invoice from `getInvoices`, or pass it to
+ * {@link siftInvoices}. Put in `known` only what the row shows for certain, and `customerKey` wherever it does.
+ */
+export function unreadableInvoice(known: KnownHead, thrown: unknown): Error {
+  const cause =
+    thrown instanceof BackendError
+      ? thrown
+      : new BackendError('BACKEND_BAD_REPLY', describeUnforeseen(thrown));
+  return new UnreadableInvoiceError(known, cause);
+}
+
+/** Like {@link sift}, for a page or a scan step. It keeps what {@link unreadableInvoice} was told. */
+export function siftInvoices(results: readonly (Invoice | Error | null)[]): {
+  invoices: Invoice[];
+  problems: Problem[];
+} {
+  const errors = results.filter((result) => result instanceof Error);
+  return {
+    invoices: sift(results).records,
+    problems: errors.map((error) =>
+      error instanceof UnreadableInvoiceError ? { ...error.invoice, reason: error.message } : error.message,
+    ),
+  };
 }

@@ -35,14 +35,17 @@ export class GatewayError extends Error {
 export class BackendError extends GatewayError {
   /** True only where the call surely changed nothing, so that a write may be sent again. */
   readonly hadNoEffect: boolean;
+  /** True where the message says how to fix the cause, so that `check` adds no general advice. */
+  readonly hasAdvice: boolean;
 
   constructor(
     code: BackendErrorCode,
     message: string,
-    options: { hadNoEffect?: boolean; cause?: unknown } = {},
+    options: { hadNoEffect?: boolean; hasAdvice?: boolean; cause?: unknown } = {},
   ) {
     super(code, message, { cause: options.cause });
     this.hadNoEffect = options.hadNoEffect ?? false;
+    this.hasAdvice = options.hasAdvice ?? false;
   }
 }
 

@@ -30,6 +30,8 @@ export interface InvoiceHead {
   currency: string;
   issuedOn: Day | null;
   dueOn: Day | null;
+  /** Set where the customer may hold back part of the total past `dueOn`. */
+  retention?: Retention;
   note: RichText | null;
   /** True where the provider's only note is meant for staff, so that a customer's token does not see it. */
   noteIsInternal?: boolean;
@@ -39,6 +41,14 @@ export interface InvoiceHead {
   embeddedCustomer?: Customer;
   /** Set by the index alone, for search. */
   customerName?: string;
+}
+
+/** A part of the total that falls due on a day of its own. Payments and credits settle the rest first. */
+export interface Retention {
+  /** All that was retained, whatever has been paid since. Positive, and included in `amountDue` until paid. */
+  amount: Money;
+  /** Null while no day is set: it is then not overdue. */
+  dueOn: Day | null;
 }
 
 /** What may cost a call or a larger reply, and so is read only when wanted. A credit note's amounts are negative. */

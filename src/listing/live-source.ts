@@ -5,6 +5,7 @@ import { BackendError } from '../domain/errors.js';
 import { headMatches, partsMatch, partsToFilter, type SourceFilter } from '../domain/filter.js';
 import { isReceivable, type Invoice, type InvoiceWith, type Part } from '../domain/invoice.js';
 import { invoiceOrder, isAtOrAfter, startAfter } from '../domain/order.js';
+import { describeProblem } from '../domain/problems.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { readCustomers } from './live-customers.js';
 import type { Coverage, Source, SourcePage } from './source.js';
@@ -81,7 +82,7 @@ export async function* walkLive(
   let { start, limit } = query;
   for (;;) {
     const page = await backend.connector.listInvoices({ ...query, filter, start, limit, want }, calls());
-    problems.push(...(page.problems ?? []));
+    problems.push(...(page.problems ?? []).map(describeProblem));
     const from = start;
     const distinct = new Map(page.invoices.map((invoice) => [invoice.key, invoice]));
     const rows = [...distinct.values()]

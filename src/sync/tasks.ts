@@ -1,5 +1,6 @@
 import type { Backend } from '../connectors/backend.js';
 import { toError } from '../domain/errors.js';
+import { describeProblem, type Problem } from '../domain/problems.js';
 import type { Schedule } from '../listing/index-health.js';
 import type { Findings, IndexProgress, IndexRecord, Indexes, Sweep } from '../store/index/types.js';
 import type { CallContext } from '../upstream/call-context.js';
@@ -185,6 +186,6 @@ function problemsOf({ backend, makeDo }: Turn, { failed }: Read): string[] {
   });
 }
 
-function joined(...lists: readonly string[][]): string[] {
-  return [...new Set(lists.flat())].slice(0, MAX_PROBLEMS);
+function joined(...lists: readonly Problem[][]): string[] {
+  return [...new Set(lists.flat().map(describeProblem))].slice(0, MAX_PROBLEMS);
 }
