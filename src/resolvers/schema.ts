@@ -4,7 +4,7 @@ import type { IResolvers } from '@graphql-tools/utils';
 import type { GraphQLSchema } from 'graphql';
 import type { Provider } from '../connectors/connector.js';
 import { readSchemaFile, SCHEMA_FOLDER } from '../connectors/schema-file.js';
-import { commandsOf } from '../writes/commands.js';
+import { commandsOf } from '../writes/commands/index.js';
 import { changeResolvers } from './changes.js';
 import { customerResolvers } from './customer.js';
 import { federationResolvers, federationTypeDefs } from './federation.js';

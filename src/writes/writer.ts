@@ -3,7 +3,7 @@ import { GatewayError, Refusal } from '../domain/errors.js';
 import { maySee, requireScope, type Scope, type Viewer } from '../domain/viewer.js';
 import type { OperationSettleInput } from '../generated/schema.js';
 import type { Operation } from '../store/store.js';
-import { commandsOf } from './commands.js';
+import { commandsOf } from './commands/index.js';
 import type { Engine } from './engine.js';
 import { invoiceKeysOf } from './operation.js';
 import { createReconciler } from './reconcile.js';

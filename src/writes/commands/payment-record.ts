@@ -1,22 +1,19 @@
-import { loadEach, unwrap } from '../connectors/batch.js';
-import { completeCustomers } from '../connectors/complete.js';
-import type { Allocation, PaymentRequest } from '../connectors/writes.js';
-import { today } from '../domain/day.js';
-import { abs, compare, fractionDigits, sign, type Decimal } from '../domain/decimal.js';
-import { Refusal, type FieldPath } from '../domain/errors.js';
-import { minorDigits } from '../domain/money.js';
-import type { PaymentRecordInput, PaymentUpdateInput } from '../generated/schema.js';
+import { loadEach, unwrap } from '../../connectors/batch.js';
+import type { Allocation, PaymentRequest } from '../../connectors/writes.js';
+import { today } from '../../domain/day.js';
+import { abs, compare, fractionDigits, sign, type Decimal } from '../../domain/decimal.js';
+import { Refusal, type FieldPath } from '../../domain/errors.js';
+import { minorDigits } from '../../domain/money.js';
+import type { PaymentRecordInput } from '../../generated/schema.js';
 import {
   loadAllowed,
   named,
   namedOn,
-  notFound,
-  onInvoice,
   optionsOf,
   requireSupport,
   type Command,
   type Intent,
-} from './command.js';
+} from '../command.js';
 
 type Payable = Allocation['invoice'];
 
@@ -99,59 +96,4 @@ function allocate(
     throw new Refusal('OVERPAYMENT', message, field);
   }
   return { invoice, amount, settles: excess === 0 };
-}
-
-export const paymentUpdate: Command<PaymentUpdateInput> = (input, desk) => {
-  const target = named(desk, input.id, 'Payment', ['id']);
-  const rule = { action: 'UPDATE_PAYMENT', movesMoney: false, needs: ['payments'] } as const;
-  return onInvoice(desk, target, rule, (invoice) => {
-    const payment = invoice.payments.find(({ key }) => key === target.part);
-    if (!payment) throw notFound(target);
-    return { payment, reference: input.reference };
-  });
-};
-
-const CREDITS = {
-  discount: { type: 'Discount', action: 'APPLY_DISCOUNT', part: 'availableDiscounts' },
-  deposit: { type: 'Deposit', action: 'APPLY_DEPOSIT', part: 'availableDeposits' },
-} as const;
-
-export function applyCredit<Noun extends keyof typeof CREDITS>(
-  noun: Noun,
-): Command<Record<Noun | 'invoice', string>> {
-  const { type, action, part } = CREDITS[noun];
-  return (input, desk) => {
-    const target = named(desk, input.invoice, 'Invoice', ['invoice']);
-    const { backend } = target;
-    requireSupport(desk, backend, action);
-    const source = namedOn(desk, backend, input[noun], type, [noun]);
-    const rule = { action, movesMoney: true, needs: ['amountDue'] } as const;
-    const intent = onInvoice(desk, target, rule, async (invoice, calls) => {
-      if (invoice.customerKey !== source.key) {
-        throw new Refusal(
-          'INVALID_INPUT',
-          `This ${noun} is not one of the invoice's customer's.`,
-          source.field,
-        );
-      }
-      const customer = unwrap(
-        (await backend.connector.getCustomers([source.key], new Set([part]), calls))[0],
-      );
-      const whole = customer && unwrap((await completeCustomers(backend, [customer], [part], calls))[0]);
-      const credit = whole?.[part]?.find(({ key }) => key === source.part);
-      if (!credit) {
-        throw new Refusal(
-          'INVALID_STATE',
-          `This ${noun} is not available: it is used up, or gone.`,
-          source.field,
-        );
-      }
-      if (credit.amount.currency !== invoice.currency) {
-        const message = `This ${noun} is in ${credit.amount.currency}, and the invoice in ${invoice.currency}.`;
-        throw new Refusal('INVALID_INPUT', message, source.field);
-      }
-      return { credit };
-    });
-    return { ...intent, alsoLocks: [`${noun}:${backend.id}:${source.key}:${source.part ?? ''}`] };
-  };
 }

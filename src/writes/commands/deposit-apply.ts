@@ -1,0 +1,3 @@
+import { applyCredit } from './credits.js';
+
+export const depositApply = applyCredit('deposit');

@@ -1,0 +1,3 @@
+import { applyCredit } from './credits.js';
+
+export const discountApply = applyCredit('discount');

@@ -1,0 +1,43 @@
+import type { Provider } from '../../connectors/connector.js';
+import type { Command } from '../command.js';
+import { customerCreate } from './customer-create.js';
+import { depositApply } from './deposit-apply.js';
+import { discountApply } from './discount-apply.js';
+import { invoiceCreate } from './invoice-create.js';
+import { invoiceDelete } from './invoice-delete.js';
+import { invoiceIssue } from './invoice-issue.js';
+import { invoiceLineAdd } from './invoice-line-add.js';
+import { invoiceLineRemove } from './invoice-line-remove.js';
+import { invoiceLineUpdate } from './invoice-line-update.js';
+import { invoiceMarkPaid } from './invoice-mark-paid.js';
+import { invoiceMarkUnpaid } from './invoice-mark-unpaid.js';
+import { invoiceRevertToDraft } from './invoice-revert-to-draft.js';
+import { invoiceUpdate } from './invoice-update.js';
+import { invoiceVoid } from './invoice-void.js';
+import { paymentRecord } from './payment-record.js';
+import { paymentUpdate } from './payment-update.js';
+import { ownCommand } from './provider-mutation.js';
+
+/** Every mutation that writes to a backend, by its name in the schema. */
+export function commandsOf(providers: readonly Provider[]): Record<string, Command<never>> {
+  const own = providers.flatMap((provider) => Object.entries(provider.mutations ?? {}));
+  return {
+    ...Object.fromEntries(own.map(([name, mutation]) => [name, ownCommand(mutation)])),
+    invoiceCreate,
+    invoiceUpdate,
+    invoiceDelete,
+    invoiceIssue,
+    invoiceRevertToDraft,
+    invoiceVoid,
+    invoiceMarkPaid,
+    invoiceMarkUnpaid,
+    invoiceLineAdd,
+    invoiceLineUpdate,
+    invoiceLineRemove,
+    paymentRecord,
+    paymentUpdate,
+    discountApply,
+    depositApply,
+    customerCreate,
+  };
+}

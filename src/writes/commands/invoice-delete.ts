@@ -1,0 +1,3 @@
+import { transition } from './transition.js';
+
+export const invoiceDelete = transition('DELETE', { movesMoney: false });
