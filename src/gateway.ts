@@ -39,7 +39,7 @@ export async function createGateway(input: unknown, options: GatewayOptions = {}
     store: options.store ?? openStore(config.store, logger),
     logger,
     limits: config.limits,
-    ledger: config.ledger,
+    operations: config.operations,
     changes: config.changes,
     federation: config.federation,
     observeUpstream: metrics.observeUpstream,

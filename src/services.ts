@@ -13,7 +13,7 @@ import type { Store } from './store/store.js';
 import type { SyncSettings } from './sync/settings.js';
 import { createSync, type Sync } from './sync/sync.js';
 import type { UpstreamObserver } from './upstream/managed.js';
-import type { LedgerSettings } from './writes/settings.js';
+import type { OperationSettings } from './writes/settings.js';
 import { createWriter, type MutationObserver } from './writes/writer.js';
 
 export interface ServicesOptions {
@@ -24,7 +24,7 @@ export interface ServicesOptions {
   store: Store;
   logger: Logger;
   limits: RequestLimits;
-  ledger: LedgerSettings;
+  operations: OperationSettings;
   changes: SyncSettings;
   federation: boolean;
   observeUpstream?: UpstreamObserver;
@@ -61,7 +61,7 @@ export function createServices(options: ServicesOptions): Services {
     store,
     sync,
     logger,
-    settings: options.ledger,
+    settings: options.operations,
     observe: options.observeMutation,
   });
   const core = { backends, sync, writer, limits };

@@ -81,7 +81,7 @@ export function createDolibarr(settings) {
       }
     },
 
-    /** Checks, pays and reads back. Unlike the gateway it keeps no ledger, so a repeat would pay twice. */
+    /** Checks, pays and reads back. Unlike the gateway it stores no operations, so a repeat would pay twice. */
     async pay(api, { idempotencyKey, allocations: [{ invoice: id, amount }] }) {
       const { amountDue } = await invoice(api, id, false);
       if (new Decimal(amount).greaterThan(amountDue.amount)) {

@@ -53,7 +53,7 @@ async function checkBackend(backend: Backend): Promise<Finding> {
   try {
     return { subject, ok: true, text: backend.redact(await backend.connector.check(context)) };
   } catch (thrown) {
-    const { code, message } = backend.blame(thrown);
+    const { code, message } = backend.toGatewayError(thrown);
     const cause = message.replace(`Backend "${backend.id}": `, '');
     // A connector's own advice is the more exact.
     const fix = /\bCheck /.test(cause) ? undefined : FIXES[code];

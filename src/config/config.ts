@@ -3,7 +3,7 @@ import type { BackendConfig } from '../connectors/backend.js';
 import type { Provider } from '../connectors/connector.js';
 import { flag, text, wholeNumber } from '../connectors/settings.js';
 import { syncSettings } from '../sync/settings.js';
-import { ledgerSettings } from '../writes/settings.js';
+import { operationSettings, type OperationSettings } from '../writes/settings.js';
 import { authSettings } from './auth.js';
 import { parseBackend } from './backends.js';
 import { pluginsSetting } from './plugins.js';
@@ -62,13 +62,16 @@ const settings = z.strictObject({
     .strictObject({ level: choice('debug', 'info', 'warn', 'error', 'silent').default('info') })
     .prefault({}),
   metrics: z.strictObject({ public: flag.default(false) }).prefault({}),
-  ledger: ledgerSettings.prefault({}),
+  operations: operationSettings.optional(),
+  /** Another name for `operations`. */
+  ledger: operationSettings.optional(),
   changes: syncSettings.prefault({}),
 });
 
 export type Limits = z.infer<typeof limits>;
 
-export interface Config extends Omit<z.infer<typeof settings>, 'backends'> {
+export interface Config extends Omit<z.infer<typeof settings>, 'backends' | 'operations' | 'ledger'> {
+  operations: OperationSettings;
   backends: Record<string, BackendConfig>;
 }
 
@@ -83,8 +86,15 @@ export function parseConfig(input: unknown, providers: readonly Provider[]): Con
     if (backend) backends[id] = backend;
   }
   if (parsed) problems.push(...unknownBackends(parsed, Object.keys(entries)));
+  if (parsed?.operations && parsed.ledger) {
+    problems.push({
+      path: ['ledger'],
+      message: 'is another name for "operations", which is set too. Keep only "operations"',
+    });
+  }
   if (!parsed || problems.length > 0) throw new ConfigError(problems);
-  return { ...parsed, backends };
+  const { operations, ledger, ...rest } = parsed;
+  return { ...rest, backends, operations: operations ?? ledger ?? operationSettings.parse({}) };
 }
 
 function unknownBackends({ auth, changes }: z.infer<typeof settings>, ids: readonly string[]): Problem[] {

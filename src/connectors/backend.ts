@@ -33,7 +33,7 @@ export interface Backend {
   /** Strikes this backend's credentials from a text. */
   redact(text: string): string;
   /** Turns whatever its connector threw into an error that names this backend and is fit for a caller. */
-  blame(thrown: unknown): GatewayError;
+  toGatewayError(thrown: unknown): GatewayError;
   close(): Promise<void>;
 }
 
@@ -58,7 +58,7 @@ export function createBackend(id: string, config: BackendConfig, surroundings: B
   });
   const redact = (text: string): string => upstream?.redact(text) ?? text;
 
-  function blame(thrown: unknown): GatewayError {
+  function toGatewayError(thrown: unknown): GatewayError {
     if (thrown instanceof GatewayError && !(thrown instanceof BackendError)) return thrown;
     const known = thrown instanceof BackendError;
     if (!known) logger.warn({ backend: id, error: redact(toError(thrown).stack ?? '') }, 'unreadable reply');
@@ -76,7 +76,7 @@ export function createBackend(id: string, config: BackendConfig, surroundings: B
     recentCustomers: createRecentCustomers(config.customerCacheMs),
     health: () => upstream?.health() ?? { status: 'UNKNOWN', message: null, lastSuccessAt: null },
     redact,
-    blame,
+    toGatewayError,
     close: async () => upstream?.close(),
   };
 }

@@ -9,8 +9,8 @@ export interface Location {
   part: string | undefined;
 }
 
-/** Who is asking, and what there is to ask. */
-export interface Reach {
+/** The caller, and the configured backends. */
+export interface Access {
   viewer: Viewer;
   /** In id order. */
   backends: ReadonlyMap<string, Backend>;
@@ -18,15 +18,15 @@ export interface Reach {
 
 const OF_CUSTOMER: readonly IdType[] = ['Customer', 'Discount', 'Deposit'];
 
-export function findBackend({ viewer, backends }: Reach, id: string): Backend | undefined {
+export function findBackend({ viewer, backends }: Access, id: string): Backend | undefined {
   return maySeeBackend(viewer, id) ? backends.get(id) : undefined;
 }
 
 /** Where an id points. Null for one that is made up, of another type, or on a backend that the viewer lacks. */
-export function locate(reach: Reach, id: string, type?: IdType): Location | null {
+export function locate(access: Access, id: string, type?: IdType): Location | null {
   const parts = decodeId(id);
   if (!parts || (type && parts.type !== type)) return null;
-  const backend = findBackend(reach, parts.backend);
+  const backend = findBackend(access, parts.backend);
   if (!backend?.connector.isKey(OF_CUSTOMER.includes(parts.type) ? 'Customer' : 'Invoice', parts.key))
     return null;
   return { type: parts.type, backend, key: parts.key, part: parts.part };

@@ -93,7 +93,9 @@ export async function* exportInvoices(reader: Reader, request: ExportRequest): A
     const { backend } = row;
     const today: Day =
       days.get(backend.id) ??
-      (await todayAt(reader, backend).catch((error: unknown) => Promise.reject(backend.blame(error))));
+      (await todayAt(reader, backend).catch((error: unknown) =>
+        Promise.reject(backend.toGatewayError(error)),
+      ));
     days.set(backend.id, today);
     const record = recordOf(row, today);
     piece +=

@@ -139,6 +139,6 @@ async function count(reader: Reader, target: Target): Promise<number | null> {
     const filter = await target.filter();
     return filter ? await target.source.count(filter, reader.calls(target.backend)) : 0;
   } catch (error) {
-    throw target.backend.blame(error);
+    throw target.backend.toGatewayError(error);
   }
 }

@@ -33,7 +33,7 @@ export function createLiveSource(backend: Backend): Source {
           if (page.invoices.length >= query.limit) break;
         }
       } catch (error) {
-        page.failure = backend.blame(error);
+        page.failure = backend.toGatewayError(error);
       }
       page.invoices.length = Math.min(page.invoices.length, query.limit);
       return page;
@@ -61,7 +61,7 @@ export function createLiveSource(backend: Backend): Source {
           }
         }
       } catch (error) {
-        coverage.failure = backend.blame(error);
+        coverage.failure = backend.toGatewayError(error);
       }
       return coverage;
     },
@@ -120,7 +120,8 @@ export async function withParts<P extends Part>(
 ): Promise<InvoiceWith<P>[]> {
   const results = await completeInvoices(backend, invoices, parts, context);
   return results.filter((result): result is InvoiceWith<P> => {
-    if (result instanceof Error) problems.push(`An invoice is left out. ${backend.blame(result).message}`);
+    if (result instanceof Error)
+      problems.push(`An invoice is left out. ${backend.toGatewayError(result).message}`);
     return !(result instanceof Error);
   });
 }

@@ -40,7 +40,7 @@ export function reportOf(
 }
 
 export function failed(backend: Backend, error: unknown): Coverage {
-  return { asOf: null, problems: [], failure: backend.blame(error) };
+  return { asOf: null, problems: [], failure: backend.toGatewayError(error) };
 }
 
 /** What the next cursor must remember, also of backends that this page did not ask. */

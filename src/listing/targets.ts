@@ -1,5 +1,5 @@
 import type { Backend } from '../connectors/backend.js';
-import { findBackend, locate, type Reach } from '../connectors/locate.js';
+import { findBackend, locate, type Access } from '../connectors/locate.js';
 import { addDays, today, type Day } from '../domain/day.js';
 import { GatewayError } from '../domain/errors.js';
 import type { DayRange, SourceFilter } from '../domain/filter.js';
@@ -11,7 +11,7 @@ import { createLiveSource } from './live-source.js';
 import type { Source } from './source.js';
 
 /** What a listing needs of the request that it serves. */
-export interface Reader extends Reach {
+export interface Reader extends Access {
   calls(backend: Backend): CallContext;
   indexOf(backend: Backend): Source | undefined;
 }
@@ -41,20 +41,20 @@ export interface Target {
   filter(): Promise<SourceFilter | null>;
 }
 
-export function requireBackend(reach: Reach, id: string): Backend {
-  const backend = findBackend(reach, id);
+export function requireBackend(access: Access, id: string): Backend {
+  const backend = findBackend(access, id);
   if (backend) return backend;
-  const known = selectBackends(reach, null).map((each) => each.id);
+  const known = selectBackends(access, null).map((each) => each.id);
   throw new GatewayError(
     'BAD_USER_INPUT',
     `There is no backend ${JSON.stringify(id)}. There are: ${known.join(', ')}.`,
   );
 }
 
-export function selectBackends(reach: Reach, ids: Maybe<readonly string[]>): Backend[] {
-  for (const id of ids ?? []) requireBackend(reach, id);
-  return [...reach.backends.values()].filter(
-    ({ id }) => maySeeBackend(reach.viewer, id) && (ids?.includes(id) ?? true),
+export function selectBackends(access: Access, ids: Maybe<readonly string[]>): Backend[] {
+  for (const id of ids ?? []) requireBackend(access, id);
+  return [...access.backends.values()].filter(
+    ({ id }) => maySeeBackend(access.viewer, id) && (ids?.includes(id) ?? true),
   );
 }
 

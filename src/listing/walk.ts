@@ -64,7 +64,7 @@ async function* rowsOf<P extends Part>(
       if (coverage.problems.length > 0) break;
     }
   } catch (error) {
-    throw backend.blame(error);
+    throw backend.toGatewayError(error);
   }
   const { message } = reportOf(reader.viewer, backend, coverage);
   if (message === null) return;

@@ -86,7 +86,7 @@ export const invoiceResolvers: Resolvers = {
       if (!isOverdue(invoice, '9999-12-31')) return false;
       return todayAt(context, invoice.source).then(
         (today) => isOverdue(invoice, today),
-        (error: unknown) => Promise.reject(invoice.source.blame(error)),
+        (error: unknown) => Promise.reject(invoice.source.toGatewayError(error)),
       );
     }),
     note: (invoice, _, { viewer }) => asText(noteFor(viewer, invoice)),

@@ -59,9 +59,9 @@ function createRecordLoader<R extends { key: string }, P extends keyof R>(
         wanted = new Set();
         try {
           const results = await read([...keys], parts);
-          return results.map((result) => (result instanceof Error ? backend.blame(result) : result));
+          return results.map((result) => (result instanceof Error ? backend.toGatewayError(result) : result));
         } catch (error) {
-          throw backend.blame(error);
+          throw backend.toGatewayError(error);
         }
       },
       { cacheKeyFn },

@@ -50,7 +50,7 @@ export const lookupResolvers: Resolvers = {
         backend,
         args.number,
         invoiceNeeds(info).want(backend),
-      ).catch((error: unknown) => Promise.reject(backend.blame(error)));
+      ).catch((error: unknown) => Promise.reject(backend.toGatewayError(error)));
       return admitInvoice(context.viewer, backend, invoice);
     },
   },

@@ -6,7 +6,7 @@ import type { Want } from '../domain/invoice.js';
 import { money } from '../domain/money.js';
 import type { Resolvers, UserError } from '../generated/resolvers.js';
 import type { Operation } from '../store/store.js';
-import { invoiceKeysOf, isRetryable, messageOf } from '../writes/operation.js';
+import { affectedInvoiceKeys, isRetryable, describeError } from '../writes/operation.js';
 import type { Outcome, Submission } from '../writes/submit.js';
 import type { RequestContext } from './context.js';
 import { admitInvoice, type InvoiceNode, type OperationNode, type PaymentNode } from './nodes.js';
@@ -30,7 +30,7 @@ function succeeded({ operation, refusal }: Outcome, context: RequestContext): [O
 }
 
 /** The write's invoices as read back. A repeat, or a read that failed at first, reads now. */
-function invoicesOf(
+function loadWrittenInvoices(
   outcome: Outcome,
   context: RequestContext,
   want: (backend: Backend) => Want,
@@ -38,7 +38,7 @@ function invoicesOf(
 ): Promise<InvoiceNode | null>[] {
   const [operation, backend] = succeeded(outcome, context);
   if (!operation || !backend) return [];
-  return invoiceKeysOf(operation)
+  return affectedInvoiceKeys(operation)
     .slice(0, count)
     .map(async (key) => {
       const read = outcome.invoices.find((invoice) => invoice.key === key);
@@ -48,8 +48,8 @@ function invoicesOf(
     });
 }
 
-async function paymentOf(outcome: Outcome, context: RequestContext): Promise<PaymentNode | null> {
-  const invoices = await Promise.all(invoicesOf(outcome, context, () => new Set(['payments'])));
+async function loadWrittenPayment(outcome: Outcome, context: RequestContext): Promise<PaymentNode | null> {
+  const invoices = await Promise.all(loadWrittenInvoices(outcome, context, () => new Set(['payments'])));
   const key = outcome.operation?.progress.result?.paymentKey;
   const shares = await Promise.all(
     invoices
@@ -83,8 +83,8 @@ const everyPayload = {
       : [],
 };
 
-function invoiceIdsOf(operation: Operation): string[] {
-  return invoiceKeysOf(operation).map((key) =>
+function toInvoiceIds(operation: Operation): string[] {
+  return affectedInvoiceKeys(operation).map((key) =>
     encodeId({ type: 'Invoice', backend: operation.backend, key }),
   );
 }
@@ -107,20 +107,20 @@ export const mutationResolvers: Resolvers = {
   InvoicePayload: {
     ...everyPayload,
     invoice: (outcome, _, context, info) =>
-      invoicesOf(outcome, context, invoiceNeeds(info).want, 1)[0] ?? null,
+      loadWrittenInvoices(outcome, context, invoiceNeeds(info).want, 1)[0] ?? null,
   },
   InvoiceDeletePayload: {
     ...everyPayload,
     deletedId: ({ operation, refusal }) =>
-      operation && !refusal ? (invoiceIdsOf(operation)[0] ?? null) : null,
+      operation && !refusal ? (toInvoiceIds(operation)[0] ?? null) : null,
   },
   PaymentPayload: {
     ...everyPayload,
-    payment: (outcome, _, context) => paymentOf(outcome, context),
+    payment: (outcome, _, context) => loadWrittenPayment(outcome, context),
     async invoices(outcome, _, context, info) {
       // The list cannot be null, so a failure here would take with it the news that the money was recorded.
       const { want, required } = invoiceNeeds(info);
-      const reads = invoicesOf(outcome, context, want).map(async (reading) => {
+      const reads = loadWrittenInvoices(outcome, context, want).map(async (reading) => {
         const invoice = await reading;
         if (invoice) await context.loaders(invoice.source).invoices.fill(invoice, required);
         return invoice;
@@ -141,8 +141,8 @@ export const mutationResolvers: Resolvers = {
   Operation: {
     idempotencyKey: ({ key }) => key,
     backendId: ({ backend }) => backend,
-    invoiceIds: invoiceIdsOf,
-    message: messageOf,
+    invoiceIds: toInvoiceIds,
+    message: describeError,
     retryable: isRetryable,
     verified: ({ progress }) => progress.verified ?? false,
     marker: ({ progress }) => progress.marker,

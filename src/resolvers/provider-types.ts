@@ -54,7 +54,7 @@ const resolveField: Resolver<OwnValue> = (parent, args, context, info) => {
   if (!load) return present(parent[info.fieldName], origin, context, info);
   return load({ parent, args, invoice, context: context.calls(backend) }).then(
     (value) => present(value, origin, context, info),
-    (error: unknown) => Promise.reject(backend.blame(error)),
+    (error: unknown) => Promise.reject(backend.toGatewayError(error)),
   );
 };
 
@@ -67,7 +67,7 @@ function resolveQuery(provider: Provider): Resolver<unknown> {
       throw new GatewayError('BAD_USER_INPUT', message);
     }
     const found = await query(args as never, context.calls(backend)).catch((error: unknown) =>
-      Promise.reject(backend.blame(error)),
+      Promise.reject(backend.toGatewayError(error)),
     );
     const isLink = ['Invoice', 'Customer'].includes(getNamedType(info.returnType).name);
     const visible = (value: unknown): boolean =>

@@ -4,7 +4,7 @@ import type { IResolvers } from '@graphql-tools/utils';
 import type { GraphQLSchema } from 'graphql';
 import type { Provider } from '../connectors/connector.js';
 import { readSchemaFile, SCHEMA_FOLDER } from '../connectors/schema-file.js';
-import { commandsOf } from '../writes/commands/index.js';
+import { createCommands } from '../writes/commands/index.js';
 import { changeResolvers } from './changes.js';
 import { customerResolvers } from './customer.js';
 import { federationResolvers, federationTypeDefs } from './federation.js';
@@ -22,7 +22,7 @@ export function buildSchema(
   { maxDecimalDigits = 40, federation = false }: { maxDecimalDigits?: number; federation?: boolean } = {},
 ): GraphQLSchema {
   const coreFiles = readdirSync(SCHEMA_FOLDER).filter((name) => name.endsWith('.graphql'));
-  const writes = Object.keys(commandsOf(providers)).map((name) => [name, resolveWrite] as const);
+  const writes = Object.keys(createCommands(providers)).map((name) => [name, resolveWrite] as const);
   const schema = makeExecutableSchema({
     typeDefs: [
       ...coreFiles.sort().map(readSchemaFile),

@@ -6,7 +6,7 @@ import { createLocks, createRates, createValues } from './coordination.js';
 import type { Database, Sql } from './database.js';
 import { createDeliveries, createEvents } from './events.js';
 import { createIndexes } from './index/indexes.js';
-import { createLedger } from './ledger.js';
+import { createOperations } from './operations.js';
 import { migrate, NewerStoreError } from './migrations.js';
 import { openPostgres } from './postgres.js';
 import { IN_MEMORY, openSqlite } from './sqlite.js';
@@ -24,7 +24,7 @@ export function openStore(url: string, logger: Logger): Store {
   return {
     shared: url !== `sqlite:${IN_MEMORY}`,
     replicated: !url.startsWith('sqlite:'),
-    ledger: createLedger(database),
+    operations: createOperations(database),
     locks: createLocks(database),
     values: createValues(database),
     rates: createRates(database),

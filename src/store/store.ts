@@ -11,7 +11,7 @@ export interface Store {
   shared: boolean;
   /** True where those may be other gateways, that serve the same callers. */
   replicated: boolean;
-  ledger: Ledger;
+  operations: Operations;
   locks: Locks;
   values: Values;
   rates: Rates;
@@ -61,8 +61,8 @@ export interface Progress {
   error: { code: UserErrorCode; message: string; field?: readonly (string | number)[] | undefined } | null;
 }
 
-/** A write to the ledger is durable when it resolves. */
-export interface Ledger {
+/** A write to the store is durable when it resolves. */
+export interface Operations {
   get(caller: string, key: string): Promise<Operation | undefined>;
   /** False where the caller already has that key. */
   insert(operation: Operation): Promise<boolean>;

@@ -86,7 +86,7 @@ export async function runSyncer(options: SyncerOptions, signal: AbortSignal): Pr
       if (findings?.progress) logProgress(logger, backend, index.progress, findings.progress);
     } catch (error) {
       if (signal.aborted) return false;
-      const { message } = backend.blame(error);
+      const { message } = backend.toGatewayError(error);
       const waitMs = Math.min(FIRST_RETRY_MS * 2 ** job.failures++, LAST_RETRY_MS, schedule.intervalMs);
       job.notBefore = Date.now() + waitMs;
       logger.warn({ backend: backend.id, task: job.name, error: message, waitMs }, 'sync step failed');

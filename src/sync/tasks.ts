@@ -138,7 +138,7 @@ const STAGES: Record<Sweep['stage'], (turn: Turn, sweep: Sweep) => Promise<Findi
       (error: unknown) => {
         // Invoices are worth having even where the credentials may not list customers.
         if (!makeDo) throw error;
-        return { customers: [], resume: null, problems: [backend.blame(error).message] };
+        return { customers: [], resume: null, problems: [backend.toGatewayError(error).message] };
       },
     );
     const stage = resume === null ? 'invoices' : 'customers';
@@ -180,7 +180,7 @@ function findingsOf({ invoices, gone }: Read): Findings {
 /** Throws for a failure that another try may mend, so that the step is made again. */
 function problemsOf({ backend, makeDo }: Turn, { failed }: Read): string[] {
   return failed.map(({ key, error }) => {
-    const blamed = backend.blame(error);
+    const blamed = backend.toGatewayError(error);
     if (!makeDo && blamed.code !== 'BACKEND_BAD_REPLY') throw blamed;
     return `Invoice ${key} could not be read. ${blamed.message}`;
   });

@@ -7,11 +7,11 @@ import type { IndexedInvoice } from '../store/index/types.js';
 import type { Operation, Store } from '../store/store.js';
 import { INDEXED_PARTS, type Sync } from '../sync/sync.js';
 import { createCallContext, type CallContext } from '../upstream/call-context.js';
-import { writeOf } from './command.js';
-import { invoiceKeysOf, wroteAnything } from './operation.js';
+import { findWrite } from './command.js';
+import { affectedInvoiceKeys, wroteAnything } from './operation.js';
 import { runOperation } from './run.js';
-import type { LedgerSettings } from './settings.js';
-import type { TakeTurn } from './turns.js';
+import type { OperationSettings } from './settings.js';
+import type { AcquireLock } from './locks.js';
 import { partsToVerify } from './verification/checks.js';
 
 /** What the parts of the write path share. */
@@ -20,8 +20,8 @@ export interface Engine {
   store: Store;
   sync: Sync;
   logger: Logger;
-  settings: LedgerSettings;
-  takeTurn: TakeTurn;
+  settings: OperationSettings;
+  acquireLock: AcquireLock;
 }
 
 export interface Advanced {
@@ -30,19 +30,19 @@ export interface Advanced {
   invoices: Invoice[];
 }
 
-/** A write's reads are fresh, and outlive the request that began it. */
+/** Calls with no cache and no cancellation: a write goes on after its caller disconnects. */
 export function callsForWrite(requestId?: string): CallContext {
   return createCallContext({ requestId });
 }
 
-/** Runs an operation whose turn the caller holds, then reads its invoices back and tells the index. */
+/** Runs an operation whose lock the caller holds, then reads its invoices back and tells the index. */
 export async function advance(
   engine: Engine,
   stored: Operation,
   { want = new Set(), requestId }: { want?: Want; requestId?: string | undefined } = {},
 ): Promise<Advanced> {
   const backend = engine.backends.get(stored.backend);
-  const write = backend && writeOf(backend, stored.mutation);
+  const write = backend && findWrite(backend, stored.mutation);
   if (!write) return { operation: stored, invoices: [] };
   const newCalls = (): CallContext => callsForWrite(requestId);
   let verified: ReadBack | undefined;
@@ -50,7 +50,7 @@ export async function advance(
     operation: stored,
     backend,
     write,
-    ledger: engine.store.ledger,
+    operations: engine.store.operations,
     newCalls,
     async readInvoices(keys) {
       const parts = partsToVerify(backend.connector, stored.mutation);
@@ -99,7 +99,7 @@ export async function readBack(
   calls: CallContext,
   known?: ReadBack,
 ): Promise<Invoice[]> {
-  const keys = invoiceKeysOf(operation);
+  const keys = affectedInvoiceKeys(operation);
   if (keys.length === 0) return [];
   let invoices: Invoice[] = [];
   let unread = keys;
@@ -122,7 +122,7 @@ export async function readBack(
     );
   }
   const hinted = unread.length === 0 || (await sync.hint(backend, { invoiceKeys: unread, sweep: false }));
-  // The write stands whatever happens here, and the reconciler announces one that is not marked.
-  if (recorded && hinted) await store.ledger.markAnnounced(operation).catch(() => undefined);
+  // A failure here does not undo the write: the reconciler announces any operation left unmarked.
+  if (recorded && hinted) await store.operations.markAnnounced(operation).catch(() => undefined);
   return invoices;
 }

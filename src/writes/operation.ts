@@ -32,26 +32,26 @@ export function isUnsettled({ state }: Operation): boolean {
 }
 
 /** What went wrong, and what is left in the backend. */
-export function messageOf({ progress: { error, leftBehind } }: Operation): string | null {
+export function describeError({ progress: { error, leftBehind } }: Operation): string | null {
   return error && (leftBehind ? `${error.message} Left in the backend: ${leftBehind}` : error.message);
 }
 
 /** The invoices that it was given, or the one that it made. */
-export function invoiceKeysOf({ progress: { invoiceKeys, result } }: Operation): string[] {
+export function affectedInvoiceKeys({ progress: { invoiceKeys, result } }: Operation): string[] {
   return result?.invoiceKey ? [...new Set([result.invoiceKey, ...invoiceKeys])] : invoiceKeys;
 }
 
 /** The locks that whoever works on an operation holds. */
-export function lockNamesOf({
+export function lockNames({
   caller,
   key,
   subjects,
 }: Pick<Operation, 'caller' | 'key' | 'subjects'>): string[] {
-  return [`operation:${hashOf([caller, key])}`, ...subjects];
+  return [`operation:${hashValue([caller, key])}`, ...subjects];
 }
 
 /** The same for equal inputs, whatever the order of their fields. */
-export function hashOf(value: unknown): string {
+export function hashValue(value: unknown): string {
   const sorted = (_: string, inner: unknown): unknown =>
     typeof inner === 'object' && inner !== null && !Array.isArray(inner)
       ? Object.fromEntries(Object.entries(inner).sort(([a], [b]) => (a < b ? -1 : 1)))

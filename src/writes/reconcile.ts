@@ -2,7 +2,7 @@ import type { Backend } from '../connectors/backend.js';
 import { toError } from '../domain/errors.js';
 import type { Operation } from '../store/store.js';
 import { advance, callsForWrite, mayHaveChanged, readBack, type Engine } from './engine.js';
-import { invoiceKeysOf, isUnsettled, lockNamesOf, nextVersion, wroteAnything } from './operation.js';
+import { affectedInvoiceKeys, isUnsettled, lockNames, nextVersion, wroteAnything } from './operation.js';
 
 const HOUR_MS = 3_600_000;
 const BATCH = 5000;
@@ -21,28 +21,28 @@ export function createReconciler(engine: Engine, onSettled: (operation: Operatio
   let purgedAt = 0;
 
   async function reconcile(listed: Operation): Promise<void> {
-    const turn = await engine.takeTurn(lockNamesOf(listed), 0);
-    if (!turn) return;
+    const lock = await engine.acquireLock(lockNames(listed), 0);
+    if (!lock) return;
     try {
-      const stored = await store.ledger.get(listed.caller, listed.key);
+      const stored = await store.operations.get(listed.caller, listed.key);
       if (!stored || !isUnsettled(stored)) return;
       const untouched = stored.progress.pending === null && !wroteAnything(stored);
       const operation = untouched ? await abandon(stored) : (await advance(engine, stored)).operation;
       if (!isUnsettled(operation)) onSettled(operation);
     } finally {
-      await turn.end();
+      await lock.release();
     }
   }
 
-  // Its plan may be stale by now, and its caller got no answer, so the caller decides whether it runs.
+  // Nothing was sent and the plan may be stale, so it fails as retryable instead of running unattended.
   async function abandon(stored: Operation): Promise<Operation> {
     const message = 'The gateway stopped before it wrote anything. Repeat with the same key.';
     const failed = nextVersion(stored, 'FAILED', { error: { code: 'BACKEND_UNAVAILABLE', message } });
-    return (await store.ledger.update(failed)) ? failed : stored;
+    return (await store.operations.update(failed)) ? failed : stored;
   }
 
   async function round(backends: string[]): Promise<void> {
-    for (const operation of await store.ledger.unsettled({ backends, limit: BATCH })) {
+    for (const operation of await store.operations.unsettled({ backends, limit: BATCH })) {
       // The older a write is, the less likely it still lands, and the less often it is looked for.
       const pause = Math.min((operation.updatedAt - operation.createdAt) / 4, HOUR_MS);
       if (timer && Date.now() - operation.updatedAt >= pause) await reconcile(operation);
@@ -51,32 +51,32 @@ export function createReconciler(engine: Engine, onSettled: (operation: Operatio
 
   /** A crash or an outage of the store can come between the end of a write and its event. */
   async function announce(backend: Backend): Promise<void> {
-    for (const operation of await store.ledger.unannounced(backend.id, BATCH)) {
+    for (const operation of await store.operations.unannounced(backend.id, BATCH)) {
       if (!timer) return;
-      if (!mayHaveChanged(operation) || invoiceKeysOf(operation).length === 0) {
-        await store.ledger.markAnnounced(operation);
+      if (!mayHaveChanged(operation) || affectedInvoiceKeys(operation).length === 0) {
+        await store.operations.markAnnounced(operation);
         continue;
       }
-      const turn = await engine.takeTurn(lockNamesOf(operation), 0);
+      const lock = await engine.acquireLock(lockNames(operation), 0);
       try {
-        if (turn && (await store.ledger.isUnannounced(operation)))
+        if (lock && (await store.operations.isUnannounced(operation)))
           await readBack(engine, backend, operation, new Set(), callsForWrite());
       } finally {
-        await turn?.end();
+        await lock?.release();
       }
     }
   }
 
   async function purge(): Promise<void> {
     if (Date.now() - purgedAt < HOUR_MS) return;
-    await store.ledger.purge(Date.now() - settings.retentionDays * 24 * HOUR_MS);
+    await store.operations.purge(Date.now() - settings.retentionDays * 24 * HOUR_MS);
     purgedAt = Date.now();
   }
 
   function launch(name: string, work: () => Promise<void>): void {
     if (rounds.has(name)) return;
     const running = work()
-      .catch((error: unknown) => logger.warn({ error: toError(error).message }, 'ledger upkeep failed'))
+      .catch((error: unknown) => logger.warn({ error: toError(error).message }, 'operations upkeep failed'))
       .finally(() => rounds.delete(name));
     rounds.set(name, running);
   }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Backend } from '../connectors/backend.js';
 import type { Step, Steps, Write } from '../connectors/writes.js';
 import { BackendError, Refusal } from '../domain/errors.js';
-import type { Ledger, Operation, OperationState, Progress } from '../store/store.js';
+import type { Operations, Operation, OperationState, Progress } from '../store/store.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { nextVersion, SENT, wroteAnything } from './operation.js';
 import { Mismatch, verify, type Verification } from './verification/verify.js';
@@ -11,13 +11,13 @@ export interface Run {
   operation: Operation;
   backend: Backend;
   write: Write<unknown>;
-  ledger: Ledger;
+  operations: Operations;
   newCalls(): CallContext;
   readInvoices: Verification['readInvoices'];
 }
 
-/** The ledger refused or failed, so nothing more may be sent. */
-class LedgerLost extends Error {}
+/** The store refused or failed, so nothing more may be sent. */
+class ProgressNotSaved extends Error {}
 
 const SECOND_LOOK_MS = 200;
 
@@ -26,18 +26,18 @@ const SECOND_LOOK_MS = 200;
  * sent and cleared only when its outcome is known, so no later run, on any replica, can send it again.
  */
 export async function runOperation(run: Run): Promise<Operation> {
-  const { backend, ledger } = run;
+  const { backend, operations } = run;
   let { operation } = run;
   let { leftBehind } = operation.progress;
 
   async function save(state: OperationState, changes: Partial<Progress>): Promise<void> {
     const next = nextVersion(operation, state, { leftBehind, ...changes });
-    if (!(await ledger.update(next).catch(() => false))) throw new LedgerLost();
+    if (!(await operations.update(next).catch(() => false))) throw new ProgressNotSaved();
     operation = next;
   }
 
   async function keep<T>(name: string, value: T, changes: Partial<Progress> = {}): Promise<T> {
-    // The first run sees what a later run would read from the ledger.
+    // The first run sees what a later run would read from the store.
     const stored = JSON.parse(JSON.stringify({ value: value ?? null })) as { value: T };
     await save(operation.state, { done: { ...operation.progress.done, [name]: stored }, ...changes });
     return stored.value;
@@ -84,12 +84,12 @@ export async function runOperation(run: Run): Promise<Operation> {
     const verified = await verify({ ...run, steps, result });
     await save('SUCCEEDED', { result, verified, error: null, leftBehind: null });
   } catch (thrown) {
-    const [state, error] = verdictOn(thrown, operation, backend);
+    const [state, error] = classifyFailure(thrown, operation, backend);
     try {
-      if (thrown instanceof LedgerLost) throw thrown;
+      if (thrown instanceof ProgressNotSaved) throw thrown;
       await save(state, { error, ...(thrown instanceof Mismatch && { result: thrown.result }) });
     } catch {
-      // What the ledger holds decides what happens next, and a later run starts from there.
+      // What the store holds decides what happens next, and a later run starts from there.
       const message = 'The gateway could not record how this write went. Repeat it with the same key.';
       return nextVersion(operation, 'UNCERTAIN', {
         leftBehind,
@@ -113,7 +113,7 @@ async function lookFor<T>(step: Step<T>, cause: unknown): Promise<T> {
   return found;
 }
 
-function verdictOn(
+function classifyFailure(
   thrown: unknown,
   operation: Operation,
   backend: Backend,
@@ -122,7 +122,9 @@ function verdictOn(
   if (pending !== null) {
     if (error?.code === 'OUTCOME_UNCERTAIN') return ['UNCERTAIN', error];
     const cause = thrown instanceof Unconfirmed ? thrown.cause : undefined;
-    const why = cause ? backend.blame(cause).message : `Backend "${backend.id}": The write was cut off.`;
+    const why = cause
+      ? backend.toGatewayError(cause).message
+      : `Backend "${backend.id}": The write was cut off.`;
     const message = `${why} It is not there now, but may still land. The gateway keeps looking, and will not send it again.`;
     return ['UNCERTAIN', { code: 'OUTCOME_UNCERTAIN', message }];
   }
@@ -130,7 +132,7 @@ function verdictOn(
     const state = thrown instanceof Mismatch && thrown.holdsPayment ? 'UNCERTAIN' : 'FAILED';
     return [state, { code: thrown.code, message: backend.redact(thrown.message), field: thrown.field }];
   }
-  const why = thrown instanceof LedgerLost ? '' : backend.blame(thrown).message;
+  const why = thrown instanceof ProgressNotSaved ? '' : backend.toGatewayError(thrown).message;
   return wroteAnything(operation)
     ? [
         'IN_PROGRESS',

@@ -1,15 +1,15 @@
 import { z } from 'zod';
 import { wholeNumber } from '../connectors/settings.js';
 
-/** The configuration's `ledger` block. */
-export const ledgerSettings = z.strictObject({
+/** The configuration's `operations` block. */
+export const operationSettings = z.strictObject({
   retentionDays: wholeNumber(1).default(30),
   /** How long a replica that dies keeps its invoices locked. */
   leaseMs: wholeNumber(100).default(10_000),
-  /** How long a write waits for its turn before it answers IN_PROGRESS. */
+  /** How long a write waits for its lock before it answers IN_PROGRESS. */
   waitMs: wholeNumber().default(20_000),
   /** How often uncertain and abandoned writes are looked at. */
   reconcileMs: wholeNumber(10).default(5_000),
 });
 
-export type LedgerSettings = z.infer<typeof ledgerSettings>;
+export type OperationSettings = z.infer<typeof operationSettings>;

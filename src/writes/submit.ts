@@ -7,21 +7,28 @@ import { findFault, whyNeverValid } from '../domain/input.js';
 import type { Invoice, Want } from '../domain/invoice.js';
 import { maySee } from '../domain/viewer.js';
 import type { Operation, Progress } from '../store/store.js';
-import { loadInvoice, namedOn, writeOf, type Command, type Desk, type Intent } from './command.js';
+import {
+  loadInvoice,
+  resolveIdOn,
+  findWrite,
+  type Command,
+  type WriteContext,
+  type Intent,
+} from './command.js';
 import { advance, callsForWrite, type Engine } from './engine.js';
 import {
-  hashOf,
+  hashValue,
   isRetryable,
   isUnsettled,
-  lockNamesOf,
-  messageOf,
+  lockNames,
+  describeError,
   nextVersion,
   wroteAnything,
 } from './operation.js';
 import { planChecks, type Subjects } from './verification/checks.js';
 
 export interface Submission {
-  desk: Desk;
+  context: WriteContext;
   command: Command<never>;
   input: { idempotencyKey?: string | null };
   /** The parts that the caller will ask of the invoices afterwards. */
@@ -45,19 +52,19 @@ const MAX_KEY_LENGTH = 255;
 
 /** Runs a mutation once for its key, or repeats the first answer. Throws a Refusal before any write. */
 export async function submit(engine: Engine, submission: Submission): Promise<Outcome> {
-  const { desk, command } = submission;
-  const identity = identityOf(submission);
-  const earlier = await recall(engine, desk, identity);
-  if (earlier && isFinal(earlier)) return outcomeOf(earlier, true);
+  const { context, command } = submission;
+  const identity = identify(submission);
+  const earlier = await findEarlier(engine, context, identity);
+  if (earlier && isFinal(earlier)) return toOutcome(earlier, true);
 
-  const intent = command(submission.input as never, desk);
+  const intent = command(submission.input as never, context);
   const { id } = intent.backend;
   const subjects = [...intent.invoiceKeys.map((key) => `invoice:${id}:${key}`), ...(intent.alsoLocks ?? [])];
-  const turn = await engine.takeTurn(lockNamesOf({ ...identity, subjects }), engine.settings.waitMs);
+  const lock = await engine.acquireLock(lockNames({ ...identity, subjects }), engine.settings.waitMs);
   try {
-    let operation = await recall(engine, desk, identity);
-    if (operation && (isFinal(operation) || !turn)) return outcomeOf(operation, true);
-    if (!turn) throw new Refusal('IN_PROGRESS', 'Another write to this invoice is still running. Try again.');
+    let operation = await findEarlier(engine, context, identity);
+    if (operation && (isFinal(operation) || !lock)) return toOutcome(operation, true);
+    if (!lock) throw new Refusal('IN_PROGRESS', 'Another write to this invoice is still running. Try again.');
 
     const replayed = operation !== undefined && isUnsettled(operation);
     if (!operation || (!replayed && !wroteAnything(operation))) {
@@ -65,22 +72,22 @@ export async function submit(engine: Engine, submission: Submission): Promise<Ou
       const progress = await plan(engine, submission, intent, subjects);
       operation = await open(
         engine,
-        { ...identity, mutation: desk.mutation, backend: id, subjects, progress },
+        { ...identity, mutation: context.mutation, backend: id, subjects, progress },
         operation,
       );
-      if (!turn.isUnbroken()) return outcomeOf(await giveUp(engine, operation), false);
+      if (!lock.isHeld()) return toOutcome(await giveUp(engine, operation), false);
     }
     const advanced = await advance(engine, operation, {
       want: submission.want(intent.backend),
       requestId: submission.requestId,
     });
-    return { ...outcomeOf(advanced.operation, replayed), invoices: advanced.invoices };
+    return { ...toOutcome(advanced.operation, replayed), invoices: advanced.invoices };
   } finally {
-    await turn?.end();
+    await lock?.release();
   }
 }
 
-function identityOf({ desk, input: { idempotencyKey, ...rest }, input }: Submission): Identity {
+function identify({ context, input: { idempotencyKey, ...rest }, input }: Submission): Identity {
   const fault = findFault(input, whyNeverValid);
   if (fault) throw new Refusal('INVALID_INPUT', fault.message, fault.path);
   const key = idempotencyKey ?? randomUUID();
@@ -88,13 +95,17 @@ function identityOf({ desk, input: { idempotencyKey, ...rest }, input }: Submiss
     const message = `An idempotency key has 1 to ${MAX_KEY_LENGTH} characters, and is not blank.`;
     throw new Refusal('INVALID_INPUT', message, ['idempotencyKey']);
   }
-  return { caller: desk.viewer.name, key, inputHash: hashOf([desk.mutation, rest]) };
+  return { caller: context.viewer.name, key, inputHash: hashValue([context.mutation, rest]) };
 }
 
-async function recall({ store }: Engine, desk: Desk, identity: Identity): Promise<Operation | undefined> {
-  const operation = await store.ledger.get(identity.caller, identity.key);
+async function findEarlier(
+  { store }: Engine,
+  context: WriteContext,
+  identity: Identity,
+): Promise<Operation | undefined> {
+  const operation = await store.operations.get(identity.caller, identity.key);
   if (!operation) return undefined;
-  const visible = maySee(desk.viewer, operation.backend, operation.progress.customerKey);
+  const visible = maySee(context.viewer, operation.backend, operation.progress.customerKey);
   if (visible && operation.inputHash === identity.inputHash) return operation;
   const message = 'This idempotency key was used before, with another input. Use a new key for a new write.';
   throw new Refusal('IDEMPOTENCY_KEY_REUSED', message, ['idempotencyKey']);
@@ -104,14 +115,14 @@ function isFinal(operation: Operation): boolean {
   return !isUnsettled(operation) && !isRetryable(operation);
 }
 
-function outcomeOf(operation: Operation, replayed: boolean): Outcome {
+function toOutcome(operation: Operation, replayed: boolean): Outcome {
   const { error } = operation.progress;
   const refusal =
     operation.state === 'SUCCEEDED'
       ? null
       : new Refusal(
           error?.code ?? 'IN_PROGRESS',
-          messageOf(operation) ?? 'This write is still running.',
+          describeError(operation) ?? 'This write is still running.',
           error?.field,
         );
   return { operation, replayed, refusal, invoices: [] };
@@ -123,26 +134,26 @@ async function plan(
   intent: Intent,
   subjects: string[],
 ): Promise<Progress> {
-  const { desk } = submission;
+  const { context } = submission;
   const { backend, invoiceKeys } = intent;
-  const write = writeOf(backend, desk.mutation);
+  const write = findWrite(backend, context.mutation);
   const movesMoney = intent.movesMoney || write?.movesMoney === true;
   const calls = callsForWrite(submission.requestId);
-  const context: PlanContext = {
+  const planContext: PlanContext = {
     calls,
     today: async () => today(await backend.connector.timeZone(calls)),
     invoice: async (id, field, needs) =>
-      loadInvoice(desk, namedOn(desk, backend, id, 'Invoice', field), needs, calls),
+      loadInvoice(context, resolveIdOn(context, backend, id, 'Invoice', field), needs, calls),
   };
   let planned: Pick<Progress, 'plan' | 'checks' | 'customerKey'>;
   try {
     const { request, customerKey } = await intent.prepare(calls);
-    const own = await write?.plan(request, context);
-    const checks = write && planChecks(backend.connector, desk.mutation, write, request as Subjects, own);
+    const own = await write?.plan(request, planContext);
+    const checks = write && planChecks(backend.connector, context.mutation, write, request as Subjects, own);
     planned = { customerKey, plan: own, checks };
   } catch (error) {
     if (error instanceof Refusal) throw new Refusal(error.code, backend.redact(error.message), error.field);
-    const failure = backend.blame(error);
+    const failure = backend.toGatewayError(error);
     if (failure.code === 'STORE_UNAVAILABLE') throw failure;
     throw new Refusal('BACKEND_UNAVAILABLE', `${failure.message} Nothing was written.`);
   }
@@ -163,7 +174,7 @@ async function plan(
 /** While a payment may still land, the balance that the backend shows cannot be trusted. */
 async function requireKnownBalance({ store }: Engine, subjects: readonly string[]): Promise<void> {
   for (const subject of subjects) {
-    const unsettled = await store.ledger.unsettled({ subject, limit: 1000 });
+    const unsettled = await store.operations.unsettled({ subject, limit: 1000 });
     const other = unsettled.find(({ progress }) => progress.movesMoney);
     if (!other) continue;
     throw new Refusal(
@@ -175,14 +186,14 @@ async function requireKnownBalance({ store }: Engine, subjects: readonly string[
 }
 
 async function open(
-  { store: { ledger } }: Engine,
+  { store: { operations } }: Engine,
   fields: Omit<Operation, 'state' | 'version' | 'createdAt' | 'updatedAt'>,
   previous: Operation | undefined,
 ): Promise<Operation> {
   const now = Date.now();
   const version = (previous?.version ?? 0) + 1;
   const operation: Operation = { ...fields, state: 'IN_PROGRESS', version, createdAt: now, updatedAt: now };
-  if (await (previous ? ledger.update(operation) : ledger.insert(operation))) return operation;
+  if (await (previous ? operations.update(operation) : operations.insert(operation))) return operation;
   throw new Refusal('IN_PROGRESS', 'This write is already running. Repeat it with the same key.');
 }
 
@@ -190,5 +201,5 @@ async function giveUp({ store }: Engine, operation: Operation): Promise<Operatio
   const message =
     'The gateway lost its lock on the invoice before it wrote anything. Repeat with the same key.';
   const failed = nextVersion(operation, 'FAILED', { error: { code: 'BACKEND_UNAVAILABLE', message } });
-  return (await store.ledger.update(failed)) ? failed : operation;
+  return (await store.operations.update(failed)) ? failed : operation;
 }

@@ -3,18 +3,18 @@ import { GatewayError, Refusal } from '../domain/errors.js';
 import { maySee, requireScope, type Scope, type Viewer } from '../domain/viewer.js';
 import type { OperationSettleInput } from '../generated/schema.js';
 import type { Operation } from '../store/store.js';
-import { commandsOf } from './commands/index.js';
+import { createCommands } from './commands/index.js';
 import type { Engine } from './engine.js';
-import { invoiceKeysOf } from './operation.js';
+import { affectedInvoiceKeys } from './operation.js';
 import { createReconciler } from './reconcile.js';
 import { settle } from './settle.js';
 import { submit, type Outcome, type Submission } from './submit.js';
-import { createTurns } from './turns.js';
+import { createLocker } from './locks.js';
 
 /** `outcome` is SUCCEEDED, REPLAYED, or an error code. `backend` is `none` where no write began. */
 export type MutationObserver = (event: { mutation: string; backend: string; outcome: string }) => void;
 
-export interface WriterOptions extends Omit<Engine, 'takeTurn'> {
+export interface WriterOptions extends Omit<Engine, 'acquireLock'> {
   providers: readonly Provider[];
   observe?: MutationObserver | undefined;
 }
@@ -24,7 +24,7 @@ export interface Author {
   requestId?: string | undefined;
 }
 
-/** The one way in for every mutation. */
+/** Every mutation goes through this. */
 export interface Writer {
   execute(
     author: Author,
@@ -44,8 +44,8 @@ export interface Writer {
 
 export function createWriter(options: WriterOptions): Writer {
   const { providers, backends, store, logger, settings } = options;
-  const engine: Engine = { ...options, takeTurn: createTurns(store.locks, settings.leaseMs) };
-  const commands = commandsOf(providers);
+  const engine: Engine = { ...options, acquireLock: createLocker(store.locks, settings.leaseMs) };
+  const commands = createCommands(providers);
   const providerNames = providers.map(({ name }) => name);
   const running = new Set<Promise<unknown>>();
   let stopping = false;
@@ -62,7 +62,7 @@ export function createWriter(options: WriterOptions): Writer {
     const written = about.operation && {
       idempotencyKey: about.operation.key,
       state: about.operation.state,
-      invoices: invoiceKeysOf(about.operation),
+      invoices: affectedInvoiceKeys(about.operation),
     };
     auditLog.info(
       { audit: true, ...who, mutation, outcome, backend, ids: about.ids, ...written },
@@ -108,8 +108,8 @@ export function createWriter(options: WriterOptions): Writer {
       attempt(author, 'write', mutation, input, async () => {
         const command = commands[mutation];
         if (!command) throw new Error(`No provider declares the mutation ${mutation}.`);
-        const desk = { viewer: author.viewer, backends, mutation, providerNames };
-        return submit(engine, { desk, command, input, want, requestId: author.requestId });
+        const context = { viewer: author.viewer, backends, mutation, providerNames };
+        return submit(engine, { context, command, input, want, requestId: author.requestId });
       }),
     settle: (author, input) =>
       attempt(author, 'admin', 'operationSettle', input, async () => {
@@ -117,7 +117,7 @@ export function createWriter(options: WriterOptions): Writer {
         return { operation, replayed: false, refusal: null, invoices: [] };
       }),
     async find(viewer, key): Promise<Operation | undefined> {
-      const operation = await store.ledger.get(viewer.name, key);
+      const operation = await store.operations.get(viewer.name, key);
       return operation && maySee(viewer, operation.backend, operation.progress.customerKey)
         ? operation
         : undefined;
@@ -125,8 +125,8 @@ export function createWriter(options: WriterOptions): Writer {
     async listUncertain(viewer, limit): Promise<Operation[]> {
       requireScope(viewer, 'admin');
       const where = viewer.backends ? { backends: [...viewer.backends] } : {};
-      // Writes that are simply running are in the ledger too, and are passed over here.
-      const unsettled = await store.ledger.unsettled({ ...where, limit: limit + 1000 });
+      // Writes that are simply running are in the store too, and are passed over here.
+      const unsettled = await store.operations.unsettled({ ...where, limit: limit + 1000 });
       return unsettled.filter(({ progress }) => progress.error !== null).slice(0, limit);
     },
     start: () => reconciler.start(),

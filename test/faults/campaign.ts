@@ -49,9 +49,9 @@ export async function sandboxStage(provider) {
 }
 
 /** Reads are not retried, so that a fault in one reaches the write path. Only the caller's repeats move a write on. */
-const subjectConfig = ({ provider, config }, settings, ledger) => ({
+const subjectConfig = ({ provider, config }, settings, operations) => ({
   backends: { [provider]: { ...config, timeoutMs: 60_000, retries: 0, breakerFailures: 1000, ...settings } },
-  ledger: { reconcileMs: 3_600_000, ...ledger },
+  operations: { reconcileMs: 3_600_000, ...operations },
 });
 
 // The two ways to start the gateway under test. Only the second can be killed.

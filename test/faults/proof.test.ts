@@ -3,7 +3,7 @@ import { pino } from 'pino';
 import { afterAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { providers } from '../../src/connectors/registry.js';
 import { openStore } from '../../src/store/open.js';
-import { writeOf } from '../../src/writes/command.js';
+import { findWrite } from '../../src/writes/command.js';
 import { allFive, startWorld } from '../support/harness.js';
 import {
   everySabotage,
@@ -71,7 +71,7 @@ test('every mutation that requires a key has a scenario on every provider that h
   expect(keyed).toContain('paymentRecord');
   for (const { name } of providers) {
     expect(SCENARIOS[name].map(({ mutation }) => mutation)).toEqual(
-      expect.arrayContaining(keyed.filter((mutation) => writeOf(backends.get(name), mutation))),
+      expect.arrayContaining(keyed.filter((mutation) => findWrite(backends.get(name), mutation))),
     );
   }
 });
@@ -96,7 +96,7 @@ test.runIf(full)('the full suite makes at least 1,000 runs', () => {
   expect(results.length).toBeGreaterThanOrEqual(1000);
 });
 
-describe('with a ledger that forgets, the suite finds a duplicate', () => {
+describe('with a store that forgets operations, the suite finds a duplicate', () => {
   const paysAPart = ({ scenario }) => scenario.name === 'pay a part again';
   const controls = [
     ...Object.keys(SCENARIOS).map((provider) => casesOf(provider)[0]),
@@ -106,8 +106,8 @@ describe('with a ledger that forgets, the suite finds a duplicate', () => {
   test.concurrent.for(controls)('$provider: $scenario.name', { timeout }, async ({ provider, scenario }) => {
     const store = openStore('sqlite::memory:', pino({ level: 'silent' }));
     const agree = () => Promise.resolve(true);
-    const ledger = { ...store.ledger, insert: agree, update: agree };
-    const subject = inProcess(SHORT_TIMEOUT, { store: { ...store, ledger } });
+    const operations = { ...store.operations, insert: agree, update: agree };
+    const subject = inProcess(SHORT_TIMEOUT, { store: { ...store, operations } });
     const ran = await runTrials(await sandboxStage(provider), subject, scenario, (calls) =>
       everyWriteSabotage(calls, ['late']).slice(0, 1),
     );

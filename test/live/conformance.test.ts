@@ -13,7 +13,7 @@ beforeAll(async () => {
   gateway = await startGateway({
     backends: { erp: config },
     limits: { requestTimeoutMs: 120_000 },
-    ledger: { waitMs: 120_000 },
+    operations: { waitMs: 120_000 },
   });
   target = targetOf(gateway, 'erp', {
     customer: await dolibarr.createCustomer(),

@@ -51,7 +51,7 @@ test('a rate gives each slot once, and books none that is too far off', async ()
   expect(await stores[0].rates.reserve('another', HOUR, 0)).toBe(0);
 });
 
-describe('the ledger', () => {
+describe('operations', () => {
   const operation = (key, fields = {}) => ({
     caller: 'web',
     key,
@@ -71,37 +71,39 @@ describe('the ledger', () => {
   test('takes a key once for each caller, and one update for each version', async () => {
     const stores = await openTwo();
     const race = async (act) =>
-      (await Promise.all(range(20).map((n) => act(stores[n % 2].ledger)))).filter(Boolean);
-    expect(await race((ledger) => ledger.insert(operation('k')))).toHaveLength(1);
-    expect(await race((ledger) => ledger.insert(operation('k', { caller: 'other' })))).toHaveLength(1);
+      (await Promise.all(range(20).map((n) => act(stores[n % 2].operations)))).filter(Boolean);
+    expect(await race((operations) => operations.insert(operation('k')))).toHaveLength(1);
+    expect(await race((operations) => operations.insert(operation('k', { caller: 'other' })))).toHaveLength(
+      1,
+    );
     const done = operation('k', { version: 2, state: 'SUCCEEDED' });
-    expect(await race((ledger) => ledger.update(done))).toHaveLength(1);
-    expect(await stores[0].ledger.get('web', 'k')).toEqual(done);
-    expect(await stores[1].ledger.get('other', 'k')).toMatchObject({ version: 1 });
+    expect(await race((operations) => operations.update(done))).toHaveLength(1);
+    expect(await stores[0].operations.get('web', 'k')).toEqual(done);
+    expect(await stores[1].operations.get('other', 'k')).toMatchObject({ version: 1 });
   });
 
   test('keeps odd keys apart', async () => {
-    const { ledger } = await open();
-    for (const key of ODD) expect(await ledger.insert(operation(key))).toBe(true);
-    expect(keysOf(await Promise.all(ODD.map((key) => ledger.get('web', key))))).toEqual(ODD);
+    const { operations } = await open();
+    for (const key of ODD) expect(await operations.insert(operation(key))).toBe(true);
+    expect(keysOf(await Promise.all(ODD.map((key) => operations.get('web', key))))).toEqual(ODD);
   });
 
   test('lists what is unsettled, oldest first, and purges only what is settled and old', async () => {
-    const { ledger } = await open();
-    await ledger.insert(operation('late', { createdAt: 2_000, subjects: ['invoice:12', 'invoice:2'] }));
-    await ledger.insert(operation('early', { state: 'UNCERTAIN', backend: 'isp' }));
-    await ledger.insert(operation('old', { state: 'SUCCEEDED' }));
-    await ledger.insert(operation('new', { state: 'FAILED', updatedAt: 9_000 }));
-    const unsettled = async (where) => keysOf(await ledger.unsettled({ limit: 10, ...where }));
+    const { operations } = await open();
+    await operations.insert(operation('late', { createdAt: 2_000, subjects: ['invoice:12', 'invoice:2'] }));
+    await operations.insert(operation('early', { state: 'UNCERTAIN', backend: 'isp' }));
+    await operations.insert(operation('old', { state: 'SUCCEEDED' }));
+    await operations.insert(operation('new', { state: 'FAILED', updatedAt: 9_000 }));
+    const unsettled = async (where) => keysOf(await operations.unsettled({ limit: 10, ...where }));
     expect(await unsettled({})).toEqual(['early', 'late']);
     expect(await unsettled({ limit: 1 })).toEqual(['early']);
     expect(await unsettled({ backends: ['erp'] })).toEqual(['late']);
     expect(await unsettled({ state: 'UNCERTAIN' })).toEqual(['early']);
     expect(await unsettled({ subject: 'invoice:1' })).toEqual(['early']);
 
-    expect(await ledger.purge(5_000)).toBe(1);
-    expect(await ledger.get('web', 'old')).toBeUndefined();
-    expect(await ledger.get('web', 'new')).toBeDefined();
+    expect(await operations.purge(5_000)).toBe(1);
+    expect(await operations.get('web', 'old')).toBeUndefined();
+    expect(await operations.get('web', 'new')).toBeDefined();
     expect(await unsettled({})).toEqual(['early', 'late']);
   });
 });

@@ -39,7 +39,7 @@ async function startScene(answer) {
       erp: indexed(ONCE, { provider: 'dolibarr', invoices: 6 }),
       jobs: { provider: 'simpro', invoices: 1, quirks: { auth: 'clientCredentials' } },
     },
-    { changes: { webhooks: [receiver.webhook] }, ledger: { reconcileMs: 3_600_000 } },
+    { changes: { webhooks: [receiver.webhook] }, operations: { reconcileMs: 3_600_000 } },
   );
   // These differ from run to run, so a dump has their names.
   const addresses = { $SANDBOX: world.sandboxUrl, $ENDPOINT: endpointOf(receiver.webhook) };

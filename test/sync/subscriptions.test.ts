@@ -190,7 +190,7 @@ test('a subscriber that stops reading is read for no further, holds up nobody, a
 test('a write is told although the gateway was killed between making it and reading it back', async () => {
   const world = await setUp(
     { dolibarr: { invoices: 5, settings: { timeoutMs: 60_000 } } },
-    { ledger: { leaseMs: 2_000, reconcileMs: 50 } },
+    { operations: { leaseMs: 2_000, reconcileMs: 50 } },
   );
   const id = await create(world.office, 'dolibarr');
   const doomed = await startGatewayProcess(world.settings);
@@ -216,7 +216,7 @@ test('a write is told although the gateway was killed between making it and read
 }, 120_000);
 
 test('a write whose event the store did not take is told later, and any other only once', async () => {
-  const world = await setUp({ dolibarr: { invoices: 5 } }, { ledger: { reconcileMs: 10 } });
+  const world = await setUp({ dolibarr: { invoices: 5 } }, { operations: { reconcileMs: 10 } });
   const store = await open(world.settings.store);
   const write = vi.fn(store.indexes.write).mockRejectedValueOnce(new Error('down'));
   const gateway = await world.start({}, { store: { ...store, indexes: { ...store.indexes, write } } });
@@ -225,5 +225,5 @@ test('a write whose event the store did not take is told later, and any other on
   await eventually(() => expect(heard.ids()).toEqual(ids));
   for (let n = 0; n < 3; n++) ids.push(await create(gateway, 'dolibarr'));
   await eventually(() => expect(heard.ids()).toEqual(ids));
-  expect(await store.ledger.unannounced('dolibarr', 10)).toEqual([]);
+  expect(await store.operations.unannounced('dolibarr', 10)).toEqual([]);
 });

@@ -130,7 +130,7 @@ test('a key survives a restart', async () => {
 test.for([
   [30, {}],
   [7, { retentionDays: 7 }],
-])('a key is kept for %i days under %j, and an unsettled one for good', async ([days, ledger]) => {
+])('a key is kept for %i days under %j, and an unsettled one for good', async ([days, operations]) => {
   const world = await setUp();
   const before = await world.start();
   for (const key of ['young', 'old']) await before.shop.pay(await world.payment(key));
@@ -146,7 +146,7 @@ test.for([
     ]);
   }
 
-  const { shop } = await world.start({ ledger: { ...ledger, reconcileMs: 50 } });
+  const { shop } = await world.start({ operations: { ...operations, reconcileMs: 50 } });
   await eventually(async () => expect(await shop.operation('old')).toBeNull());
   expect((await shop.operation('young')).state).toBe('SUCCEEDED');
   expect((await shop.operation('unsettled')).state).toBe('UNCERTAIN');

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { open } from '../store/support.js';
 import { codesOf, eventually, holdWrite, loseWrite, setUp } from './support.js';
 
-const LOOKING = { ledger: { reconcileMs: 50 } };
+const LOOKING = { operations: { reconcileMs: 50 } };
 const TOO_MANY = { status: 429 };
 
 describe('a write that lands', () => {
@@ -49,8 +49,9 @@ describe('a write that lands', () => {
     const world = await setUp();
     const store = await open(world.store);
     let down = false;
-    const update = (operation) => (down ? Promise.reject(new Error('down')) : store.ledger.update(operation));
-    const { shop } = await world.start({ store: { ...store, ledger: { ...store.ledger, update } } });
+    const update = (operation) =>
+      down ? Promise.reject(new Error('down')) : store.operations.update(operation);
+    const { shop } = await world.start({ store: { ...store, operations: { ...store.operations, update } } });
     const input = await world.payment('one');
     world.onWrite((apply) => {
       down = true;

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { codesOf, holdWrite, setUp } from './support.js';
 
-const PATIENT = { ledger: { waitMs: 50_000 } };
+const PATIENT = { operations: { waitMs: 50_000 } };
 
 describe.for(['dolibarr', 'simpro', 'billing', 'sonar'])('two replicas before %s', (provider) => {
   test('make one payment of twenty under one key', async () => {
@@ -29,7 +29,7 @@ describe.for(['dolibarr', 'simpro', 'billing', 'sonar'])('two replicas before %s
 
 test('a write that cannot get its turn says so, and holds up no other invoice', async () => {
   const world = await setUp();
-  const [first, second] = [await world.start(), await world.start({ ledger: { waitMs: 100 } })];
+  const [first, second] = [await world.start(), await world.start({ operations: { waitMs: 100 } })];
   const [input, elsewhere] = [await world.payment('one'), await world.payment('elsewhere')];
   const held = holdWrite(world);
   const paying = first.shop.pay(input);

@@ -37,7 +37,7 @@ function callerOn(gateway, name) {
 
 /**
  * One sandbox and one store, for one test. `start()` gives a gateway on both, with the callers `shop`, `till` and
- * `operator`; it looks for nothing in the background unless `ledger.reconcileMs` says so. `office` prepares and
+ * `operator`; it looks for nothing in the background unless `operations.reconcileMs` says so. `office` prepares and
  * checks invoices through a gateway of its own.
  */
 export async function setUp(provider = 'dolibarr') {
@@ -68,9 +68,9 @@ export async function setUp(provider = 'dolibarr') {
       idempotencyKey,
       allocations: [{ invoice: (await office.createOpen()).id, amount }],
     }),
-    async start({ ledger = {}, settings = {}, ...options } = {}) {
+    async start({ operations = {}, settings = {}, ...options } = {}) {
       const backends = { [provider]: { ...wire.backends[provider], ...settings } };
-      const config = { backends, store, auth, ledger: { reconcileMs: 3_600_000, ...ledger } };
+      const config = { backends, store, auth, operations: { reconcileMs: 3_600_000, ...operations } };
       const gateway = await startGateway(config, options);
       running.add(gateway);
       return {

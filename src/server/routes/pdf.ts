@@ -12,7 +12,7 @@ export function registerPdf(app: FastifyInstance, server: ServerContext): void {
     if (!invoice) return reply.callNotFound();
     const { source } = invoice;
     const pdf = await source.connector.pdf?.(invoice, context.calls(source)).catch((error: unknown) => {
-      throw source.blame(error);
+      throw source.toGatewayError(error);
     });
     if (!pdf) return reply.callNotFound();
     return reply

@@ -1,7 +1,7 @@
 import { unwrap } from '../../connectors/batch.js';
 import { completeCustomers } from '../../connectors/complete.js';
 import { Refusal } from '../../domain/errors.js';
-import { named, namedOn, onInvoice, requireSupport, type Command } from '../command.js';
+import { resolveId, resolveIdOn, createInvoiceIntent, requireSupport, type Command } from '../command.js';
 
 const CREDITS = {
   discount: { type: 'Discount', action: 'APPLY_DISCOUNT', part: 'availableDiscounts' },
@@ -12,13 +12,13 @@ export function applyCredit<Noun extends keyof typeof CREDITS>(
   noun: Noun,
 ): Command<Record<Noun | 'invoice', string>> {
   const { type, action, part } = CREDITS[noun];
-  return (input, desk) => {
-    const target = named(desk, input.invoice, 'Invoice', ['invoice']);
+  return (input, context) => {
+    const target = resolveId(context, input.invoice, 'Invoice', ['invoice']);
     const { backend } = target;
-    requireSupport(desk, backend, action);
-    const source = namedOn(desk, backend, input[noun], type, [noun]);
+    requireSupport(context, backend, action);
+    const source = resolveIdOn(context, backend, input[noun], type, [noun]);
     const rule = { action, movesMoney: true, needs: ['amountDue'] } as const;
-    const intent = onInvoice(desk, target, rule, async (invoice, calls) => {
+    const intent = createInvoiceIntent(context, target, rule, async (invoice, calls) => {
       if (invoice.customerKey !== source.key) {
         throw new Refusal(
           'INVALID_INPUT',

@@ -4,16 +4,16 @@ import type { CustomerRequest } from '../../connectors/writes.js';
 import { Refusal } from '../../domain/errors.js';
 import { isStaff } from '../../domain/viewer.js';
 import type { CustomerCreateInput } from '../../generated/schema.js';
-import { optionsOf, requireSupport, requireText, type Command } from '../command.js';
+import { readOptions, requireSupport, requireText, type Command } from '../command.js';
 
 const emailShape = z.email({ pattern: z.regexes.unicodeEmail });
 
-export const customerCreate: Command<CustomerCreateInput> = (input, desk) => {
-  const backend = findBackend(desk, input.backend);
+export const customerCreate: Command<CustomerCreateInput> = (input, context) => {
+  const backend = findBackend(context, input.backend);
   if (!backend) throw new Refusal('NOT_FOUND', 'There is no such backend.', ['backend']);
-  if (!isStaff(desk.viewer))
+  if (!isStaff(context.viewer))
     throw new Refusal('NOT_SUPPORTED', "A customer's token cannot create customers.");
-  requireSupport(desk, backend);
+  requireSupport(context, backend);
   requireText(input.name, 'name', ['name']);
   const email = input.email?.trim() || undefined;
   if (email !== undefined && !emailShape.safeParse(email).success) {
@@ -23,7 +23,7 @@ export const customerCreate: Command<CustomerCreateInput> = (input, desk) => {
     name: input.name.trim(),
     email,
     phone: input.phone?.trim() || undefined,
-    options: optionsOf(desk, backend, input),
+    options: readOptions(context, backend, input),
   };
   return {
     backend,

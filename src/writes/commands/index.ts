@@ -16,13 +16,13 @@ import { invoiceUpdate } from './invoice-update.js';
 import { invoiceVoid } from './invoice-void.js';
 import { paymentRecord } from './payment-record.js';
 import { paymentUpdate } from './payment-update.js';
-import { ownCommand } from './provider-mutation.js';
+import { providerMutation } from './provider-mutation.js';
 
 /** Every mutation that writes to a backend, by its name in the schema. */
-export function commandsOf(providers: readonly Provider[]): Record<string, Command<never>> {
+export function createCommands(providers: readonly Provider[]): Record<string, Command<never>> {
   const own = providers.flatMap((provider) => Object.entries(provider.mutations ?? {}));
   return {
-    ...Object.fromEntries(own.map(([name, mutation]) => [name, ownCommand(mutation)])),
+    ...Object.fromEntries(own.map(([name, mutation]) => [name, providerMutation(mutation)])),
     invoiceCreate,
     invoiceUpdate,
     invoiceDelete,

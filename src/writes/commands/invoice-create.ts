@@ -5,14 +5,14 @@ import { Refusal } from '../../domain/errors.js';
 import { isCurrencyCode } from '../../domain/money.js';
 import { maySee } from '../../domain/viewer.js';
 import type { InvoiceCreateInput } from '../../generated/schema.js';
-import { named, notFound, optionsOf, requireSupport, type Command, type Intent } from '../command.js';
-import { lineRequestOf } from './lines.js';
+import { resolveId, notFound, readOptions, requireSupport, type Command, type Intent } from '../command.js';
+import { toLineRequest } from './lines.js';
 
-export const invoiceCreate: Command<InvoiceCreateInput> = (input, desk) => {
-  const target = named(desk, input.customer, 'Customer', ['customer']);
+export const invoiceCreate: Command<InvoiceCreateInput> = (input, context) => {
+  const target = resolveId(context, input.customer, 'Customer', ['customer']);
   const { backend, key } = target;
-  if (!maySee(desk.viewer, backend.id, key)) throw notFound(target);
-  requireSupport(desk, backend, 'CREATE');
+  if (!maySee(context.viewer, backend.id, key)) throw notFound(target);
+  requireSupport(context, backend, 'CREATE');
   const kind = input.kind ?? 'STANDARD';
   const { creates } = backend.connector.stateTable;
   if (!creates.includes(kind)) {
@@ -30,8 +30,8 @@ export const invoiceCreate: Command<InvoiceCreateInput> = (input, desk) => {
     issuedOn: input.issuedOn ?? undefined,
     dueOn: input.dueOn ?? undefined,
     note: input.note ?? undefined,
-    lines: (input.lines ?? []).map((line, index) => lineRequestOf(desk, backend, line, ['lines', index])),
-    options: optionsOf(desk, backend, input),
+    lines: (input.lines ?? []).map((line, index) => toLineRequest(context, backend, line, ['lines', index])),
+    options: readOptions(context, backend, input),
   };
   return {
     backend,

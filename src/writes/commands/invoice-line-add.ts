@@ -1,11 +1,16 @@
 import type { InvoiceLineAddInput } from '../../generated/schema.js';
-import { named, onInvoice, type Command } from '../command.js';
-import { lineRequestOf } from './lines.js';
+import { resolveId, createInvoiceIntent, type Command } from '../command.js';
+import { toLineRequest } from './lines.js';
 
-export const invoiceLineAdd: Command<InvoiceLineAddInput> = (input, desk) => {
-  const target = named(desk, input.invoice, 'Invoice', ['invoice']);
-  const line = lineRequestOf(desk, target.backend, input.line, ['line']);
-  return onInvoice(desk, target, { action: 'EDIT_LINES', movesMoney: true, needs: ['lines'] }, () => ({
-    line,
-  }));
+export const invoiceLineAdd: Command<InvoiceLineAddInput> = (input, context) => {
+  const target = resolveId(context, input.invoice, 'Invoice', ['invoice']);
+  const line = toLineRequest(context, target.backend, input.line, ['line']);
+  return createInvoiceIntent(
+    context,
+    target,
+    { action: 'EDIT_LINES', movesMoney: true, needs: ['lines'] },
+    () => ({
+      line,
+    }),
+  );
 };

@@ -1,15 +1,15 @@
 import type { InvoiceLineRemoveInput } from '../../generated/schema.js';
-import { named, onInvoice, type Command } from '../command.js';
-import { lineOf } from './lines.js';
+import { resolveId, createInvoiceIntent, type Command } from '../command.js';
+import { findLine } from './lines.js';
 
-export const invoiceLineRemove: Command<InvoiceLineRemoveInput> = (input, desk) => {
-  const target = named(desk, input.id, 'InvoiceLine', ['id']);
-  return onInvoice(
-    desk,
+export const invoiceLineRemove: Command<InvoiceLineRemoveInput> = (input, context) => {
+  const target = resolveId(context, input.id, 'InvoiceLine', ['id']);
+  return createInvoiceIntent(
+    context,
     target,
     { action: 'REMOVE_LINE', movesMoney: false, needs: ['lines'] },
     (invoice) => ({
-      line: lineOf(invoice, target),
+      line: findLine(invoice, target),
     }),
   );
 };

@@ -1,17 +1,17 @@
 import type { InvoiceLineUpdateInput } from '../../generated/schema.js';
-import { named, onInvoice, optionsOf, type Command } from '../command.js';
-import { checkLine, lineOf } from './lines.js';
+import { resolveId, createInvoiceIntent, readOptions, type Command } from '../command.js';
+import { checkLine, findLine } from './lines.js';
 
-export const invoiceLineUpdate: Command<InvoiceLineUpdateInput> = (input, desk) => {
-  const target = named(desk, input.id, 'InvoiceLine', ['id']);
+export const invoiceLineUpdate: Command<InvoiceLineUpdateInput> = (input, context) => {
+  const target = resolveId(context, input.id, 'InvoiceLine', ['id']);
   checkLine(input, []);
-  const options = optionsOf(desk, target.backend, input);
-  return onInvoice(
-    desk,
+  const options = readOptions(context, target.backend, input);
+  return createInvoiceIntent(
+    context,
     target,
     { action: 'EDIT_LINES', movesMoney: false, needs: ['lines'] },
     (invoice) => ({
-      line: lineOf(invoice, target),
+      line: findLine(invoice, target),
       description: input.description ?? undefined,
       quantity: input.quantity ?? undefined,
       unitPrice: input.unitPrice ?? undefined,

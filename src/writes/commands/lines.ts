@@ -4,10 +4,10 @@ import { compare, sign } from '../../domain/decimal.js';
 import { Refusal, type FieldPath } from '../../domain/errors.js';
 import type { InvoiceLine, InvoiceWith } from '../../domain/invoice.js';
 import type { InvoiceLineInput, InvoiceLineUpdateInput } from '../../generated/schema.js';
-import { notFound, optionsOf, requireText, type Desk, type Named } from '../command.js';
+import { notFound, readOptions, requireText, type WriteContext, type Target } from '../command.js';
 
-export function lineRequestOf(
-  desk: Desk,
+export function toLineRequest(
+  context: WriteContext,
   backend: Backend,
   line: InvoiceLineInput,
   path: FieldPath,
@@ -18,11 +18,11 @@ export function lineRequestOf(
     quantity: line.quantity ?? '1',
     unitPrice: line.unitPrice,
     taxRate: line.taxRate ?? undefined,
-    options: optionsOf(desk, backend, line, path),
+    options: readOptions(context, backend, line, path),
   };
 }
 
-export function lineOf(invoice: InvoiceWith<'lines'>, target: Named): InvoiceLine {
+export function findLine(invoice: InvoiceWith<'lines'>, target: Target): InvoiceLine {
   const line = invoice.lines.find(({ key }) => key === target.part);
   if (!line) throw notFound(target);
   return line;

@@ -7,9 +7,9 @@ import { minorDigits } from '../../domain/money.js';
 import type { PaymentRecordInput } from '../../generated/schema.js';
 import {
   loadAllowed,
-  named,
-  namedOn,
-  optionsOf,
+  resolveId,
+  resolveIdOn,
+  readOptions,
   requireSupport,
   type Command,
   type Intent,
@@ -17,17 +17,17 @@ import {
 
 type Payable = Allocation['invoice'];
 
-export const paymentRecord: Command<PaymentRecordInput> = (input, desk) => {
+export const paymentRecord: Command<PaymentRecordInput> = (input, context) => {
   const [head] = input.allocations;
   if (!head) throw new Refusal('INVALID_INPUT', 'A payment needs at least one allocation.', ['allocations']);
-  const { backend } = named(desk, head.invoice, 'Invoice', ['allocations', 0, 'invoice']);
-  requireSupport(desk, backend, 'RECORD_PAYMENT');
-  const options = optionsOf(desk, backend, input);
+  const { backend } = resolveId(context, head.invoice, 'Invoice', ['allocations', 0, 'invoice']);
+  requireSupport(context, backend, 'RECORD_PAYMENT');
+  const options = readOptions(context, backend, input);
   const allowOverpayment = input.allowOverpayment ?? false;
 
   const invoiceKeys: string[] = [];
   const shares = input.allocations.map(({ invoice, amount }, index) => {
-    const target = namedOn(desk, backend, invoice, 'Invoice', ['allocations', index, 'invoice']);
+    const target = resolveIdOn(context, backend, invoice, 'Invoice', ['allocations', index, 'invoice']);
     if (invoiceKeys.includes(target.key))
       throw new Refusal('INVALID_INPUT', 'This invoice is listed twice.', target.field);
     invoiceKeys.push(target.key);
@@ -45,7 +45,7 @@ export const paymentRecord: Command<PaymentRecordInput> = (input, desk) => {
     movesMoney: true,
     async prepare(calls): ReturnType<Intent['prepare']> {
       const rule = { action: 'RECORD_PAYMENT', needs: ['amountDue'] } as const;
-      const loaded = await loadEach(shares, ({ target }) => loadAllowed(desk, target, rule, calls));
+      const loaded = await loadEach(shares, ({ target }) => loadAllowed(context, target, rule, calls));
       const first = unwrap(loaded[0]);
       const allocations = shares.map(({ target, amount, field }, index) => {
         const invoice = unwrap(loaded[index]);

@@ -1,10 +1,10 @@
 import type { PaymentUpdateInput } from '../../generated/schema.js';
-import { named, notFound, onInvoice, type Command } from '../command.js';
+import { resolveId, notFound, createInvoiceIntent, type Command } from '../command.js';
 
-export const paymentUpdate: Command<PaymentUpdateInput> = (input, desk) => {
-  const target = named(desk, input.id, 'Payment', ['id']);
+export const paymentUpdate: Command<PaymentUpdateInput> = (input, context) => {
+  const target = resolveId(context, input.id, 'Payment', ['id']);
   const rule = { action: 'UPDATE_PAYMENT', movesMoney: false, needs: ['payments'] } as const;
-  return onInvoice(desk, target, rule, (invoice) => {
+  return createInvoiceIntent(context, target, rule, (invoice) => {
     const payment = invoice.payments.find(({ key }) => key === target.part);
     if (!payment) throw notFound(target);
     return { payment, reference: input.reference };

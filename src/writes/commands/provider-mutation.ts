@@ -3,37 +3,40 @@ import { Refusal } from '../../domain/errors.js';
 import { isStaff } from '../../domain/viewer.js';
 import {
   loadInvoice,
-  named,
-  onInvoice,
-  optionsOf,
+  resolveId,
+  resolveIdOn,
+  createInvoiceIntent,
+  readOptions,
   requireSupport,
-  writeOf,
+  findWrite,
   type Command,
 } from '../command.js';
 
 /** A mutation that one provider defines. */
-export function ownCommand(mutation: OwnMutation): Command<{ id: string } & Record<string, unknown>> {
+export function providerMutation(mutation: OwnMutation): Command<{ id: string } & Record<string, unknown>> {
   const { action, movesMoney = false } = mutation;
-  return (input, desk) => {
-    const target = named(desk, input.id, 'Invoice', ['id']);
+  return (input, context) => {
+    const target = resolveId(context, input.id, 'Invoice', ['id']);
     const { backend } = target;
     // Its input names contacts and credits by the backend's own ids, whose owner the gateway cannot check.
-    if (!isStaff(desk.viewer))
-      throw new Refusal('NOT_SUPPORTED', `A customer's token cannot use ${desk.mutation}.`);
-    requireSupport(desk, backend, action);
-    optionsOf(desk, backend, input);
+    if (!isStaff(context.viewer))
+      throw new Refusal('NOT_SUPPORTED', `A customer's token cannot use ${context.mutation}.`);
+    requireSupport(context, backend, action);
+    readOptions(context, backend, input);
     const others = (mutation.related ?? []).flatMap((name) => {
       const id = input[name];
-      return typeof id === 'string' ? [{ name, ...namedOn(desk, backend, id, 'Invoice', [name]) }] : [];
+      return typeof id === 'string'
+        ? [{ name, ...resolveIdOn(context, backend, id, 'Invoice', [name]) }]
+        : [];
     });
     const needs = [
       'status',
       ...backend.connector.stateTable.needs,
-      ...(writeOf(backend, desk.mutation)?.needs ?? []),
+      ...(findWrite(backend, context.mutation)?.needs ?? []),
     ] as const;
-    const intent = onInvoice(desk, target, { action, movesMoney }, async (_, calls) => {
+    const intent = createInvoiceIntent(context, target, { action, movesMoney }, async (_, calls) => {
       const loaded = others.map(
-        async (other) => [other.name, await loadInvoice(desk, other, needs, calls)] as const,
+        async (other) => [other.name, await loadInvoice(context, other, needs, calls)] as const,
       );
       return { input, related: Object.fromEntries(await Promise.all(loaded)) };
     });

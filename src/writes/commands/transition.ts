@@ -1,14 +1,14 @@
 import type { InvoiceActionInput } from '../../generated/schema.js';
-import { named, onInvoice, optionsOf, type Command } from '../command.js';
+import { resolveId, createInvoiceIntent, readOptions, type Command } from '../command.js';
 
 /** A mutation that takes the invoice and nothing else but a provider's block. */
 export function transition(
   action: string,
   { movesMoney }: { movesMoney: boolean },
 ): Command<InvoiceActionInput> {
-  return (input, desk) => {
-    const target = named(desk, input.id, 'Invoice', ['id']);
-    const options = optionsOf(desk, target.backend, input);
-    return onInvoice(desk, target, { action, movesMoney }, () => ({ options }));
+  return (input, context) => {
+    const target = resolveId(context, input.id, 'Invoice', ['id']);
+    const options = readOptions(context, target.backend, input);
+    return createInvoiceIntent(context, target, { action, movesMoney }, () => ({ options }));
   };
 }

@@ -54,7 +54,7 @@ export function discard(write: Write): void {
   if (!mayHaveLanded(write.standing)) store(journal().filter((other) => other !== write));
 }
 
-/** The journal. For as long as it is shown, the gateway's ledger is asked about each write that is in doubt. */
+/** The journal. For as long as it is shown, the gateway is asked about each write that is in doubt. */
 export function useWatchedWrites(): Write[] {
   useEffect(() => {
     const watch = interval(WATCH_MS)

@@ -2,47 +2,47 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Locks } from '../store/store.js';
 
-/** The right to work on some things alone, across replicas. */
-export interface Turn {
+/** Exclusive use of some names, across replicas. It rests on leases in the store. */
+export interface Lock {
   /** False once the leases may have run out, if only for a moment: another write may have come between. */
-  isUnbroken(): boolean;
-  end(): Promise<void>;
+  isHeld(): boolean;
+  release(): Promise<void>;
 }
 
-/** Resolves with null where the turn does not come within `waitMs`. */
-export type TakeTurn = (names: readonly string[], waitMs: number) => Promise<Turn | null>;
+/** Resolves with null where the lock is not free within `waitMs`. */
+export type AcquireLock = (names: readonly string[], waitMs: number) => Promise<Lock | null>;
 
 const POLL_MS = 40;
 
-export function createTurns(locks: Locks, leaseMs: number): TakeTurn {
+export function createLocker(locks: Locks, leaseMs: number): AcquireLock {
   // Waiters in this process queue here, so that only one of them polls the store.
-  const lines = new Map<string, Promise<unknown>>();
+  const queues = new Map<string, Promise<unknown>>();
 
   return async (names, waitMs) => {
     const deadline = Date.now() + waitMs;
     const sorted = [...new Set(names)].sort();
-    const ahead = Promise.all(sorted.flatMap((name) => lines.get(name) ?? []));
+    const ahead = Promise.all(sorted.flatMap((name) => queues.get(name) ?? []));
     let leave = (): void => undefined;
     const gone = Promise.all([ahead, new Promise<void>((resolve) => (leave = resolve))]).then(() => {
-      for (const name of sorted) if (lines.get(name) === gone) lines.delete(name);
+      for (const name of sorted) if (queues.get(name) === gone) queues.delete(name);
     });
-    for (const name of sorted) lines.set(name, gone);
+    for (const name of sorted) queues.set(name, gone);
 
-    let turn: Turn | null = null;
+    let lock: Lock | null = null;
     try {
-      if (await comesWithin(ahead, waitMs)) {
-        while (!(turn = await lease(locks, sorted, leaseMs, leave)) && Date.now() < deadline) {
+      if (await resolvesWithin(ahead, waitMs)) {
+        while (!(lock = await lease(locks, sorted, leaseMs, leave)) && Date.now() < deadline) {
           await sleep(POLL_MS * (0.5 + Math.random()));
         }
       }
-      return turn;
+      return lock;
     } finally {
-      if (!turn) leave();
+      if (!lock) leave();
     }
   };
 }
 
-function comesWithin(event: Promise<unknown>, waitMs: number): Promise<boolean> {
+function resolvesWithin(event: Promise<unknown>, waitMs: number): Promise<boolean> {
   return new Promise((resolve) => {
     const timer = setTimeout(resolve, waitMs, false);
     void event.then(() => {
@@ -52,17 +52,18 @@ function comesWithin(event: Promise<unknown>, waitMs: number): Promise<boolean> 
   });
 }
 
-/** Takes all the leases or none, and renews them until the turn ends. */
+/** Takes all the leases or none, and renews them until the lock is released. */
 async function lease(
   locks: Locks,
   names: readonly string[],
   leaseMs: number,
-  onEnd: () => void,
-): Promise<Turn | null> {
+  onRelease: () => void,
+): Promise<Lock | null> {
   const owner = randomUUID();
   const held: string[] = [];
   // A lease that cannot be released runs out by itself.
-  const release = (): Promise<unknown> => Promise.allSettled(held.map((name) => locks.release(name, owner)));
+  const releaseHeld = (): Promise<unknown> =>
+    Promise.allSettled(held.map((name) => locks.release(name, owner)));
   let safeUntil = Date.now() + leaseMs;
   try {
     for (const name of names) {
@@ -70,7 +71,7 @@ async function lease(
       held.push(name);
     }
   } finally {
-    if (held.length < names.length) await release();
+    if (held.length < names.length) await releaseHeld();
   }
 
   async function renew(): Promise<void> {
@@ -83,12 +84,12 @@ async function lease(
   let renewing = Promise.resolve();
   const timer = setInterval(() => void (renewing = renewing.then(renew)), leaseMs / 3);
   return {
-    isUnbroken: () => Date.now() < safeUntil,
-    async end(): Promise<void> {
+    isHeld: () => Date.now() < safeUntil,
+    async release(): Promise<void> {
       clearInterval(timer);
       await renewing;
-      await release();
-      onEnd();
+      await releaseHeld();
+      onRelease();
     },
   };
 }

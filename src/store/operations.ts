@@ -1,10 +1,10 @@
 import { inList, listOf, storable, type Database, type Value } from './database.js';
-import type { Ledger, Operation } from './store.js';
+import type { Operations, Operation } from './store.js';
 
 const PURGE_CHUNK = 1_000;
 const THIS_VERSION = 'caller = ? and key = ? and version = ?';
 
-export function createLedger(database: Database): Ledger {
+export function createOperations(database: Database): Operations {
   const { dialect } = database;
 
   async function select(where: string, values: Value[]): Promise<Operation[]> {
