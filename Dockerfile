@@ -4,7 +4,7 @@ WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY . .
-RUN node scripts/build.js
+RUN node scripts/build.js --no-types
 RUN npm ci --omit=dev --ignore-scripts --no-audit --no-fund \
   && npm rebuild better-sqlite3 \
   && find node_modules/better-sqlite3/build node_modules/better-sqlite3/deps ! -type d ! -name better_sqlite3.node -delete

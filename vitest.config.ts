@@ -16,6 +16,9 @@ const suite = (name, options = {}) => ({
     include: [`test/${name}/**/*.test.ts`],
     testTimeout: 60_000,
     hookTimeout: 60_000,
+    // A worker loads each module once, not once for each test file. setup.ts undoes what a file leaves behind.
+    isolate: false,
+    setupFiles: 'test/support/setup.ts',
     ...options,
   },
 });

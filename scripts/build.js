@@ -1,13 +1,25 @@
-// Builds dist/. With --if-stale, only where a source is newer than the last build.
+// Builds dist/.
+//   --if-stale   only if a source is newer than the last build
+//   --no-types   without the type check and the declarations, which take most of the time
 import { execFileSync, execSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
 const SOURCES = ['src', 'schema', 'explorer', 'examples/dashboard/src', 'scripts'];
 const STAMP = 'dist/.built';
 
+// npm runs `prepare` after installing a checkout's dependencies, and also to pack or link this package for
+// another project. Only the other project needs declarations.
+const { npm_lifecycle_event: script, npm_command: command, INIT_CWD: startedIn } = process.env;
+const installingHere =
+  script === 'prepare' &&
+  ['ci', 'install'].includes(command) &&
+  startedIn &&
+  realpathSync(startedIn) === process.cwd();
+const withTypes = !process.argv.includes('--no-types') && !installingHere;
+
 function isStale() {
-  if (!existsSync(STAMP)) return true;
+  if (!existsSync(STAMP) || (withTypes && !existsSync('dist/index.d.ts'))) return true;
   const builtAt = statSync(STAMP).mtimeMs;
   return SOURCES.flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((file) => join(folder, file)),
@@ -18,14 +30,16 @@ function isStale() {
 
 async function build() {
   const esbuild = await import('esbuild');
+  const { compile } = await import('./compile.js');
   // npm does this for its scripts, but the build may be started without it.
   process.env.PATH = resolve('node_modules/.bin') + delimiter + process.env.PATH;
   // Standard output stays clear for `npm pack --json` and its like.
-  const run = (command) => execSync(command, { stdio: ['ignore', process.stderr, process.stderr] });
+  const run = (line) => execSync(line, { stdio: ['ignore', process.stderr, process.stderr] });
   console.error('Building invoice-gateway…');
   rmSync('dist', { recursive: true, force: true });
   run('graphql-codegen --silent');
-  run('tsc');
+  await compile('dist');
+  if (withTypes) run('tsc --emitDeclarationOnly');
   chmodSync('dist/cli/main.js', 0o755);
   writeFileSync('dist/schema.graphql', execFileSync(process.execPath, ['dist/cli/main.js', 'schema']));
   const forBrowsers = { bundle: true, minify: true, format: 'esm', logLevel: 'error' };

@@ -4,10 +4,11 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
+import { CLI } from '../support/compiled.js';
 
-/** Starts the command line from source. It is killed when the test ends. */
+/** Starts the command line. It is killed when the test ends. */
 export function startCli(args, env = {}) {
-  const child = spawn(process.execPath, ['--import', 'tsx', 'src/cli/main.ts', ...args], {
+  const child = spawn(process.execPath, [CLI, ...args], {
     env: { PATH: process.env.PATH, ...env },
   });
   const output = { stdout: '', stderr: '' };

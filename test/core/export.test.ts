@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
+import { CLI } from '../support/compiled.js';
 import { allFive, startGateway, startWorld } from '../support/harness.js';
 
 let world;
@@ -16,15 +17,7 @@ const lines = (text) =>
     .map((line) => JSON.parse(line));
 const command = (...args) =>
   new Promise((resolve) => {
-    const all = [
-      '--import',
-      'tsx',
-      'src/cli/main.ts',
-      'export',
-      '--config',
-      join(folder, 'config.json'),
-      ...args,
-    ];
+    const all = [CLI, 'export', '--config', join(folder, 'config.json'), ...args];
     execFile(process.execPath, all, (error, stdout, stderr) =>
       resolve({ code: error?.code ?? 0, stdout, stderr }),
     );

@@ -1,35 +1,15 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
 import { clientFor } from '../support/client.js';
-
-const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-
-/** The command as one file, which starts much sooner than the sources do. It is laid out as the package is. */
-async function bundleInto(folder) {
-  for (const name of ['schema', 'node_modules', 'package.json'])
-    symlinkSync(inProject(name), join(folder, name));
-  const outfile = join(folder, 'dist/cli/main.js');
-  await build({
-    entryPoints: [inProject('src/cli/main.ts')],
-    outfile,
-    bundle: true,
-    platform: 'node',
-    format: 'esm',
-    packages: 'external',
-  });
-  return outfile;
-}
+import { CLI } from '../support/compiled.js';
 
 /** `invoice-gateway serve` in a process of its own, by default on a SQLite file that outlives it. Its client follows a restart. */
 export async function startGatewayProcess(config) {
   const folder = mkdtempSync(join(tmpdir(), 'invoice-gateway-'));
-  const command = await bundleInto(folder);
   const file = join(folder, 'gateway.json');
   writeFileSync(file, JSON.stringify({ store: `sqlite:${join(folder, 'gateway.db')}`, ...config }));
   let child;
@@ -37,7 +17,7 @@ export async function startGatewayProcess(config) {
 
   const gateway = {
     async start() {
-      child = spawn(process.execPath, [command, 'serve', '--config', file, '--port', '0'], {
+      child = spawn(process.execPath, [CLI, 'serve', '--config', file, '--port', '0'], {
         stdio: ['ignore', 'pipe', 'inherit'],
       });
       exited = once(child, 'exit');

@@ -4,7 +4,13 @@ import { allFive, idOf, startGateway, startSandboxes } from '../support/harness.
 import { detailsTypes, everyInvoiceField } from './every-field.js';
 import { openInvoiceOf } from './support.js';
 
+// Test files share their modules, so this one loads its own copies and leaves none behind.
+vi.hoisted(() => vi.resetModules());
 vi.mock('graphql-jit', { spy: true });
+afterAll(() => {
+  vi.doUnmock('graphql-jit');
+  vi.resetModules();
+});
 
 let upstream, jit, plain;
 beforeAll(async () => {

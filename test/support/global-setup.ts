@@ -6,5 +6,6 @@ export default function setup(project) {
   const folder = mkdtempSync(join(tmpdir(), 'invoice-gateway-'));
   writeFileSync(join(folder, 'routes'), '');
   project.provide('routeLog', join(folder, 'routes'));
+  project.provide('runFolder', folder);
   return () => rmSync(folder, { recursive: true });
 }
