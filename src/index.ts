@@ -55,6 +55,8 @@ export type {
   CustomerQuery,
   Diagnosis,
   Host,
+  IndexView,
+  InvoiceFigures,
   InvoicePage,
   InvoiceQuery,
   OwnField,
@@ -88,6 +90,7 @@ export type { Expectation, Expected, OwnSnapshot, Snapshot } from './connectors/
 export type { Address, Customer, CustomerPart } from './domain/customer.js';
 export type { Day } from './domain/day.js';
 export type { Decimal } from './domain/decimal.js';
+export type { EntryKind, Movement } from './domain/entries.js';
 export type { FieldPath } from './domain/errors.js';
 export type { SourceFilter } from './domain/filter.js';
 export type {
@@ -101,9 +104,12 @@ export type {
   Part,
   Payment,
   PaymentStatus,
+  TaxShare,
+  TotalAdjustment,
   Want,
 } from './domain/invoice.js';
 export type { Money } from './domain/money.js';
+export type { Account, AccountPayment } from './domain/payments.js';
 export type { StateTable } from './domain/state-table.js';
 export type { CallContext } from './upstream/call-context.js';
 export type { ApiOptions, TokenFlow, Upstream, UpstreamReply, UpstreamRequest } from './upstream/upstream.js';

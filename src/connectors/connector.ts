@@ -1,9 +1,11 @@
 import type { z } from 'zod';
 import type { Customer, CustomerPart, CustomerParts } from '../domain/customer.js';
+import type { Movement } from '../domain/entries.js';
 import type { SourceFilter } from '../domain/filter.js';
-import type { Invoice, InvoiceParts, Part, Want } from '../domain/invoice.js';
+import type { Invoice, InvoiceParts, InvoiceWith, Part, Want } from '../domain/invoice.js';
 import type { InvoiceSort, Start } from '../domain/order.js';
 import type { Problem } from '../domain/problems.js';
+import type { Account } from '../domain/payments.js';
 import type { StateTable } from '../domain/state-table.js';
 import type { CallContext } from '../upstream/call-context.js';
 import type { ApiOptions, Upstream } from '../upstream/upstream.js';
@@ -94,6 +96,15 @@ export interface Connector {
   countInvoices?(filter: SourceFilter, context: CallContext): Promise<number | null>;
   /** A loader may rely on the head alone: the invoice can come from the index. */
   parts?: { [P in Part]?: (invoices: readonly Invoice[], context: CallContext) => Batch<InvoiceParts[P]> };
+  /** Where the customer can pay each invoice. A loader may rely on the head and `status` alone. */
+  payUrls?(invoices: readonly InvoiceWith<'status'>[], context: CallContext): Batch<string | null>;
+  /**
+   * What has happened to each invoice beside its issue, its `payments` and its closing, which the core books itself:
+   * credit notes that are no invoices, and credit that moves. Without it, `amountCredited` counts as a credit note.
+   */
+  movements?(invoices: readonly InvoiceFigures[], context: CallContext): Batch<Movement[]>;
+  /** For a provider that books payments and credit on the customer's account first. Null where it is gone. */
+  getAccounts?(customerKeys: readonly string[], context: CallContext): Batch<Account | null>;
   /** Null where the invoice has none. */
   pdf?(invoice: Invoice, context: CallContext): Promise<Uint8Array | null>;
 
@@ -118,7 +129,7 @@ export interface Connector {
   queries?: Record<string, (args: never, context: CallContext) => Promise<unknown>>;
 
   /** One step of a walk over all invoices, for the index. Without it the index pages `listInvoices`. */
-  scan?(resume: string | null, want: Want, context: CallContext): Promise<ScanStep>;
+  scan?(resume: string | null, want: Want, context: CallContext, index?: IndexView): Promise<ScanStep>;
   /** Invoices changed since an instant; extra ones do no harm. `more` means too many, and starts a sweep. */
   listChanged?(since: Date, want: Want, context: CallContext): Promise<InvoicePage>;
   /** Null where the signature is wrong, or no secret is configured. */
@@ -183,8 +194,25 @@ export interface CustomerPage {
   problems?: string[];
 }
 
+/** An invoice with all that the index keeps, but for its lines. */
+export type InvoiceFigures = InvoiceWith<
+  'status' | 'paymentStatus' | 'totals' | 'amountPaid' | 'amountCredited' | 'amountDue' | 'payments'
+>;
+
+/** Lets a walk skip the calls for what has not changed. */
+export interface IndexView {
+  /** The stored copies of those invoices that the index has. A walk may give one back as it is. */
+  invoices(keys: readonly string[]): Promise<Map<string, InvoiceFigures>>;
+  /** The keys of the stored invoices, by customer. */
+  invoiceKeys(customerKeys: readonly string[]): Promise<Map<string, string[]>>;
+  /** Counts the sweeps from 1, so that a walk can take quiet customers in turns. */
+  sweep: number;
+}
+
 export interface ScanStep {
   invoices: Invoice[];
+  /** Those that the step read. The core also reads the account of each invoice that has changed. */
+  accounts?: Account[];
   /** Where the next step starts, even after a restart. Null at the end. */
   resume: string | null;
   /** How much of the walk is done, from 0 to 1, where that is known. */

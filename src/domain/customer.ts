@@ -8,7 +8,14 @@ export interface CustomerHead {
 }
 
 export interface CustomerParts {
-  contact: { email: string | null; phone: string | null };
+  contact: {
+    email: string | null;
+    phone: string | null;
+    /** The VAT, GST or other tax number. */
+    taxId?: string | null;
+    /** The number in the register of companies. */
+    registrationId?: string | null;
+  };
   address: Address | null;
   /** Empty where the provider has no such thing. */
   availableDiscounts: Credit[];
@@ -25,4 +32,6 @@ export interface Address {
   postalCode: string | null;
   /** As the backend holds it: a code or a name. */
   country: string | null;
+  /** ISO 3166-1 alpha-2. Left out, the core reads it from `country`. */
+  countryCode?: string | null;
 }

@@ -33,7 +33,8 @@ export function findDiscrepancies(invoice: InvoiceWith<(typeof DISCREPANCY_PARTS
   check('LINES_SUBTOTAL', 'The lines do not add up to the subtotal.', subtotals, totals.subtotal);
   const taxes = lines.map((line) => line.tax?.amount);
   check('LINES_TAX', "The lines' tax does not add up to the invoice's tax.", taxes, totals.tax);
-  const terms = [totals.subtotal.amount, totals.tax.amount, totals.adjustment?.amount ?? '0'];
+  const adjustments = totals.adjustments?.map(({ amount }) => amount) ?? [totals.adjustment ?? []].flat();
+  const terms = [totals.subtotal, totals.tax, ...adjustments].map(({ amount }) => amount);
   check('TOTAL', 'Subtotal, tax and adjustments do not add up to the total.', terms, totals.total);
   if (status === 'OPEN' || status === 'PAID') {
     const received = payments.map((payment) => payment.amount.amount);

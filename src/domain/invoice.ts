@@ -33,6 +33,18 @@ export interface InvoiceHead {
   /** Set where the customer may hold back part of the total past `dueOn`. */
   retention?: Retention;
   note: RichText | null;
+  /** When the backend last changed the record, as an ISO 8601 instant. */
+  updatedAt?: string | null;
+  /** The customer's own reference for the order. */
+  purchaseOrder?: string | null;
+  /** On a credit note: the invoice that it corrects. */
+  creditedInvoiceKey?: string | null;
+  /** The day on which it was voided or written off, where the backend tells it. */
+  closedOn?: Day | null;
+  /** True for a draft that was cancelled, which never was a debt. */
+  neverIssued?: boolean;
+  /** For a closed invoice whose total less payments and credits is not what was written off. */
+  writtenOff?: Money;
   /** True where the provider's only note is meant for staff, so that a customer's token does not see it. */
   noteIsInternal?: boolean;
   /** The provider's own small values, for its guards and part loaders. The index keeps them; callers never see them. */
@@ -85,6 +97,23 @@ export interface Totals {
   total: Money;
   /** What else the backend states between `subtotal + tax` and `total`: a stamp duty, or a discount (negative). */
   adjustment?: Money;
+  /** The same, item by item. It takes the place of `adjustment`. */
+  adjustments?: TotalAdjustment[];
+  /** Give these where the lines cost a call, or do not tell net and tax by rate. */
+  taxShares?: TaxShare[];
+}
+
+export interface TotalAdjustment {
+  description: string;
+  amount: Money;
+}
+
+/** The part of an invoice that has one tax rate and one cost centre. `net` is after discounts, and without tax. */
+export interface TaxShare {
+  rate: Decimal | null;
+  net: Decimal;
+  tax: Decimal;
+  costCenter?: string;
 }
 
 export interface InvoiceLine {
@@ -110,6 +139,14 @@ export interface Payment {
   reference: string | null;
   /** True where the payment also covers another customer's invoice. A customer's token then sees no `reference`. */
   shared?: boolean;
+  /** Names the whole payment, and is the same on every invoice that it covers. Left out, it covers this one alone. */
+  sourceKey?: string;
+  /** What came with this share beyond `amount`, and went to the customer's account. */
+  excess?: Money;
+  /** True for a negative share that takes an earlier payment back. Any other negative share is a refund. */
+  reversal?: boolean;
+  /** Set where the money was on the customer's account already, as one of `Account.payments`: the day it was applied. */
+  fromAccount?: { on: Day | null };
 }
 
 /** A discount or a deposit. Its amount is positive. */
