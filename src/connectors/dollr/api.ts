@@ -41,12 +41,12 @@ export class Api {
     absent: readonly number[] = [404],
   ): Promise<WithRaw<T> | null> {
     const reply = await this.#upstream.read({ path }, context);
-    return absent.includes(reply.status) && failureOf(reply) ? null : parse(schema, reply);
+    return absent.includes(reply.status) && readFailure(reply) ? null : parse(schema, reply);
   }
 
   /** A list's rows, not yet checked. An entry that is no object becomes a row with no fields. */
   async rows(noun: string, request: UpstreamRequest, context: CallContext): Promise<Row[]> {
-    const body = bodyOf(await this.#upstream.read(request, context));
+    const body = readBody(await this.#upstream.read(request, context));
     if (!Array.isArray(body))
       throw new BackendError('BACKEND_BAD_REPLY', `The ${noun} list is not an array.`);
     return body.map((row: unknown) => (isRow(row) ? row : {}));
@@ -71,14 +71,14 @@ export class Api {
   async change(request: UpstreamRequest, context: CallContext, fields: Fields = {}): Promise<void> {
     const reply = await this.#write(request, context, fields);
     if (reply.status === 204) return;
-    const body = bodyOf(reply);
+    const body = readBody(reply);
     if (typeof body !== 'object' || body === null)
       throw new BackendError('BACKEND_BAD_REPLY', 'The reply to the write is no JSON object.');
   }
 
   async #write(request: UpstreamRequest, context: CallContext, fields: Fields): Promise<UpstreamReply> {
     const reply = await this.#upstream.write(request, context);
-    const failure = REFUSALS.has(reply.status) ? failureOf(reply) : undefined;
+    const failure = REFUSALS.has(reply.status) ? readFailure(reply) : undefined;
     if (!failure) return reply;
     const field = Object.entries(fields).find(([name]) => name === failure.field)?.[1];
     throw new Refusal('REJECTED_BY_BACKEND', `Dollr refused: ${failure.reason}`, field);
@@ -123,15 +123,15 @@ function tokenFlow({ clientId, clientSecret }: Settings): TokenFlow {
 }
 
 function parse<T>(schema: z.ZodType<T>, reply: UpstreamReply): WithRaw<T> {
-  const raw = bodyOf(reply);
+  const raw = readBody(reply);
   const result = schema.safeParse(raw);
   if (result.success) return { ...result.data, raw };
   throw new BackendError('BACKEND_BAD_REPLY', `The reply could not be read (${fault(result.error)}).`);
 }
 
-function bodyOf(reply: UpstreamReply): unknown {
+function readBody(reply: UpstreamReply): unknown {
   if (reply.status < 300) return reply.json();
-  const reason = failureOf(reply)?.reason;
+  const reason = readFailure(reply)?.reason;
   throw new BackendError(
     reply.status === 403 ? 'BACKEND_UNAUTHORIZED' : 'BACKEND_BAD_REPLY',
     reason === undefined
@@ -141,7 +141,7 @@ function bodyOf(reply: UpstreamReply): unknown {
 }
 
 /** Undefined where the body is not one of Dollr's errors. */
-function failureOf(
+function readFailure(
   reply: UpstreamReply,
 ): { reason: string; field?: string | number | undefined } | undefined {
   let detail;

@@ -4,16 +4,16 @@ import type { Connector, Host, Provider } from '../connector.js';
 import { NUMERIC_ID } from '../rows.js';
 import { readSchemaFile } from '../schema-file.js';
 import { Api } from './api.js';
-import { customerCreate } from './customer-create.js';
-import { customerReads } from './customers.js';
-import { toReceipt } from './details.js';
-import { detailFields } from './fields.js';
-import { invoiceCreate, invoiceIssue, invoiceUpdate, invoiceVoid } from './invoice-writes.js';
-import { invoiceReads } from './invoices.js';
-import { lineAdd, lineRemove, lineUpdate } from './line-writes.js';
-import { listReads, listRows } from './list.js';
-import { toPayment } from './mapping.js';
-import { isPaid, receiptById, receiptByNumber } from './receipts.js';
+import { customerCreate } from './writes/customer.js';
+import { customerReads } from './reads/customers.js';
+import { toReceipt } from './mappers/details.js';
+import { detailFields } from './reads/detail-fields.js';
+import { invoiceCreate, invoiceIssue, invoiceUpdate, invoiceVoid } from './writes/invoice.js';
+import { invoiceReads } from './reads/invoices.js';
+import { lineAdd, lineRemove, lineUpdate } from './writes/lines.js';
+import { listReads, listRows } from './reads/list.js';
+import { toPayment } from './mappers/invoice.js';
+import { isPaid, readReceipt, findReceiptByNumber } from './reads/receipts.js';
 import { exampleSettings, settings as settingsSchema, type Settings } from './settings.js';
 import { stateTable } from './state-table.js';
 
@@ -47,13 +47,13 @@ function createConnector(settings: Settings, host: Host): Connector {
     parts: {
       payments: (invoices, context) =>
         loadEach(invoices, async (invoice) =>
-          isPaid(invoice) ? [toPayment(invoice, await receiptById(api, invoice.key, context), timeZone)] : [],
+          isPaid(invoice) ? [toPayment(invoice, await readReceipt(api, invoice.key, context), timeZone)] : [],
         ),
     },
     fields: { DollrInvoiceDetails: detailFields(api) },
     queries: {
       async dollrReceipt(args: QueryDollrReceiptArgs, context) {
-        const receipt = await receiptByNumber(api, args, context);
+        const receipt = await findReceiptByNumber(api, args, context);
         return receipt && toReceipt(receipt);
       },
     },

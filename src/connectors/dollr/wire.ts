@@ -11,7 +11,7 @@ function optional<T>(schema: z.ZodType<T>): z.ZodType<T | null> {
 const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/;
 
 /** The time with its zone. Null for none, and undefined for what is no time. */
-export function instantOf(value: unknown): string | null | undefined {
+export function toInstant(value: unknown): string | null | undefined {
   if (value === null || value === undefined) return null;
   const match = typeof value === 'string' && ISO_TIME.exec(value);
   if (!match || !isDay(value.slice(0, 10))) return undefined;
@@ -23,7 +23,7 @@ export function instantOf(value: unknown): string | null | undefined {
 const id = z.unknown().transform(idOf).pipe(z.string('is no id'));
 const text = optional(z.string());
 const currency = z.string().min(1).toUpperCase();
-const instant = optional(z.unknown().transform(instantOf).pipe(z.string('is no time')));
+const instant = optional(z.unknown().transform(toInstant).pipe(z.string('is no time')));
 
 // The vendor shows amounts as numbers in some places and as strings in others.
 const decimal = z.unknown().transform(toDecimal).pipe(z.string('is no number'));

@@ -4,8 +4,16 @@ import type { CallContext } from '../../upstream/call-context.js';
 import type { Upstream, UpstreamReply, UpstreamRequest } from '../../upstream/upstream.js';
 import type { Host } from '../connector.js';
 import { NUMERIC_ID } from '../rows.js';
-import { credentialsOf } from './credentials.js';
-import { answerOf, errorsOf, isForbidden, isMissing, movedTo, reasonOf, unexpected } from './replies.js';
+import { createCredentials } from './credentials.js';
+import {
+  readBody,
+  readErrors,
+  isForbidden,
+  isMissing,
+  movedTo,
+  describeErrors,
+  unexpected,
+} from './replies.js';
 import type { Settings } from './settings.js';
 import * as wire from './wire.js';
 
@@ -33,7 +41,7 @@ export class SimproApi {
     this.base = COMPANIES + this.companyId;
     this.upstream = host.connect({
       baseUrl: host.url.slice(0, host.url.length - apiPath.length),
-      credentials: credentialsOf(settings),
+      credentials: createCredentials(settings),
       secrets: [apiKey, clientSecret, refreshToken, webhookSecret].filter((value) => value !== undefined),
       requestsPerSecond: REQUESTS_PER_SECOND,
     });
@@ -56,8 +64,8 @@ export class SimproApi {
   /** Read afresh. Where there is none, the error names the build's companies. */
   async readCompany(context: CallContext): Promise<wire.WireCompany> {
     const reply = await this.read({ path: '' }, context);
-    if (reply.status !== 404) return wire.parse(wire.company, answerOf(reply), 'company');
-    const listed = answerOf(await this.upstream.read({ path: COMPANIES }, context));
+    if (reply.status !== 404) return wire.parse(wire.company, readBody(reply), 'company');
+    const listed = readBody(await this.upstream.read({ path: COMPANIES }, context));
     const known = wire.parse(z.array(wire.identified), listed, 'list of companies').map(({ ID }) => ID);
     throw new BackendError(
       'BACKEND_BAD_REPLY',
@@ -84,7 +92,7 @@ export class SimproApi {
       home = this.otherRoute(path, href);
       reply = await this.read({ path: home, query }, context);
     }
-    if (!isMissing(reply)) return { path: home, row: answerOf(reply) };
+    if (!isMissing(reply)) return { path: home, row: readBody(reply) };
     // A wrong company could be refused in the same shape, and must not pass for "no record".
     await this.company(context);
     return null;
@@ -103,8 +111,8 @@ export class SimproApi {
   ): Promise<UpstreamReply> {
     const reply = await this.upstream.write({ method, path: this.base + path, json }, context);
     if (reply.status === (method === 'POST' ? 201 : 204)) return reply;
-    if (reply.status >= 400 && reply.status < 500 && errorsOf(reply).length > 0) {
-      throw new Refusal('REJECTED_BY_BACKEND', `Simpro refused: ${reasonOf(reply)}`);
+    if (reply.status >= 400 && reply.status < 500 && readErrors(reply).length > 0) {
+      throw new Refusal('REJECTED_BY_BACKEND', `Simpro refused: ${describeErrors(reply)}`);
     }
     if (isForbidden(reply))
       throw new Refusal(

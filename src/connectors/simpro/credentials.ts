@@ -10,7 +10,7 @@ const tokenReply = z.object({
 });
 const tokenRefusal = z.object({ error: z.string().regex(/^\w{1,40}$/) });
 
-export function credentialsOf({
+export function createCredentials({
   apiKey,
   clientId,
   clientSecret,

@@ -3,14 +3,14 @@ import { unwrap } from '../batch.js';
 import type { Provider } from '../connector.js';
 import { readSchemaFile } from '../schema-file.js';
 import { idOfKey, SimproApi } from './api.js';
-import { getCustomers, listCustomers } from './customers.js';
-import { detailFields } from './detail-fields.js';
-import { getInvoices } from './invoices.js';
-import { jobFields, simproJob } from './jobs.js';
-import { countInvoices, listChanged, listInvoices } from './listing.js';
-import { partLoaders } from './parts.js';
+import { getCustomers, listCustomers } from './reads/customers.js';
+import { detailFields } from './reads/detail-fields.js';
+import { getInvoices } from './reads/invoices.js';
+import { jobFields, simproJob } from './reads/jobs.js';
+import { countInvoices, listChanged, listInvoices } from './reads/list.js';
+import { partLoaders } from './reads/parts.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
-import { setupFields, timeZoneOf } from './setup.js';
+import { setupFields, loadTimeZone } from './reads/setup.js';
 import { stateTable } from './state-table.js';
 import { readWebhook } from './webhook.js';
 import { invoiceCreate } from './writes/create.js';
@@ -41,7 +41,7 @@ export const simpro: Provider<Settings> = {
       },
       isKey: (_type, key) => api.isKey(key),
       customerKeyOf: (externalId) => api.keyOf(externalId),
-      timeZone: (context) => timeZoneOf(api, context),
+      timeZone: (context) => loadTimeZone(api, context),
       check: async (context) =>
         `Simpro company ${api.companyId}, ${(await api.readCompany(context)).Name ?? 'with no name'}`,
       getInvoices: (keys, want, context) => getInvoices(api, keys.map(idOfKey), want, context),

@@ -8,25 +8,27 @@ const errorsBody = z.object({
 const elsewhereBody = z.object({ _href: z.string() });
 
 /** The body of a successful read. */
-export function answerOf(reply: UpstreamReply): unknown {
+export function readBody(reply: UpstreamReply): unknown {
   if (reply.status === 200) return reply.json();
   throw unexpected(reply);
 }
 
 export function unexpected(reply: UpstreamReply): BackendError {
   const hint = reply.status === 404 ? 'Check url and companyId.' : '';
-  const message = [`Simpro answered HTTP ${reply.status}.`, reasonOf(reply), hint].filter(Boolean).join(' ');
+  const message = [`Simpro answered HTTP ${reply.status}.`, describeErrors(reply), hint]
+    .filter(Boolean)
+    .join(' ');
   return new BackendError(reply.status === 403 ? 'BACKEND_UNAUTHORIZED' : 'BACKEND_BAD_REPLY', message);
 }
 
 /** Empty where the body is not one of Simpro's errors. */
-export function errorsOf(reply: UpstreamReply): z.infer<typeof errorsBody>['errors'] {
-  return errorsBody.safeParse(bodyOf(reply)).data?.errors ?? [];
+export function readErrors(reply: UpstreamReply): z.infer<typeof errorsBody>['errors'] {
+  return errorsBody.safeParse(parseBody(reply)).data?.errors ?? [];
 }
 
 /** An error's `value` echoes what was sent, so it is left out. */
-export function reasonOf(reply: UpstreamReply): string {
-  return errorsOf(reply)
+export function describeErrors(reply: UpstreamReply): string {
+  return readErrors(reply)
     .map(({ path, message }) => (path ? `${message} (${path})` : message))
     .join(' ')
     .slice(0, 500);
@@ -34,20 +36,20 @@ export function reasonOf(reply: UpstreamReply): string {
 
 /** The wording for a missing record varies, so this goes by shape. A wrong URL is no missing record. */
 export function isMissing(reply: UpstreamReply): boolean {
-  return reply.status === 404 && errorsOf(reply).some(({ message }) => !/^invalid route/i.test(message));
+  return reply.status === 404 && readErrors(reply).some(({ message }) => !/^invalid route/i.test(message));
 }
 
 /** The body of Simpro's 403 is not documented, so any JSON counts. A proxy's page says nothing sure about a write. */
 export function isForbidden(reply: UpstreamReply): boolean {
-  return reply.status === 403 && bodyOf(reply) !== undefined;
+  return reply.status === 403 && parseBody(reply) !== undefined;
 }
 
 /** Where Simpro says that the record lives, if that is on another route. */
 export function movedTo(reply: UpstreamReply): string | undefined {
-  return reply.status === 404 ? elsewhereBody.safeParse(bodyOf(reply)).data?._href : undefined;
+  return reply.status === 404 ? elsewhereBody.safeParse(parseBody(reply)).data?._href : undefined;
 }
 
-function bodyOf(reply: UpstreamReply): unknown {
+function parseBody(reply: UpstreamReply): unknown {
   try {
     return reply.json();
   } catch {

@@ -6,11 +6,11 @@ import { invalid, isGiven } from '../../inputs.js';
 import { tidyUp } from '../../steps.js';
 import type { CreateRequest, Write } from '../../writes.js';
 import { idOfKey, type SimproApi } from '../api.js';
-import { TYPES } from '../invoices.js';
-import { readJob } from '../jobs.js';
+import { TYPES } from '../reads/invoices.js';
+import { readJob } from '../reads/jobs.js';
 import { markedNotes, splitNotes } from '../marker.js';
-import { readByIds } from '../search.js';
-import { homeCurrencyOf } from '../setup.js';
+import { readByIds } from '../reads/search.js';
+import { loadHomeCurrency } from '../reads/setup.js';
 import * as wire from '../wire.js';
 import {
   assertDistinct,
@@ -60,7 +60,7 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
         DateIssued,
         Stage: 'Pending',
       };
-      const currency = await currencyOf(api, customerId, context.calls);
+      const currency = await loadCustomerCurrency(api, customerId, context.calls);
       if ((request.currency ?? currency) !== currency)
         throw invalid(`Simpro bills this customer in ${currency}, and an invoice cannot differ.`, [
           'currency',
@@ -72,7 +72,7 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
           lineJob: await planLineJob(api, { lines, placement: options, currency }, context.calls),
         };
 
-      await assertJobsOf(api, customerId, jobs, context.calls);
+      await assertCustomerJobs(api, customerId, jobs, context.calls);
       if (!isGiven(options.releaseRetainage))
         return { ...plan, body: { ...plan.body, ...jobsBody(request, jobs, currency) } };
       const field = ['simpro', 'releaseRetainage'];
@@ -110,7 +110,11 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
   };
 }
 
-async function currencyOf(api: SimproApi, customerId: number, context: CallContext): Promise<string> {
+async function loadCustomerCurrency(
+  api: SimproApi,
+  customerId: number,
+  context: CallContext,
+): Promise<string> {
   const [row] = await readByIds(
     api,
     { path: '/customers/', columns: ['ID', 'Profile'] },
@@ -119,12 +123,12 @@ async function currencyOf(api: SimproApi, customerId: number, context: CallConte
   );
   return (
     wire.parse(wire.customerProfile, unwrap(row), 'customer').Profile?.Currency ??
-    homeCurrencyOf(api, context)
+    loadHomeCurrency(api, context)
   );
 }
 
 /** Simpro takes the customer from the jobs, so without this check another customer could be billed. */
-async function assertJobsOf(
+async function assertCustomerJobs(
   api: SimproApi,
   customerId: number,
   jobs: string[],

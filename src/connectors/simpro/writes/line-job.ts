@@ -17,7 +17,7 @@ import { ifGiven, invalid, numericId } from '../../inputs.js';
 import type { LineRequest, Steps } from '../../writes.js';
 import { REFERENCE_TTL_MS, type SimproApi } from '../api.js';
 import { markedNotes } from '../marker.js';
-import { homeCurrencyOf, readTaxCodes } from '../setup.js';
+import { loadHomeCurrency, readTaxCodes } from '../reads/setup.js';
 import * as wire from '../wire.js';
 import { exactAmount, type ClaimBody } from './inputs.js';
 import { createOnce, type Body } from './steps.js';
@@ -40,7 +40,7 @@ export async function planLineJob(
   }: { lines: LineRequest<SimproLineInput>[]; placement: SimproInvoiceCreateInput; currency: string },
   context: CallContext,
 ): Promise<LineJob> {
-  const home = await homeCurrencyOf(api, context);
+  const home = await loadHomeCurrency(api, context);
   if (currency !== home) {
     const message = `Simpro prices a job in ${home} and converts it for this customer, so it cannot take prices in ${currency}. Price a job in Simpro, and bill it through simpro.jobs.`;
     throw new Refusal('NOT_SUPPORTED', message, ['lines']);
@@ -59,7 +59,7 @@ export async function planLineJob(
   const runs: LineJob['runs'] = [];
   for (const [index, line] of lines.entries()) {
     const unitPrice = exactAmount(line.unitPrice, currency, ['lines', index, 'unitPrice']);
-    const taxCode = await taxCodeFor(api, line, index, context);
+    const taxCode = await chooseTaxCode(api, line, index, context);
     if (runs.length === 0 || runs.at(-1)?.taxCode !== taxCode) runs.push({ taxCode, lines: [] });
     runs.at(-1)?.lines.push({ description: line.description, quantity: line.quantity, unitPrice });
   }
@@ -67,7 +67,7 @@ export async function planLineJob(
 }
 
 /** Undefined leaves the tax to Simpro's defaults. */
-async function taxCodeFor(
+async function chooseTaxCode(
   api: SimproApi,
   { taxRate, options }: LineRequest<SimproLineInput>,
   index: number,

@@ -6,7 +6,7 @@ import { isGiven } from '../../inputs.js';
 import { step } from '../../steps.js';
 import type { Steps } from '../../writes.js';
 import type { SimproApi } from '../api.js';
-import { claimedItems } from '../lines.js';
+import { claimedItems } from '../mappers/lines.js';
 import * as wire from '../wire.js';
 import type { ClaimBody } from './inputs.js';
 import { withNumbers, type Body } from './steps.js';
@@ -67,7 +67,7 @@ function shows(row: Body, name: string, sent: unknown, currency: string): boolea
   switch (name) {
     case 'Notes':
     case 'Description':
-      return wordsOf(read) === wordsOf(sent);
+      return stripMarkup(read) === stripMarkup(sent);
     case 'OrderNo':
       return typeof read === 'string' && read.trim() === String(sent).trim();
     case 'Status':
@@ -95,7 +95,7 @@ function shows(row: Body, name: string, sent: unknown, currency: string): boolea
   }
 }
 
-function wordsOf(html: unknown): string {
+function stripMarkup(html: unknown): string {
   return typeof html === 'string' ? plainText({ html }).replace(/\s+/g, '') : '';
 }
 

@@ -5,7 +5,7 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { ifGiven, invalid, isGiven, numericId } from '../../inputs.js';
 import type { PaymentRequest, Write } from '../../writes.js';
 import { idOfKey, REFERENCE_TTL_MS, type SimproApi } from '../api.js';
-import { PAYMENTS } from '../parts.js';
+import { PAYMENTS } from '../reads/parts.js';
 import * as wire from '../wire.js';
 import { exactAmount } from './inputs.js';
 import { createOnce, type Body } from './steps.js';
@@ -38,7 +38,9 @@ export function paymentRecord(api: SimproApi): Write<PaymentRequest<SimproPaymen
         );
       }
       const DepositAccount =
-        options.depositAccount ?? api.settings.depositAccount ?? (await accountOf(api, PaymentMethod, calls));
+        options.depositAccount ??
+        api.settings.depositAccount ??
+        (await loadDepositAccount(api, PaymentMethod, calls));
       return {
         Payment: { PaymentMethod, DepositAccount, Date: paidOn, FinanceCharge, CheckNo: reference },
         Notes: isGiven(options.notes) ? toHtml(options.notes) : undefined,
@@ -62,7 +64,7 @@ export function paymentRecord(api: SimproApi): Write<PaymentRequest<SimproPaymen
 }
 
 /** The method's own ledger account, or else the company's default. */
-function accountOf(api: SimproApi, methodId: number, context: CallContext): Promise<string> {
+function loadDepositAccount(api: SimproApi, methodId: number, context: CallContext): Promise<string> {
   return api.host.cached(`account of method ${methodId}`, REFERENCE_TTL_MS, async () => {
     const method = await api.get(`/setup/accounts/paymentMethods/${methodId}`, context);
     if (method === null) throw invalid(`Simpro has no payment method ${methodId}.`, METHOD);

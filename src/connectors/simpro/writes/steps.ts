@@ -4,7 +4,7 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { exactNumber } from '../../../upstream/upstream.js';
 import type { Steps } from '../../writes.js';
 import type { SimproApi } from '../api.js';
-import { readAll, wellBefore, type Search } from '../search.js';
+import { readAll, wellBefore, type Search } from '../reads/search.js';
 import * as wire from '../wire.js';
 
 /** A request body as a plan stores it: amounts are still text. */

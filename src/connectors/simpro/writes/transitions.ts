@@ -5,9 +5,9 @@ import { unwrap } from '../../batch.js';
 import { step } from '../../steps.js';
 import type { InvoiceRequest, Write } from '../../writes.js';
 import { idOfKey, type SimproApi } from '../api.js';
-import { getInvoices, HEAD_ONLY } from '../invoices.js';
-import { creditNotesOf } from '../parts.js';
-import { factsOf, standingOf } from '../standing.js';
+import { getInvoices, HEAD_ONLY } from '../reads/invoices.js';
+import { loadCreditNotes } from '../reads/parts.js';
+import { factsOf, toStanding } from '../mappers/standing.js';
 import * as wire from '../wire.js';
 import { patch, type Patch } from './patch.js';
 import { createOnce, locateInvoice, type Body } from './steps.js';
@@ -17,7 +17,7 @@ const voiding = wire.creditNote.pick({ Type: true, Stage: true }).extend(wire.cr
 export function invoiceIssue(api: SimproApi): Write<InvoiceRequest, Patch> {
   return {
     plan: async ({ invoice }, { calls }) => ({
-      path: await pathOf(api, invoice, calls),
+      path: await locatePath(api, invoice, calls),
       currency: invoice.currency,
       body: { Stage: 'Approved' },
       customFields: [],
@@ -28,7 +28,7 @@ export function invoiceIssue(api: SimproApi): Write<InvoiceRequest, Patch> {
 
 export function invoiceDelete(api: SimproApi): Write<InvoiceRequest, string> {
   return {
-    plan: ({ invoice }, { calls }) => pathOf(api, invoice, calls),
+    plan: ({ invoice }, { calls }) => locatePath(api, invoice, calls),
     async run(path, steps) {
       const isGone = async (): Promise<boolean> => (await api.get(path, steps.calls)) === null;
       return step(steps, 'delete', () => api.write('DELETE', path, undefined, steps.calls), isGone);
@@ -86,11 +86,11 @@ export function invoiceVoid(api: SimproApi): Write<InvoiceRequest, Body> {
 async function isVoid(api: SimproApi, id: number, context: CallContext): Promise<boolean> {
   const invoice = unwrap((await getInvoices(api, [id], HEAD_ONLY, context))[0]);
   return (
-    invoice !== null && standingOf(invoice, await creditNotesOf(api, invoice, context)).status === 'VOID'
+    invoice !== null && toStanding(invoice, await loadCreditNotes(api, invoice, context)).status === 'VOID'
   );
 }
 
-async function pathOf(api: SimproApi, invoice: Invoice, context: CallContext): Promise<string> {
+async function locatePath(api: SimproApi, invoice: Invoice, context: CallContext): Promise<string> {
   return factsOf(invoice).isRetainage
     ? (await locateInvoice(api, invoice, context)).path
     : `/invoices/${invoice.externalId}`;

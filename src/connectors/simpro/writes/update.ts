@@ -4,10 +4,10 @@ import type { SimproInvoiceUpdateInput as Options } from '../../../generated/sch
 import { invalid, isGiven, numericId } from '../../inputs.js';
 import type { UpdateRequest, Write } from '../../writes.js';
 import type { SimproApi } from '../api.js';
-import { TYPES } from '../invoices.js';
-import { claimedItems } from '../lines.js';
+import { TYPES } from '../reads/invoices.js';
+import { claimedItems } from '../mappers/lines.js';
 import { markedNotes } from '../marker.js';
-import { factsOf, jobIdsOf } from '../standing.js';
+import { factsOf, jobIdsOf } from '../mappers/standing.js';
 import * as wire from '../wire.js';
 import {
   assertDistinct,

@@ -1,19 +1,19 @@
-import { sign, subtract, type Decimal } from '../../domain/decimal.js';
-import type { CostCenter, InvoiceLine } from '../../domain/invoice.js';
-import { money } from '../../domain/money.js';
-import type { WireAmounts, WireCostCenter, WireCostCenters, WireItem } from './wire.js';
+import { sign, subtract, type Decimal } from '../../../domain/decimal.js';
+import type { CostCenter, InvoiceLine } from '../../../domain/invoice.js';
+import { money } from '../../../domain/money.js';
+import type { WireAmounts, WireCostCenter, WireCostCenters, WireItem } from '../wire.js';
 
 type LineAmounts = Pick<InvoiceLine, 'subtotal' | 'tax' | 'total'>;
 
 /** One line for each claimed item of a per-item invoice; otherwise one for each cost centre's claim. */
-export function linesOf({ PerItem, CostCenters }: WireCostCenters, currency: string): InvoiceLine[] {
+export function toLines({ PerItem, CostCenters }: WireCostCenters, currency: string): InvoiceLine[] {
   return CostCenters.flatMap((center) =>
     PerItem ? claimedLines(center, currency) : claimLine(center, currency),
   );
 }
 
 /** Amounts are before tax, as Simpro's claim percentages are. */
-export function costCentersOf({ PerItem, CostCenters }: WireCostCenters, currency: string): CostCenter[] {
+export function toCostCenters({ PerItem, CostCenters }: WireCostCenters, currency: string): CostCenter[] {
   return CostCenters.map((center) => ({
     key: String(center.ID),
     name: nameOf(center),
@@ -32,7 +32,7 @@ export function claimedItems(center: WireCostCenter): (WireItem & { claimed: str
   );
 }
 
-export function amountsOf(
+export function toAmounts(
   amounts: (WireAmounts & { Tax?: Decimal | null }) | null,
   currency: string,
 ): LineAmounts {
@@ -48,7 +48,7 @@ function nameOf(center: WireCostCenter): string {
 }
 
 function claimLine(center: WireCostCenter, currency: string): InvoiceLine {
-  const amounts = amountsOf(center.Claim ?? center.Total, currency);
+  const amounts = toAmounts(center.Claim ?? center.Total, currency);
   return {
     key: String(center.ID),
     description: nameOf(center),
@@ -71,7 +71,7 @@ function itemLine(
     quantity,
     unitPrice: item.UnitPrice && money(item.UnitPrice.ExTax, currency),
     taxRate: null,
-    ...amountsOf(item.Total, currency),
+    ...toAmounts(item.Total, currency),
   };
 }
 

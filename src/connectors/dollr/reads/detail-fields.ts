@@ -1,10 +1,10 @@
-import type { Invoice } from '../../domain/invoice.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { OwnField } from '../connector.js';
-import type { Api } from './api.js';
-import { toCounterparty, toItems, toReceipt } from './details.js';
+import type { Invoice } from '../../../domain/invoice.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { OwnField } from '../../connector.js';
+import type { Api } from '../api.js';
+import { toCounterparty, toItems, toReceipt } from '../mappers/details.js';
 import { retrieve } from './invoices.js';
-import { isPaid, linkTo, receiptById } from './receipts.js';
+import { isPaid, readLink, readReceipt } from './receipts.js';
 
 /** The fields of `DollrInvoiceDetails` that cost a call. */
 export function detailFields(api: Api): Record<string, OwnField> {
@@ -20,16 +20,16 @@ export function detailFields(api: Api): Record<string, OwnField> {
     }),
 
     receipt: ofInvoice(async (invoice, context) =>
-      isPaid(invoice) ? toReceipt(await receiptById(api, invoice.key, context)) : null,
+      isPaid(invoice) ? toReceipt(await readReceipt(api, invoice.key, context)) : null,
     ),
 
     // Only while it can be paid: a link shown beside a payment under way invites a second one.
     payUrl: ofInvoice(async (invoice, context, { status, asPaymentLink }) =>
-      status === 'ACTIVE' && asPaymentLink !== false ? linkTo(api, 'pay', invoice, context) : null,
+      status === 'ACTIVE' && asPaymentLink !== false ? readLink(api, 'pay', invoice, context) : null,
     ),
 
     receiptUrl: ofInvoice(async (invoice, context) =>
-      isPaid(invoice) ? linkTo(api, 'receipt', invoice, context) : null,
+      isPaid(invoice) ? readLink(api, 'receipt', invoice, context) : null,
     ),
   };
 }

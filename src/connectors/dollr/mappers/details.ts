@@ -1,12 +1,12 @@
-import type { Decimal } from '../../domain/decimal.js';
-import { money, type Money } from '../../domain/money.js';
+import type { Decimal } from '../../../domain/decimal.js';
+import { money, type Money } from '../../../domain/money.js';
 import type {
   DollrCounterparty,
   DollrInvoiceDetails,
   DollrItem,
   DollrReceipt,
-} from '../../generated/schema.js';
-import type { WireCounterparty, WireInvoice, WireItem, WireReceipt } from './wire.js';
+} from '../../../generated/schema.js';
+import type { WireCounterparty, WireInvoice, WireItem, WireReceipt } from '../wire.js';
 
 /** A type of the schema with every field stated, so that the compiler notices one that is not mapped. */
 type Shaped<T> = {

@@ -1,11 +1,11 @@
-import { BackendError } from '../../domain/errors.js';
-import type { Invoice } from '../../domain/invoice.js';
-import type { QueryDollrReceiptArgs } from '../../generated/schema.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { Api } from './api.js';
+import { BackendError } from '../../../domain/errors.js';
+import type { Invoice } from '../../../domain/invoice.js';
+import type { QueryDollrReceiptArgs } from '../../../generated/schema.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { Api } from '../api.js';
 import { isPlainNumber, retrieveByNumber } from './invoices.js';
-import { statusesOf } from './mapping.js';
-import * as wire from './wire.js';
+import { toStatuses } from '../mappers/invoice.js';
+import * as wire from '../wire.js';
 
 /** Dollr does not say how, or whether, it refuses the receipt of an unpaid invoice. */
 const NO_RECEIPT = [400, 403, 404, 409, 422];
@@ -15,17 +15,17 @@ export function isPaid(invoice: Invoice): boolean {
 }
 
 function isSettled(record: wire.WireInvoice | wire.WireReceipt): boolean {
-  return statusesOf(record)[0] === 'PAID';
+  return toStatuses(record)[0] === 'PAID';
 }
 
 /** Of a paid invoice. */
-export function receiptById(api: Api, key: string, context: CallContext): Promise<wire.WireReceipt> {
+export function readReceipt(api: Api, key: string, context: CallContext): Promise<wire.WireReceipt> {
   return context.once(`receipt ${key}`, () =>
     api.get(wire.receipt, { path: `/v1/invoices/receipt/${key}` }, context),
   );
 }
 
-export async function receiptByNumber(
+export async function findReceiptByNumber(
   api: Api,
   { number }: QueryDollrReceiptArgs,
   context: CallContext,
@@ -41,10 +41,10 @@ export async function receiptByNumber(
   }
   // The invoice tells whether there should be one, so that a refusal is never passed off as "not paid".
   const invoice = await retrieveByNumber(api, number, context);
-  return invoice && isSettled(invoice) ? receiptById(api, invoice.id, context) : null;
+  return invoice && isSettled(invoice) ? readReceipt(api, invoice.id, context) : null;
 }
 
-export async function linkTo(
+export async function readLink(
   api: Api,
   page: 'pay' | 'receipt',
   { number }: Invoice,

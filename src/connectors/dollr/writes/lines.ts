@@ -1,9 +1,9 @@
-import { compare, fractionDigits, sign, type Decimal } from '../../domain/decimal.js';
-import { Refusal, type FieldPath } from '../../domain/errors.js';
-import { minorDigits } from '../../domain/money.js';
-import { exactNumber } from '../../upstream/upstream.js';
-import { invalid } from '../inputs.js';
-import { step } from '../steps.js';
+import { compare, fractionDigits, sign, type Decimal } from '../../../domain/decimal.js';
+import { Refusal, type FieldPath } from '../../../domain/errors.js';
+import { minorDigits } from '../../../domain/money.js';
+import { exactNumber } from '../../../upstream/upstream.js';
+import { invalid } from '../../inputs.js';
+import { step } from '../../steps.js';
 import type {
   LineAddRequest,
   LineRemoveRequest,
@@ -12,10 +12,10 @@ import type {
   Step,
   Steps,
   Write,
-} from '../writes.js';
-import type { Api, Fields } from './api.js';
-import { retrieve } from './invoices.js';
-import type { WireItem } from './wire.js';
+} from '../../writes.js';
+import type { Api, Fields } from '../api.js';
+import { retrieve } from '../reads/invoices.js';
+import type { WireItem } from '../wire.js';
 
 export interface ItemPlan {
   name: string;
@@ -77,7 +77,7 @@ export function addItem(
         itemFields(field),
       ),
     find: async () =>
-      (await itemsOf(api, invoiceKey, steps))?.find(
+      (await readItems(api, invoiceKey, steps))?.find(
         (held) => !knownIds.includes(held.id) && isSame(held, item),
       )?.id,
   };
@@ -125,7 +125,7 @@ export function lineUpdate(
         'update item',
         () => api.change({ method: 'PUT', path, json: itemBody(item) }, steps.calls, itemFields([])),
         async () =>
-          (await itemsOf(api, invoiceKey, steps))?.some(
+          (await readItems(api, invoiceKey, steps))?.some(
             (held) => held.id === itemId && isSame(held, item),
           ) === true,
       );
@@ -142,14 +142,14 @@ export function lineRemove(api: Api): Write<LineRemoveRequest, { invoiceKey: str
         steps,
         'remove item',
         () => api.change({ method: 'DELETE', path }, steps.calls),
-        async () => (await itemsOf(api, invoiceKey, steps))?.every((held) => held.id !== itemId) === true,
+        async () => (await readItems(api, invoiceKey, steps))?.every((held) => held.id !== itemId) === true,
       );
     },
   };
 }
 
 /** Undefined where the invoice is not there, which proves nothing about its items. */
-async function itemsOf(api: Api, invoiceKey: string, steps: Steps): Promise<WireItem[] | undefined> {
+async function readItems(api: Api, invoiceKey: string, steps: Steps): Promise<WireItem[] | undefined> {
   const detail = await retrieve(api, invoiceKey, steps.calls);
   return detail ? (detail.invoice_items ?? []) : undefined;
 }

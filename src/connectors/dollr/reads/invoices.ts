@@ -1,12 +1,12 @@
-import type { Invoice, Want } from '../../domain/invoice.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach } from '../batch.js';
-import type { Connector } from '../connector.js';
-import { idOf } from '../rows.js';
-import { readRow, type Api, type WithRaw } from './api.js';
+import type { Invoice, Want } from '../../../domain/invoice.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach } from '../../batch.js';
+import type { Connector } from '../../connector.js';
+import { idOf } from '../../rows.js';
+import { readRow, type Api, type WithRaw } from '../api.js';
 import { listRows } from './list.js';
-import { toInvoice, toWholeInvoice } from './mapping.js';
-import * as wire from './wire.js';
+import { toInvoice, toWholeInvoice } from '../mappers/invoice.js';
+import * as wire from '../wire.js';
 
 /** A number like this is one path segment whatever decodes it. Any other is looked for in the list. */
 const PLAIN_NUMBER = /^\w[\w.-]{0,99}$/;

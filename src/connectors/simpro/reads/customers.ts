@@ -1,16 +1,16 @@
-import type { Customer } from '../../domain/customer.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { Batch, CustomerPage, CustomerQuery } from '../connector.js';
-import { parseEach } from '../rows.js';
-import { idOfKey, type SimproApi } from './api.js';
+import type { Customer } from '../../../domain/customer.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { Batch, CustomerPage, CustomerQuery } from '../../connector.js';
+import { parseEach } from '../../rows.js';
+import { idOfKey, type SimproApi } from '../api.js';
 import { mapFound, MAX_PAGE_SIZE, readByIds, readPage } from './search.js';
-import * as wire from './wire.js';
+import * as wire from '../wire.js';
 
 /** This list serves companies and individuals alike. `Banking` is never asked for. */
 const PATH = '/customers/';
 const COLUMNS = Object.keys(wire.customer.shape);
 
-export function customerHead(
+export function toCustomerHead(
   api: SimproApi,
   { ID, CompanyName, GivenName, FamilyName }: wire.WireParty,
 ): Customer {
@@ -57,7 +57,7 @@ function toCustomer(api: SimproApi, row: unknown): Customer {
     (given) => given && Object.values(given).some(Boolean),
   );
   return {
-    ...customerHead(api, customer),
+    ...toCustomerHead(api, customer),
     contact: { email: customer.Email, phone: customer.Phone },
     address: address
       ? {

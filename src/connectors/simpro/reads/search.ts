@@ -1,10 +1,10 @@
-import { BackendError, toError } from '../../domain/errors.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach, loadInChunks } from '../batch.js';
-import type { Batch } from '../connector.js';
-import type { SimproApi } from './api.js';
-import { answerOf, errorsOf, unexpected } from './replies.js';
-import * as wire from './wire.js';
+import { BackendError, toError } from '../../../domain/errors.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach, loadInChunks } from '../../batch.js';
+import type { Batch } from '../../connector.js';
+import type { SimproApi } from '../api.js';
+import { readBody, readErrors, unexpected } from '../replies.js';
+import * as wire from '../wire.js';
 
 export const MAX_PAGE_SIZE = 250;
 /** As many ids as other clients are known to put in one `in(…)`. */
@@ -53,17 +53,17 @@ export async function readPage(api: SimproApi, search: Search, context: CallCont
   const reply = await api.read({ path, query, headers }, context);
   if (reply.status === 304) return { rows: [], more: false, total: 0 };
   if (reply.status === 422) {
-    const errors = errorsOf(reply);
-    const blameOf = (name: string): string | undefined =>
+    const errors = readErrors(reply);
+    const findError = (name: string): string | undefined =>
       errors.find((error) => error.path?.slice(1).replaceAll('/', '.') === name)?.message;
     const names = Object.keys(filters);
-    const dropped = names.find(blameOf) ?? names.at(-1);
+    const dropped = names.find(findError) ?? names.at(-1);
     if (dropped === undefined) throw new SearchRefused('BACKEND_BAD_REPLY', unexpected(reply).message);
     // A refusal of this value, or of the order, says nothing about the next caller's search.
-    if (/not allow search/i.test(blameOf(dropped) ?? '')) api.unsearchable.add(`${path} ${dropped}`);
+    if (/not allow search/i.test(findError(dropped) ?? '')) api.unsearchable.add(`${path} ${dropped}`);
     return readPage(api, { ...search, filters: { ...filters, [dropped]: undefined } }, context);
   }
-  const rows = answerOf(reply);
+  const rows = readBody(reply);
   if (!Array.isArray(rows))
     throw new BackendError('BACKEND_BAD_REPLY', `Simpro's answer for ${path} is not a list.`);
   const header = String(reply.headers['result-total']);

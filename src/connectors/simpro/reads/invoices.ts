@@ -1,18 +1,18 @@
-import { subtract } from '../../domain/decimal.js';
-import type { Invoice, InvoiceKind, Want } from '../../domain/invoice.js';
-import { money } from '../../domain/money.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach } from '../batch.js';
-import type { Batch } from '../connector.js';
-import type { SimproApi } from './api.js';
-import { customerHead } from './customers.js';
-import { detailsOf } from './details.js';
-import { costCentersOf, linesOf } from './lines.js';
-import { splitNotes } from './marker.js';
+import { subtract } from '../../../domain/decimal.js';
+import type { Invoice, InvoiceKind, Want } from '../../../domain/invoice.js';
+import { money } from '../../../domain/money.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach } from '../../batch.js';
+import type { Batch } from '../../connector.js';
+import type { SimproApi } from '../api.js';
+import { toCustomerHead } from './customers.js';
+import { toDetails } from '../mappers/details.js';
+import { toCostCenters, toLines } from '../mappers/lines.js';
+import { splitNotes } from '../marker.js';
 import { mapFound, readByIds } from './search.js';
-import { homeCurrencyOf } from './setup.js';
-import { looksSettled, mayHaveCredit, standingOf, type Facts } from './standing.js';
-import * as wire from './wire.js';
+import { loadHomeCurrency } from './setup.js';
+import { looksSettled, mayHaveCredit, toStanding, type Facts } from '../mappers/standing.js';
+import * as wire from '../wire.js';
 
 export const TYPES: Partial<Record<InvoiceKind, string>> = {
   STANDARD: 'TaxInvoice',
@@ -53,13 +53,13 @@ export function toInvoices(
 ): Batch<Invoice | null> {
   return mapFound(rows, async (row) => {
     const head = wire.parse(wire.invoiceHead, row, 'invoice');
-    const currency = head.Currency ?? (await homeCurrencyOf(api, context));
+    const currency = head.Currency ?? (await loadHomeCurrency(api, context));
     const invoice = withStanding(toInvoice(api, head, currency), want);
     if (columnsFor(want) !== HEAD_COLUMNS) {
       const centers = wire.parse(wire.invoiceCostCenters, row, 'invoice');
-      if (want.has('lines')) invoice.lines = linesOf(centers, currency);
-      if (want.has('costCenters')) invoice.costCenters = costCentersOf(centers, currency);
-      if (want.has('details')) invoice.details = detailsOf(row, head, centers, currency);
+      if (want.has('lines')) invoice.lines = toLines(centers, currency);
+      if (want.has('costCenters')) invoice.costCenters = toCostCenters(centers, currency);
+      if (want.has('details')) invoice.details = toDetails(row, head, centers, currency);
       if (want.has('raw')) invoice.raw = row;
     }
     return invoice;
@@ -80,7 +80,7 @@ function toInvoice(api: SimproApi, head: wire.WireInvoice, currency: string): In
     createdAt: head.DateCreated,
     marker,
   };
-  const customer = head.Customer && customerHead(api, head.Customer);
+  const customer = head.Customer && toCustomerHead(api, head.Customer);
   return {
     key: api.keyOf(head.ID),
     externalId: String(head.ID),
@@ -107,8 +107,8 @@ function toInvoice(api: SimproApi, head: wire.WireInvoice, currency: string): In
  * the status waits for them too, so that a page's notes come in one call and not in one for each part.
  */
 function withStanding(invoice: Invoice, want: Want): Invoice {
-  if (!mayHaveCredit(invoice)) return { ...invoice, ...standingOf(invoice, []) };
+  if (!mayHaveCredit(invoice)) return { ...invoice, ...toStanding(invoice, []) };
   if (looksSettled(invoice) || want.has('amountCredited')) return invoice;
-  const { status, paymentStatus, amountDue } = standingOf(invoice, []);
+  const { status, paymentStatus, amountDue } = toStanding(invoice, []);
   return { ...invoice, status, paymentStatus, amountDue };
 }

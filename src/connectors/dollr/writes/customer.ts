@@ -1,8 +1,8 @@
-import type { DollrCustomerInput } from '../../generated/schema.js';
-import { invalid } from '../inputs.js';
-import type { CustomerRequest, Write } from '../writes.js';
-import type { Api, Fields } from './api.js';
-import { allCounterparties, listParties } from './customers.js';
+import type { DollrCustomerInput } from '../../../generated/schema.js';
+import { invalid } from '../../inputs.js';
+import type { CustomerRequest, Write } from '../../writes.js';
+import type { Api, Fields } from '../api.js';
+import { listCounterparties, listParties } from '../reads/customers.js';
 
 interface Plan {
   party: { fullname: string; phone: string; email: string | undefined; country_code: string | undefined };
@@ -48,7 +48,7 @@ export function customerCreate(api: Api): Write<CustomerRequest<DollrCustomerInp
       const customerKey = await steps.once('create counterparty', {
         send: () => api.create('/v1/counterparties/create', counterparty, steps.calls, FIELDS),
         find: async () =>
-          (await allCounterparties(api, steps.calls)).records.find(
+          (await listCounterparties(api, steps.calls)).records.find(
             (row) => row.party?.id === partyId && row.relationship_type === relationship,
           )?.id,
       });

@@ -1,6 +1,6 @@
-import type { Customer } from '../../domain/customer.js';
-import { dayAt, type Day } from '../../domain/day.js';
-import { multiply } from '../../domain/decimal.js';
+import type { Customer } from '../../../domain/customer.js';
+import { dayAt, type Day } from '../../../domain/day.js';
+import { multiply } from '../../../domain/decimal.js';
 import type {
   Invoice,
   InvoiceLine,
@@ -8,11 +8,11 @@ import type {
   Payment,
   PaymentStatus,
   Want,
-} from '../../domain/invoice.js';
-import { money } from '../../domain/money.js';
-import type { WithRaw } from './api.js';
+} from '../../../domain/invoice.js';
+import { money } from '../../../domain/money.js';
+import type { WithRaw } from '../api.js';
 import { toDetails } from './details.js';
-import type { WireCounterparty, WireDetail, WireInvoice, WireItem, WireReceipt } from './wire.js';
+import type { WireCounterparty, WireDetail, WireInvoice, WireItem, WireReceipt } from '../wire.js';
 
 const STATUSES = new Map<string, [InvoiceStatus, PaymentStatus]>([
   ['IDLE', ['DRAFT', 'UNPAID']],
@@ -23,13 +23,13 @@ const STATUSES = new Map<string, [InvoiceStatus, PaymentStatus]>([
 ]);
 
 /** Dollr may add statuses. Such an invoice is paid if it has a payment time, and else open. */
-export function statusesOf({ status, paid_at }: WireInvoice | WireReceipt): [InvoiceStatus, PaymentStatus] {
+export function toStatuses({ status, paid_at }: WireInvoice | WireReceipt): [InvoiceStatus, PaymentStatus] {
   return STATUSES.get(status) ?? (paid_at === null ? ['OPEN', 'UNPAID'] : ['PAID', 'PAID']);
 }
 
 /** Every part that a list row gives: all but `lines`, and a paid invoice's `payments`. */
 export function toInvoice(row: WithRaw<WireInvoice>, want: Want, timeZone: string): Invoice {
-  const [status, paymentStatus] = statusesOf(row);
+  const [status, paymentStatus] = toStatuses(row);
   const total = money(row.total_amount ?? '0', row.currency);
   const zero = money('0', row.currency);
   return {
@@ -39,8 +39,8 @@ export function toInvoice(row: WithRaw<WireInvoice>, want: Want, timeZone: strin
     kind: 'STANDARD',
     customerKey: row.counterparty_id,
     currency: row.currency,
-    issuedOn: dayOf(row.created_at, timeZone),
-    dueOn: dayOf(row.due_date, timeZone),
+    issuedOn: toDay(row.created_at, timeZone),
+    dueOn: toDay(row.due_date, timeZone),
     note: row.note,
     facts: { status: row.status, paid: status === 'PAID', paidAt: row.paid_at },
     status,
@@ -87,7 +87,7 @@ export function toPayment(invoice: Invoice, receipt: WireReceipt, timeZone: stri
   return {
     key: invoice.key,
     amount: money(receipt.total_amount, receipt.currency),
-    paidOn: dayOf(typeof paidAt === 'string' ? paidAt : receipt.paid_at, timeZone),
+    paidOn: toDay(typeof paidAt === 'string' ? paidAt : receipt.paid_at, timeZone),
     method: receipt.payment_method,
     reference: receipt.provider_transaction_id,
   };
@@ -106,6 +106,6 @@ export function toCustomer({ id, party }: WireCounterparty): Customer {
   };
 }
 
-export function dayOf(instant: string | null, timeZone: string): Day | null {
+export function toDay(instant: string | null, timeZone: string): Day | null {
   return instant === null ? null : dayAt(Date.parse(instant), timeZone);
 }

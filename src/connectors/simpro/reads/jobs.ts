@@ -1,11 +1,11 @@
 import type { z } from 'zod';
-import type { QuerySimproJobArgs } from '../../generated/schema.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { OwnField } from '../connector.js';
-import { NUMERIC_ID } from '../rows.js';
-import type { SimproApi } from './api.js';
-import { choiceOf } from './details.js';
-import * as wire from './wire.js';
+import type { QuerySimproJobArgs } from '../../../generated/schema.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { OwnField } from '../../connector.js';
+import { NUMERIC_ID } from '../../rows.js';
+import type { SimproApi } from '../api.js';
+import { toChoice } from '../mappers/details.js';
+import * as wire from '../wire.js';
 
 export async function readJob(
   api: SimproApi,
@@ -23,7 +23,7 @@ export async function simproJob(
 ): Promise<object | null> {
   const job = await readJob(api, id, context);
   const customer = job && api.keyOf(job.Customer.ID);
-  return job && { ...choiceOf(job), customer, customerKey: customer, exTax: job.Total?.ExTax ?? null };
+  return job && { ...toChoice(job), customer, customerKey: customer, exTax: job.Total?.ExTax ?? null };
 }
 
 /** The fields of `SimproJob` that cost a call. */
@@ -33,7 +33,7 @@ export function jobFields(api: SimproApi): Record<string, OwnField> {
       const row = await api.get(`/jobs/${String(parent.id)}`, context, { display: 'all' });
       const centers = wire.parse(wire.jobWork, row, 'job').Sections.flatMap(({ CostCenters }) => CostCenters);
       return centers.map((center) => ({
-        ...choiceOf(center),
+        ...toChoice(center),
         exTax: center.Total?.ExTax ?? null,
         remainingExTax: center.Claimed?.Remaining.Amount.ExTax ?? null,
         items: Object.values(center.Items ?? {})

@@ -1,12 +1,12 @@
-import type { Customer } from '../../domain/customer.js';
-import { BackendError } from '../../domain/errors.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach } from '../batch.js';
-import type { Connector } from '../connector.js';
-import type { Sifted } from '../rows.js';
-import type { Api } from './api.js';
-import { toCustomer } from './mapping.js';
-import * as wire from './wire.js';
+import type { Customer } from '../../../domain/customer.js';
+import { BackendError } from '../../../domain/errors.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach } from '../../batch.js';
+import type { Connector } from '../../connector.js';
+import type { Sifted } from '../../rows.js';
+import type { Api } from '../api.js';
+import { toCustomer } from '../mappers/invoice.js';
+import * as wire from '../wire.js';
 
 /** The two lists cost two calls, so up to two customers are read by id. */
 const LISTS_FROM = 3;
@@ -30,7 +30,7 @@ export function listParties(api: Api, context: CallContext): Promise<Sifted<wire
 }
 
 /** Every counterparty with its party. */
-export async function allCounterparties(
+export async function listCounterparties(
   api: Api,
   context: CallContext,
 ): Promise<Sifted<wire.WireCounterparty>> {
@@ -62,7 +62,7 @@ export function customerReads(api: Api): Pick<Connector, 'getCustomers' | 'listC
     },
 
     async listCustomers(_query, context) {
-      const { records, problems } = await allCounterparties(api, context);
+      const { records, problems } = await listCounterparties(api, context);
       return { customers: records.map(toCustomer), more: false, problems };
     },
   };

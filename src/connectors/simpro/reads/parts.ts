@@ -1,17 +1,17 @@
 import DataLoader from 'dataloader';
-import { multiply, round, sign, subtract, sum } from '../../domain/decimal.js';
-import { toError } from '../../domain/errors.js';
-import type { Credit, Invoice, Payment } from '../../domain/invoice.js';
-import { minorDigits, money } from '../../domain/money.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach, loadInChunks, unwrap } from '../batch.js';
-import type { Batch, Connector } from '../connector.js';
-import { idOfKey, type SimproApi } from './api.js';
+import { multiply, round, sign, subtract, sum } from '../../../domain/decimal.js';
+import { toError } from '../../../domain/errors.js';
+import type { Credit, Invoice, Payment } from '../../../domain/invoice.js';
+import { minorDigits, money } from '../../../domain/money.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach, loadInChunks, unwrap } from '../../batch.js';
+import type { Batch, Connector } from '../../connector.js';
+import { idOfKey, type SimproApi } from '../api.js';
 import { columnsFor, HEAD_ONLY, toInvoices } from './invoices.js';
 import { nameOfItem } from './jobs.js';
 import { IDS_PER_CALL, oneOf, readAll, wellBefore } from './search.js';
-import { factsOf, isDraft, jobIdsOf, mayHaveCredit, standingOf, type Standing } from './standing.js';
-import * as wire from './wire.js';
+import { factsOf, isDraft, jobIdsOf, mayHaveCredit, toStanding, type Standing } from '../mappers/standing.js';
+import * as wire from '../wire.js';
 
 /** Records that name their invoice, and have no list of their own below it that serves many invoices at once. */
 interface Linked {
@@ -43,21 +43,23 @@ export function partLoaders(api: SimproApi): Connector['parts'] {
       each(
         invoices,
         async (invoice) =>
-          standingOf(invoice, mayHaveCredit(invoice) ? await creditNotesOf(api, invoice, context) : [])[part],
+          toStanding(invoice, mayHaveCredit(invoice) ? await loadCreditNotes(api, invoice, context) : [])[
+            part
+          ],
       );
   return {
     status: standing('status'),
     paymentStatus: standing('paymentStatus'),
     amountDue: standing('amountDue'),
     amountCredited: standing('amountCredited'),
-    payments: (invoices, context) => each(invoices, (invoice) => paymentsOf(api, invoice, context)),
-    discounts: (invoices, context) => loadEach(invoices, (invoice) => discountsOf(api, invoice, context)),
+    payments: (invoices, context) => each(invoices, (invoice) => loadPayments(api, invoice, context)),
+    discounts: (invoices, context) => loadEach(invoices, (invoice) => loadDiscounts(api, invoice, context)),
     deposits: (invoices, context) =>
-      loadInChunks(invoices, IDS_PER_CALL, (chunk) => depositsOf(api, chunk, context)),
+      loadInChunks(invoices, IDS_PER_CALL, (chunk) => loadDeposits(api, chunk, context)),
   };
 }
 
-/** All at once, so that {@link linkedRows} can make one call of them. */
+/** All at once, so that {@link loadLinkedRows} can make one call of them. */
 function each<T>(invoices: readonly Invoice[], load: (invoice: Invoice) => Promise<T>): Batch<T> {
   return Promise.all(invoices.map((invoice) => load(invoice).catch(toError)));
 }
@@ -66,7 +68,7 @@ function each<T>(invoices: readonly Invoice[], load: (invoice: Invoice) => Promi
  * The invoices asked for in one tick share a call. Where Simpro does not apply the filter, this becomes a scan of
  * all that changed since the oldest of them was made.
  */
-function linkedRows(
+function loadLinkedRows(
   api: SimproApi,
   linked: Linked,
   invoice: Invoice,
@@ -94,20 +96,20 @@ function linkedRows(
   );
 }
 
-export async function creditNotesOf(
+export async function loadCreditNotes(
   api: SimproApi,
   invoice: Invoice,
   context: CallContext,
 ): Promise<wire.WireCreditNote[]> {
   if (isDraft(invoice)) return [];
-  return (await linkedRows(api, CREDIT_NOTES, invoice, context)).map((row) =>
+  return (await loadLinkedRows(api, CREDIT_NOTES, invoice, context)).map((row) =>
     wire.parse(wire.creditNote, row, 'credit note'),
   );
 }
 
-async function paymentsOf(api: SimproApi, invoice: Invoice, context: CallContext): Promise<Payment[]> {
+async function loadPayments(api: SimproApi, invoice: Invoice, context: CallContext): Promise<Payment[]> {
   if (sign(factsOf(invoice).applied) === 0) return [];
-  const rows = await linkedRows(api, PAYMENTS, invoice, context);
+  const rows = await loadLinkedRows(api, PAYMENTS, invoice, context);
   return rows
     .map((row) => wire.parse(wire.payment, row, 'payment'))
     .filter(({ Payment }) => Payment.Status !== 'Failed')
@@ -125,7 +127,7 @@ async function paymentsOf(api: SimproApi, invoice: Invoice, context: CallContext
 }
 
 /** Only a job's own view of an invoice shows prices before discount. They are already out of the invoice's totals. */
-async function discountsOf(api: SimproApi, invoice: Invoice, context: CallContext): Promise<Credit[]> {
+async function loadDiscounts(api: SimproApi, invoice: Invoice, context: CallContext): Promise<Credit[]> {
   const discounts = new Map<string, Credit>();
   for (const jobId of factsOf(invoice).isRetainage ? [] : jobIdsOf(invoice)) {
     const row = await api.get(`/jobs/${jobId}/invoices/${invoice.externalId}`, context, { display: 'all' });
@@ -148,7 +150,7 @@ async function discountsOf(api: SimproApi, invoice: Invoice, context: CallContex
 }
 
 /** What was paid on earlier deposit invoices of the same jobs. A later invoice claims only the rest, so nothing is subtracted. */
-async function depositsOf(api: SimproApi, invoices: Invoice[], context: CallContext): Batch<Credit[]> {
+async function loadDeposits(api: SimproApi, invoices: Invoice[], context: CallContext): Batch<Credit[]> {
   const followsDeposits = (invoice: Invoice): boolean =>
     invoice.kind !== 'DEPOSIT' && !factsOf(invoice).isRetainage && jobIdsOf(invoice).length > 0;
   const customers = new Set(invoices.filter(followsDeposits).flatMap(({ customerKey }) => customerKey ?? []));
@@ -174,9 +176,9 @@ async function depositsOf(api: SimproApi, invoices: Invoice[], context: CallCont
         idOfKey(deposit.key) < idOfKey(invoice.key) &&
         jobIdsOf(deposit).some((id) => jobs.includes(id)),
     );
-    const notes = await Promise.all(earlier.map((deposit) => creditNotesOf(api, deposit, context)));
+    const notes = await Promise.all(earlier.map((deposit) => loadCreditNotes(api, deposit, context)));
     return earlier
-      .filter((deposit, index) => standingOf(deposit, notes[index] ?? []).status !== 'VOID')
+      .filter((deposit, index) => toStanding(deposit, notes[index] ?? []).status !== 'VOID')
       .map((deposit) => ({
         key: deposit.externalId,
         description: `Deposit invoice ${deposit.externalId}`,

@@ -1,20 +1,20 @@
 import { z } from 'zod';
-import { isTimeZone } from '../../domain/day.js';
-import { BackendError } from '../../domain/errors.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { OwnField } from '../connector.js';
-import type { SimproApi } from './api.js';
-import { choiceOf } from './details.js';
+import { isTimeZone } from '../../../domain/day.js';
+import { BackendError } from '../../../domain/errors.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { OwnField } from '../../connector.js';
+import type { SimproApi } from '../api.js';
+import { toChoice } from '../mappers/details.js';
 import { readAll } from './search.js';
-import * as wire from './wire.js';
+import * as wire from '../wire.js';
 
-export async function timeZoneOf(api: SimproApi, context: CallContext): Promise<string> {
+export async function loadTimeZone(api: SimproApi, context: CallContext): Promise<string> {
   const zone = api.settings.timeZone ?? (await api.company(context)).Timezone;
   if (zone !== null && isTimeZone(zone)) return zone;
   throw new BackendError('BACKEND_BAD_REPLY', "Simpro's company has no usable time zone. Set timeZone.");
 }
 
-export async function homeCurrencyOf(api: SimproApi, context: CallContext): Promise<string> {
+export async function loadHomeCurrency(api: SimproApi, context: CallContext): Promise<string> {
   const { Currency } = await api.company(context);
   if (Currency === null) throw new BackendError('BACKEND_BAD_REPLY', "Simpro's company has no currency.");
   return Currency;
@@ -29,14 +29,14 @@ export function setupFields(api: SimproApi): Record<string, OwnField> {
   const choices =
     (path: string): OwnField =>
     async ({ context }) =>
-      (await readList(api, path, wire.choice, context)).map(choiceOf);
+      (await readList(api, path, wire.choice, context)).map(toChoice);
   return {
     costCenters: choices('/setup/accounts/costCenters/'),
     paymentMethods: choices('/setup/accounts/paymentMethods/'),
     workflowStatuses: choices('/setup/statusCodes/customerInvoices/'),
     paymentTerms: async ({ context }) =>
       (await readList(api, '/setup/accounts/paymentTerms/', wire.paymentTerm, context)).map((term) =>
-        choiceOf({ ID: term.PaymentTermID, Name: term.PaymentTermName }),
+        toChoice({ ID: term.PaymentTermID, Name: term.PaymentTermName }),
       ),
     taxCodes: async ({ context }) =>
       (await readTaxCodes(api, context)).map(({ ID, Code, Rate }) => ({

@@ -1,17 +1,17 @@
-import { instantAt, type Day } from '../../domain/day.js';
-import { Refusal, type FieldPath } from '../../domain/errors.js';
-import type { DollrInvoiceCreateInput, DollrInvoiceUpdateInput } from '../../generated/schema.js';
-import { invalid } from '../inputs.js';
-import { idOf } from '../rows.js';
-import { effect, step } from '../steps.js';
-import type { CreateRequest, InvoiceRequest, Step, Steps, UpdateRequest, Write } from '../writes.js';
-import type { Api, Fields } from './api.js';
-import type { Details } from './details.js';
-import { retrieve } from './invoices.js';
-import { addItem, planItem, type ItemPlan } from './line-writes.js';
-import { listRows } from './list.js';
-import type { Settings } from './settings.js';
-import type { WireInvoice } from './wire.js';
+import { instantAt, type Day } from '../../../domain/day.js';
+import { Refusal, type FieldPath } from '../../../domain/errors.js';
+import type { DollrInvoiceCreateInput, DollrInvoiceUpdateInput } from '../../../generated/schema.js';
+import { invalid } from '../../inputs.js';
+import { idOf } from '../../rows.js';
+import { effect, step } from '../../steps.js';
+import type { CreateRequest, InvoiceRequest, Step, Steps, UpdateRequest, Write } from '../../writes.js';
+import type { Api, Fields } from '../api.js';
+import type { Details } from '../mappers/details.js';
+import { retrieve } from '../reads/invoices.js';
+import { addItem, planItem, type ItemPlan } from './lines.js';
+import { listRows } from '../reads/list.js';
+import type { Settings } from '../settings.js';
+import type { WireInvoice } from '../wire.js';
 
 /** All that an update can change. Undefined where the invoice has no such value. */
 type Editable = Record<'note' | 'fee_bearer' | 'due_date' | 'reference_id', string | undefined>;
@@ -51,7 +51,7 @@ export function invoiceCreate(
         editable: {
           note: unlessBlank(note) ?? settings.defaultNote,
           fee_bearer: options?.feeBearer ?? settings.feeBearer,
-          due_date: dueOn && endOf(dueOn, settings.timeZone),
+          due_date: dueOn && toEndOfDay(dueOn, settings.timeZone),
           reference_id: unlessBlank(options?.referenceId),
         },
         items: lines.map((line, index) => planItem(line, currency, ['lines', index])),
@@ -110,7 +110,7 @@ export function invoiceUpdate(
         key: invoice.key,
         editable: {
           note: changed(note, typeof invoice.note === 'string' ? invoice.note : null, ['note']),
-          due_date: changed(dueOn && endOf(dueOn, timeZone), held.dueAt, ['dueOn']),
+          due_date: changed(dueOn && toEndOfDay(dueOn, timeZone), held.dueAt, ['dueOn']),
           fee_bearer: changed(options?.feeBearer, held.feeBearer, ['dollr', 'feeBearer']),
           reference_id: changed(options?.referenceId, held.referenceId, ['dollr', 'referenceId']),
         },
@@ -202,7 +202,7 @@ function keepIssueDay(asked: Day, day: Day | null): void {
 }
 
 /** Dollr's due date is an instant. The whole of the day is time to pay. */
-function endOf(day: Day, timeZone: string): string {
+function toEndOfDay(day: Day, timeZone: string): string {
   const instant = instantAt(`${day} 23:59:59`, timeZone)?.toISOString();
   if (!instant || !/^\d{4}-/.test(instant)) throw invalid(`${day} is out of range.`, ['dueOn']);
   return instant.replace('.000Z', 'Z');

@@ -1,12 +1,12 @@
-import { headMatches, partsMatch, type SourceFilter } from '../../domain/filter.js';
-import type { Invoice, InvoiceStatus, Want } from '../../domain/invoice.js';
-import { invoiceOrder, isAtOrAfter, sortField, type InvoiceSort, type Place } from '../../domain/order.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { Connector, InvoicePage, InvoiceQuery } from '../connector.js';
-import { idOf, type Row } from '../rows.js';
-import { readRow, type Api } from './api.js';
-import { dayOf, toInvoice } from './mapping.js';
-import * as wire from './wire.js';
+import { headMatches, partsMatch, type SourceFilter } from '../../../domain/filter.js';
+import type { Invoice, InvoiceStatus, Want } from '../../../domain/invoice.js';
+import { invoiceOrder, isAtOrAfter, sortField, type InvoiceSort, type Place } from '../../../domain/order.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { Connector, InvoicePage, InvoiceQuery } from '../../connector.js';
+import { idOf, type Row } from '../../rows.js';
+import { readRow, type Api } from '../api.js';
+import { toDay, toInvoice } from '../mappers/invoice.js';
+import * as wire from '../wire.js';
 
 /** OPEN and PAID are missing because each can stand for several of Dollr's statuses, and its filter takes one. */
 const EXACT_STATUSES: Partial<Record<InvoiceStatus, string>> = { DRAFT: 'IDLE', VOID: 'CANCELED' };
@@ -86,7 +86,7 @@ function inOrder(rows: Row[], { sort, start }: InvoiceQuery, timeZone: string): 
   const unplaced: Row[] = [];
   const placed: PlacedRow[] = [];
   for (const row of rows) {
-    const place = placeOf(row, sort, timeZone);
+    const place = toPlace(row, sort, timeZone);
     if (!place) unplaced.push(row);
     else if (isAtOrAfter(place, start, sort)) placed.push(place);
   }
@@ -96,12 +96,12 @@ function inOrder(rows: Row[], { sort, start }: InvoiceQuery, timeZone: string): 
 type PlacedRow = Place & { row: Row };
 
 /** It reads the one date that the sort uses, and leaves the other null. */
-function placeOf(row: Row, sort: InvoiceSort, timeZone: string): PlacedRow | undefined {
+function toPlace(row: Row, sort: InvoiceSort, timeZone: string): PlacedRow | undefined {
   const field = sortField(sort);
-  const [key, instant] = [idOf(row.id), wire.instantOf(row[COLUMNS[field]])];
+  const [key, instant] = [idOf(row.id), wire.toInstant(row[COLUMNS[field]])];
   if (key === undefined || instant === undefined) return undefined;
   const place: PlacedRow = { key, issuedOn: null, dueOn: null, row };
-  place[field] = dayOf(instant, timeZone);
+  place[field] = toDay(instant, timeZone);
   return place;
 }
 

@@ -1,7 +1,7 @@
-import { add, sign, subtract, sum, type Decimal } from '../../domain/decimal.js';
-import { paymentStatusOf, type InvoiceHead, type InvoiceParts } from '../../domain/invoice.js';
-import { money } from '../../domain/money.js';
-import type { WireCreditNote } from './wire.js';
+import { add, sign, subtract, sum, type Decimal } from '../../../domain/decimal.js';
+import { paymentStatusOf, type InvoiceHead, type InvoiceParts } from '../../../domain/invoice.js';
+import { money } from '../../../domain/money.js';
+import type { WireCreditNote } from '../wire.js';
 
 /** What the part loaders and the writes need of an invoice, beside its head. */
 export type Facts = {
@@ -43,7 +43,7 @@ export function mayHaveCredit(invoice: InvoiceHead): boolean {
 }
 
 /** `notes` may be left empty for all but `amountCredited`, unless the invoice {@link looksSettled}. */
-export function standingOf(invoice: InvoiceHead, notes: readonly WireCreditNote[]): Standing {
+export function toStanding(invoice: InvoiceHead, notes: readonly WireCreditNote[]): Standing {
   const { total, applied, balance } = factsOf(invoice);
   const approved = notes.filter((note) => note.Stage === 'Approved');
   const amountCredited = money(sum(approved.map((note) => note.Total.IncTax)), invoice.currency);

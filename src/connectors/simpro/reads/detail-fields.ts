@@ -1,22 +1,22 @@
-import { negate } from '../../domain/decimal.js';
-import type { OwnField } from '../connector.js';
-import type { SimproApi } from './api.js';
-import { amountsOf } from './lines.js';
-import { creditNotesOf } from './parts.js';
-import { factsOf } from './standing.js';
-import * as wire from './wire.js';
+import { negate } from '../../../domain/decimal.js';
+import type { OwnField } from '../../connector.js';
+import type { SimproApi } from '../api.js';
+import { toAmounts } from '../mappers/lines.js';
+import { loadCreditNotes } from './parts.js';
+import { factsOf } from '../mappers/standing.js';
+import * as wire from '../wire.js';
 
 /** The fields of `SimproInvoiceDetails` that cost a call. */
 export function detailFields(api: SimproApi): Record<string, OwnField> {
   return {
     async creditNotes({ invoice, context }) {
       if (!invoice) return null;
-      return (await creditNotesOf(api, invoice, context)).map(({ ID, Type, Stage, DateIssued, Total }) => ({
+      return (await loadCreditNotes(api, invoice, context)).map(({ ID, Type, Stage, DateIssued, Total }) => ({
         number: String(ID),
         type: Type,
         stage: Stage,
         issuedOn: DateIssued,
-        amounts: amountsOf({ ExTax: negate(Total.ExTax), IncTax: negate(Total.IncTax) }, invoice.currency),
+        amounts: toAmounts({ ExTax: negate(Total.ExTax), IncTax: negate(Total.IncTax) }, invoice.currency),
       }));
     },
     async retainagesHeld({ invoice, context }) {
@@ -25,7 +25,7 @@ export function detailFields(api: SimproApi): Record<string, OwnField> {
       return wire.parse(wire.retainagesHeld, row, 'retainage claim').RetainagesHeld.map((held) => ({
         invoice: api.keyOf(held.InvoiceID),
         progressClaimNumber: held.ProgressClaimNumber,
-        amounts: amountsOf(held, invoice.currency),
+        amounts: toAmounts(held, invoice.currency),
       }));
     },
   };

@@ -1,11 +1,11 @@
-import { compare, type Decimal } from '../../domain/decimal.js';
-import type { InvoiceParts } from '../../domain/invoice.js';
-import { money, type Money } from '../../domain/money.js';
-import { plainText, safeHtml } from '../../domain/text.js';
-import { amountsOf } from './lines.js';
-import * as wire from './wire.js';
+import { compare, type Decimal } from '../../../domain/decimal.js';
+import type { InvoiceParts } from '../../../domain/invoice.js';
+import { money, type Money } from '../../../domain/money.js';
+import { plainText, safeHtml } from '../../../domain/text.js';
+import { toAmounts } from './lines.js';
+import * as wire from '../wire.js';
 
-export function choiceOf(
+export function toChoice(
   named: { ID: number; Name: string | null } | null,
 ): { id: string; name: string | null } | null {
   return named && { id: String(named.ID), name: named.Name };
@@ -14,7 +14,7 @@ export function choiceOf(
 const idText = (id: number | null | undefined): string | null => (id ? String(id) : null);
 const plain = (html: string | null): string | null => html && plainText({ html });
 
-export function detailsOf(
+export function toDetails(
   row: unknown,
   head: wire.WireInvoice,
   centers: wire.WireCostCenters,
@@ -25,14 +25,14 @@ export function detailsOf(
   const source = ({ ID, Description, Total }: wire.WireInvoice['Jobs'][number]): object => ({
     id: String(ID),
     description: plain(Description),
-    value: amountsOf(Total, currency),
+    value: toAmounts(Total, currency),
   });
   return {
     __typename: 'SimproInvoiceDetails',
     internalId: rest.InternalID,
     type: head.Type,
     stage: head.Stage,
-    workflowStatus: choiceOf(rest.Status),
+    workflowStatus: toChoice(rest.Status),
     autoAdjustStatus: rest.AutoAdjustStatus,
     customerName: head.Customer && {
       company: head.Customer.CompanyName,
@@ -56,7 +56,7 @@ export function detailsOf(
     cisDeductionRate: rest.CISDeductionRate,
     exchangeRate: rest.ExchangeRate,
     currencyUncertain: compare(rest.ExchangeRate ?? '1', '1') !== 0,
-    accountingCategory: choiceOf(rest.AccountingCategory),
+    accountingCategory: toChoice(rest.AccountingCategory),
     description: plain(rest.Description),
     descriptionHtml: rest.Description && safeHtml({ html: rest.Description }),
     reverseChargeTax: cash(head.Total.ReverseChargeTax),
@@ -73,7 +73,7 @@ export function detailsOf(
     createdAt: head.DateCreated,
     modifiedAt: rest.DateModified,
     customFields: rest.CustomFields.map(({ CustomField: field, Value }) => ({
-      ...choiceOf(field),
+      ...toChoice(field),
       type: field.Type,
       listItems: field.ListItems,
       isMandatory: field.IsMandatory,
@@ -85,13 +85,13 @@ export function detailsOf(
 
 function centerDetails(center: wire.WireCostCenter, currency: string): object {
   return {
-    ...choiceOf(center),
+    ...toChoice(center),
     jobId: idText(center.JobID),
     recurringInvoiceId: idText(center.RecurringInvoiceID),
     sectionId: idText(center.SectionID),
-    account: choiceOf(center.CostCenter),
-    value: amountsOf(center.Total, currency),
-    claim: amountsOf(center.Claim, currency),
+    account: toChoice(center.CostCenter),
+    value: toAmounts(center.Total, currency),
+    claim: toAmounts(center.Claim, currency),
     claimPercent: center.Claim?.Percent ?? null,
     items: center.Items.map(({ ID, Item, Quantity, UnitPrice, Total }) => ({
       id: String(ID),
@@ -102,8 +102,8 @@ function centerDetails(center: wire.WireCostCenter, currency: string): object {
       quantity: Quantity?.Total ?? null,
       quantityRemaining: Quantity?.Remaining ?? null,
       quantityClaimed: Quantity?.Claimed ?? null,
-      unitPrice: amountsOf(UnitPrice, currency),
-      value: amountsOf(Total, currency),
+      unitPrice: toAmounts(UnitPrice, currency),
+      value: toAmounts(Total, currency),
     })),
   };
 }

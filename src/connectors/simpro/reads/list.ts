@@ -1,11 +1,11 @@
-import type { DayRange, SourceFilter } from '../../domain/filter.js';
-import type { Invoice, Want } from '../../domain/invoice.js';
-import { invoiceOrder, isAtOrAfter, isDescending, sortField } from '../../domain/order.js';
-import { addDays } from '../../domain/day.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { InvoicePage, InvoiceQuery } from '../connector.js';
-import { sift } from '../rows.js';
-import { idOfKey, type SimproApi } from './api.js';
+import type { DayRange, SourceFilter } from '../../../domain/filter.js';
+import type { Invoice, Want } from '../../../domain/invoice.js';
+import { invoiceOrder, isAtOrAfter, isDescending, sortField } from '../../../domain/order.js';
+import { addDays } from '../../../domain/day.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { InvoicePage, InvoiceQuery } from '../../connector.js';
+import { sift } from '../../rows.js';
+import { idOfKey, type SimproApi } from '../api.js';
 import { columnsFor, getInvoices, HEAD_ONLY, toInvoices, TYPES } from './invoices.js';
 import {
   IDS_PER_CALL,
@@ -17,12 +17,12 @@ import {
   type Page,
   type Search,
 } from './search.js';
-import * as wire from './wire.js';
+import * as wire from '../wire.js';
 
 type Filters = NonNullable<Search['filters']>;
 
 /** A run of the list that one search gives in order. */
-interface Stretch {
+interface ListRange {
   filters: Filters;
   holds(invoice: Invoice): boolean;
 }
@@ -71,13 +71,13 @@ async function listInOrder(
   const order = invoiceOrder(sort);
   const invoices: Invoice[] = [];
   const problems: string[] = [];
-  for (const stretch of stretchesOf(query)) {
+  for (const range of planRanges(query)) {
     if (invoices.length >= limit) return { invoices, more: true, problems };
     // A second page is needed only where Simpro did not apply a filter, and so has not yet reached the start.
     for (let page = 1, more = true; more; page++) {
       const reply = await readPage(
         api,
-        { ...search, filters: { ...filters, ...stretch.filters }, page },
+        { ...search, filters: { ...filters, ...range.filters }, page },
         context,
       );
       const { records, problems: faults } = sift(await toInvoices(api, reply.rows, want, context));
@@ -88,7 +88,7 @@ async function listInOrder(
       )
         return undefined;
       const ahead = records.filter((invoice) => isAtOrAfter(invoice, start, sort));
-      const kept = ahead.filter((invoice) => stretch.holds(invoice));
+      const kept = ahead.filter((invoice) => range.holds(invoice));
       invoices.push(...kept);
       problems.push(...faults);
       more = reply.more && kept.length === ahead.length;
@@ -101,7 +101,7 @@ async function listInOrder(
 }
 
 /** Pages go by key, not by offset: first the rest of the cursor's day, then the days beyond it. */
-function stretchesOf({ filter, sort, start }: InvoiceQuery): Stretch[] {
+function planRanges({ filter, sort, start }: InvoiceQuery): ListRange[] {
   if (!start?.day) return [{ filters: {}, holds: () => true }];
   const { day, past } = start;
   const descending = isDescending(sort);
@@ -110,12 +110,12 @@ function stretchesOf({ filter, sort, start }: InvoiceQuery): Stretch[] {
   const range = descending
     ? { from, to: to && to < edge ? to : edge }
     : { from: from && from > edge ? from : edge, to };
-  const beyond: Stretch = {
+  const beyond: ListRange = {
     filters: { DateIssued: within(range) },
     holds: () => true,
   };
   if (typeof past === 'string') return [beyond];
-  const sameDay: Stretch = {
+  const sameDay: ListRange = {
     filters: {
       DateIssued: within({ from: day, to: day }),
       ID: `${descending ? 'lt' : 'gt'}(${idOfKey(past.key)})`,
