@@ -45,7 +45,7 @@ export default defineConfig({
       }),
       // `main` draws a few of these faults, and this runs them all.
       suite('faults', { provide: { everyFault: true } }),
-      ...apart.filter((name) => name !== 'postgres').map((name) => suite(name)),
+      ...apart.filter((name) => name !== 'postgres').map((name) => suite(name, { isolate: true })),
     ],
   },
 });

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { BackendConfig } from '../connectors/backend.js';
 import type { Provider } from '../connectors/connector.js';
 import { flag, text, wholeNumber } from '../connectors/settings.js';
+import { checkSslMode } from '../store/postgres-tls.js';
 import { syncSettings } from '../sync/settings.js';
 import { operationSettings, type OperationSettings } from '../writes/settings.js';
 import { authSettings } from './auth.js';
@@ -44,6 +45,10 @@ const settings = z.strictObject({
     .refine((backends) => Object.keys(backends).length > 0, 'needs at least one backend'),
   store: text
     .regex(/^(sqlite:.|postgres(ql)?:\/\/)/, 'must be sqlite:FILE, sqlite::memory: or a postgres:// address')
+    .superRefine((url, context) => {
+      const problem = checkSslMode(url);
+      if (problem) context.addIssue(problem);
+    })
     .default('sqlite:./data/gateway.db'),
   host: text.default('127.0.0.1'),
   port: wholeNumber(0, 65_535).default(4000),

@@ -38,7 +38,7 @@ export interface Backend {
 }
 
 export interface BackendSurroundings {
-  coordination: Coordination;
+  coordination: Coordination & { memory: Host['memory'] };
   logger: Logger;
   observe?: UpstreamObserver | undefined;
 }
@@ -52,8 +52,8 @@ export function createBackend(id: string, config: BackendConfig, surroundings: B
     connect: (api) => (upstream = createUpstream({ backendId: id, api, limits: config, ...surroundings })),
     cached: createCache(),
     memory: {
-      get: (key) => coordination.values.get(`memory:${id}:${key}`),
-      set: (key, value) => coordination.values.set(`memory:${id}:${key}`, value),
+      get: (key) => coordination.memory.get(`${id}:${key}`),
+      set: (key, value) => coordination.memory.set(`${id}:${key}`, value),
     },
   });
   const redact = (text: string): string => upstream?.redact(text) ?? text;

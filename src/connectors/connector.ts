@@ -59,7 +59,7 @@ export interface Host {
   connect(options: ApiOptions): Upstream;
   /** Keeps slow-changing reference data in this process. A failure is not kept. */
   cached<T>(key: string, ttlMs: number, load: () => Promise<T>): Promise<T>;
-  /** Small durable values that only a write's reply ever gives. For writes alone: reads work without the store. */
+  /** Small values that only a write's reply gives, kept for `operations.retentionDays`. For writes alone: reads work without the store. */
   memory: { get(key: string): Promise<string | undefined>; set(key: string, value: string): Promise<void> };
 }
 

@@ -63,6 +63,9 @@ const MIGRATIONS: ((dialect: Dialect) => string[])[] = [
   ],
 ];
 
+/** The newest format that this release knows. */
+export const FORMAT = MIGRATIONS.length;
+
 export async function migrate(database: Database): Promise<void> {
   // A store that is up to date needs no lock, so it can be read while another process is writing to it.
   if ((await versionOf(database).catch(() => 0)) === MIGRATIONS.length) return;

@@ -7,31 +7,43 @@ import type { Database, Sql } from './database.js';
 import { createDeliveries, createEvents } from './events.js';
 import { createIndexes } from './index/indexes.js';
 import { createOperations } from './operations.js';
+import { createMemory } from './memory.js';
 import { migrate, NewerStoreError } from './migrations.js';
 import { openPostgres } from './postgres.js';
 import { IN_MEMORY, openSqlite } from './sqlite.js';
 import type { Store } from './store.js';
+import { createWriteCheck } from './write-check.js';
 
 const LOG_EVERY_MS = 10_000;
 const FIRST_LOOK_MS = 3_000;
+/** In SQLite, more log than an operation needs. PostgreSQL stops by itself when its log is full. */
+const TRIAL_BYTES = { sqlite: 32_768, postgres: 512 };
 
 /**
  * Opens `sqlite:PATH`, `sqlite::memory:` or `postgres://…`. It throws at once on any other form, and otherwise
  * touches nothing until first use.
  */
 export function openStore(url: string, logger: Logger): Store {
-  const database = guard(driverFor(url), (error) => describe(error, url), logger);
+  const replicated = !url.startsWith('sqlite:');
+  const writeCheck = createWriteCheck(replicated ? TRIAL_BYTES.postgres : TRIAL_BYTES.sqlite);
+  function explain(error: unknown): string {
+    writeCheck.noteFailure(error);
+    return describeStoreError(error, url);
+  }
+  const database = guard(openDatabase(url), explain, logger);
   return {
     shared: url !== `sqlite:${IN_MEMORY}`,
-    replicated: !url.startsWith('sqlite:'),
+    replicated,
     operations: createOperations(database),
     locks: createLocks(database),
     values: createValues(database),
+    memory: createMemory(database),
     rates: createRates(database),
     indexes: createIndexes(database),
     events: createEvents(database),
     deliveries: createDeliveries(database),
     ping: async () => void (await database.all('select 1 from invoice_gateway_versions limit 1')),
+    checkWritable: () => writeCheck.run(database),
     close: () => database.close(),
   };
 }
@@ -42,9 +54,13 @@ export async function refuseNewerStore(store: Store): Promise<void> {
   if (failure?.cause instanceof NewerStoreError) throw failure;
 }
 
-function driverFor(url: string): Database {
+/** Undefined for any address but SQLite's. */
+export const parseSqlitePath = (url: string): string | undefined => /^sqlite:(?:\/\/)?(.+)$/s.exec(url)?.[1];
+
+/** Plain SQL on a store, with no migration. */
+export function openDatabase(url: string): Database {
   if (/^postgres(ql)?:\/\//.test(url)) return openPostgres(url);
-  const path = /^sqlite:(?:\/\/)?(.+)$/s.exec(url)?.[1];
+  const path = parseSqlitePath(url);
   if (path) return openSqlite(path);
   // The text is not quoted, as it may hold a password.
   throw new Error(
@@ -93,7 +109,8 @@ function guard(driver: Database, explain: (error: unknown) => string, logger: Lo
   };
 }
 
-function describe(thrown: unknown, url: string): string {
+/** The error's message, with the address's password struck out. */
+export function describeStoreError(thrown: unknown, url: string): string {
   // A host with several addresses fails with one error for each, and no message of its own.
   const { message } = toError(thrown instanceof AggregateError ? thrown.errors[0] : thrown);
   const passwords = [/^postgres\w*:\/\/[^:/]*:(.+)@/s.exec(url)?.[1], /[?&]password=([^&]+)/.exec(url)?.[1]];

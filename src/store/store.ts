@@ -1,6 +1,7 @@
 import type { UserErrorCode } from '../domain/errors.js';
 import type { Deliveries, Events } from './events.js';
 import type { Indexes } from './index/types.js';
+import type { Memory } from './memory.js';
 
 /**
  * All of the gateway's state, in SQLite or PostgreSQL. It connects and migrates on first use and again after
@@ -14,12 +15,15 @@ export interface Store {
   operations: Operations;
   locks: Locks;
   values: Values;
+  memory: Memory;
   rates: Rates;
   indexes: Indexes;
   events: Events;
   deliveries: Deliveries;
   /** Where a newer release wrote the store, the error's `cause` is a `NewerStoreError`. */
   ping(): Promise<void>;
+  /** Rejects where the store can be read but not written, as on a full disk. */
+  checkWritable(): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -4,30 +4,36 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
 import { pino } from 'pino';
-import { afterAll, inject, onTestFinished } from 'vitest';
+import { inject, onTestFinished } from 'vitest';
 import { openStore } from '../../src/store/open.js';
 import { openPostgres } from '../../src/store/postgres.js';
 import { openSqlite } from '../../src/store/sqlite.js';
+import { afterFile } from '../support/after-file.js';
 
 /** Set under `npm run test:postgres`. Without it the same tests run on SQLite. */
 export const postgresUrl = inject('postgresUrl');
-
-const removals = [];
-afterAll(() => Promise.all(removals.map((remove) => remove())));
 
 /** The URL of an empty store that several gateways can open. It is removed after the file's last test. */
 export async function newStoreUrl() {
   if (!postgresUrl) {
     const folder = mkdtempSync(join(tmpdir(), 'invoice-gateway-'));
-    removals.push(() => rmSync(folder, { recursive: true }));
+    afterFile.push(() => rmSync(folder, { recursive: true }));
     return `sqlite:${join(folder, 'gateway.db')}`;
   }
   const schema = `test_${randomBytes(6).toString('hex')}`;
   await administer(`create schema ${schema}`);
-  removals.push(() => administer(`drop schema ${schema} cascade`));
+  afterFile.push(() => administer(`drop schema ${schema} cascade`));
   const url = new URL(postgresUrl);
   url.searchParams.set('options', `--search_path=${schema}`);
   return url.href;
+}
+
+/** The URL of an empty PostgreSQL database, for where a schema will not do. */
+export async function newDatabaseUrl() {
+  const name = `test_${randomBytes(6).toString('hex')}`;
+  await administer(`create database ${name}`);
+  onTestFinished(() => administer(`drop database ${name} with (force)`));
+  return Object.assign(new URL(postgresUrl), { pathname: name }).href;
 }
 
 async function administer(statement) {
