@@ -3,8 +3,8 @@ import type { CallContext } from '../../upstream/call-context.js';
 import type { Upstream, UpstreamReply, UpstreamRequest } from '../../upstream/upstream.js';
 import type { Host } from '../connector.js';
 import { isRow } from '../rows.js';
-import { userOf, type WireUser } from './user.js';
-import { parseInvoice, parseRows, type Row, suffices, wholeSchema, type WireInvoice } from './wire.js';
+import { parseUser, type WireUser } from './mappers/user.js';
+import { parseInvoice, parseRows, suffices, wholeSchema, type Row, type WireInvoice } from './wire.js';
 
 export const PAGE_SIZE = 50;
 export type ListParameters = NonNullable<UpstreamRequest['query']>;
@@ -15,7 +15,7 @@ type Answer = { data: unknown; error?: undefined } | { error: string };
 const ABOUT_ACCESS = /api.?key|credential|unauthori[sz]ed|permission|access denied/i;
 
 /** With these, the web server has not passed the call on to Billing. */
-const TURNED_AWAY = new Map([
+const REJECTED_BY_WEB_SERVER = new Map([
   [405, 'it must allow GET, POST, PUT and DELETE under /api.'],
   [413, 'the request is larger than it allows.'],
 ]);
@@ -56,8 +56,10 @@ export class BillingApi {
   }
 
   /** The customer of a list row, likewise. */
-  async userOf(row: Row, context: CallContext): Promise<WireUser | null> {
-    return 'user' in row.source ? userOf(row.source.user) : ((await this.get(row.id, context))?.user ?? null);
+  async loadUser(row: Row, context: CallContext): Promise<WireUser | null> {
+    return 'user' in row.source
+      ? parseUser(row.source.user)
+      : ((await this.get(row.id, context))?.user ?? null);
   }
 
   async write(
@@ -74,9 +76,9 @@ export class BillingApi {
   }
 
   private open(reply: UpstreamReply): Answer {
-    const turnedAway = TURNED_AWAY.get(reply.status);
-    if (turnedAway) {
-      const message = `The web server answered HTTP ${reply.status}: ${turnedAway}`;
+    const rejection = REJECTED_BY_WEB_SERVER.get(reply.status);
+    if (rejection) {
+      const message = `The web server answered HTTP ${reply.status}: ${rejection}`;
       throw new BackendError('BACKEND_BAD_REPLY', message, { hadNoEffect: true });
     }
     if (reply.status !== 200) {

@@ -2,14 +2,11 @@ import type { Provider } from '../connector.js';
 import { NUMERIC_ID } from '../rows.js';
 import { readSchemaFile } from '../schema-file.js';
 import { BillingApi } from './api.js';
-import { invoiceCreate } from './create.js';
-import { customerReads } from './customers.js';
-import { invoiceReads } from './invoices.js';
-import { invoiceLineAdd, invoiceLineMove, invoiceLineUpdate } from './lines.js';
-import { exampleSettings, type Settings, settingsSchema } from './settings.js';
+import { customerReads } from './reads/customers.js';
+import { invoiceReads } from './reads/invoices.js';
+import { exampleSettings, settingsSchema, type Settings } from './settings.js';
 import { stateTable } from './state-table.js';
-import { statusWrites } from './status.js';
-import { invoiceDelete, invoiceUpdate } from './update.js';
+import { createWrites } from './writes/index.js';
 
 export const billing: Provider<Settings> = {
   name: 'billing',
@@ -26,7 +23,6 @@ export const billing: Provider<Settings> = {
 
   createConnector(settings, host) {
     const api = new BillingApi(host, settings.apiKey);
-    const { own, ...statusChanges } = statusWrites(api, settings);
     return {
       stateTable,
       isKey: (_type, key) => NUMERIC_ID.test(key),
@@ -39,15 +35,7 @@ export const billing: Provider<Settings> = {
       },
       ...invoiceReads(api, settings.timeZone),
       ...customerReads(api),
-      writes: {
-        invoiceCreate: invoiceCreate(api, settings),
-        invoiceUpdate: invoiceUpdate(api, settings),
-        invoiceDelete: invoiceDelete(api),
-        invoiceLineAdd: invoiceLineAdd(api),
-        invoiceLineUpdate: invoiceLineUpdate(api),
-        ...statusChanges,
-        own: { ...own, invoiceLineMove: invoiceLineMove(api) },
-      },
+      writes: createWrites(api, settings),
     };
   },
 };

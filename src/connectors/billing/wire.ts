@@ -6,16 +6,16 @@ import {
   field,
   flag,
   freeForm,
-  type FreeForm,
   id,
   list,
   optionalNumber,
+  parseText,
+  parseTimestamp,
   text,
-  textOf,
   timestamp,
-  timestampOf,
-} from './loose.js';
-import { userOf } from './user.js';
+  type FreeForm,
+} from './mappers/php-values.js';
+import { parseUser } from './mappers/user.js';
 
 const itemSchema = z.object({
   id,
@@ -50,7 +50,7 @@ const STATUS_ALIASES = new Map([
 export const headSchema = z.object({
   id,
   number: text,
-  user: field(userOf),
+  user: field(parseUser),
   status: z.string().transform((status) => STATUS_ALIASES.get(status) ?? status),
   currency: z.string().trim().min(1).toUpperCase(),
   notes: text,
@@ -78,7 +78,7 @@ export const wholeSchema = sumsSchema.extend({
   local: flag,
   taxfree: flag,
   exchange_rate: optionalNumber(10),
-  formalize_file: field((value) => textOf(value) ?? null),
+  formalize_file: field((value) => parseText(value) ?? null),
   payment_method_commission_rate: optionalNumber(),
   share: freeForm.pipe(z.object({ token: text, link: text })),
   items: list(itemSchema).transform((items) =>
@@ -116,12 +116,12 @@ export function parseInvoice(data: unknown): WireInvoice {
 }
 
 /** The vendor does not say whether list rows have these. One that has them all is taken for the whole invoice. */
-const SIGNS_OF_WHOLE = ['items', 'discounts', 'notes', 'user'];
+const FIELDS_OF_WHOLE_INVOICE = ['items', 'discounts', 'notes', 'user'];
 
 /** Whether the row can stand in for the invoice, as far as the schema reads. */
 export function suffices({ source }: Row, schema: z.ZodObject): boolean {
   const isHeld = (name: string): boolean => name in source;
-  return SIGNS_OF_WHOLE.every(isHeld) || Object.keys(schema.shape).every(isHeld);
+  return FIELDS_OF_WHOLE_INVOICE.every(isHeld) || Object.keys(schema.shape).every(isHeld);
 }
 
 /**
@@ -136,7 +136,7 @@ export function parseRows(data: unknown): Row[] {
   return (lists[0] as unknown[]).map((source) => {
     const key = isRow(source) ? idOf(source.id) : undefined;
     if (!isRow(source) || key === undefined) throw notAList();
-    const [created_at, due_date] = [timestampOf(source.created_at), timestampOf(source.due_date)];
+    const [created_at, due_date] = [parseTimestamp(source.created_at), parseTimestamp(source.due_date)];
     return { id: key, created_at, due_date, source };
   });
 }

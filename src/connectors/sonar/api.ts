@@ -21,14 +21,14 @@ export interface Page {
 }
 
 /** Sonar's own "no such record". */
-class Missing extends BackendError {}
+class NotFound extends BackendError {}
 
 /** Null in place of Sonar's own 404. */
 export async function orNull<T>(reading: Promise<T>): Promise<T | null> {
   try {
     return await reading;
   } catch (error) {
-    if (error instanceof Missing) return null;
+    if (error instanceof NotFound) return null;
     throw error;
   }
 }
@@ -85,7 +85,7 @@ export class Api {
       const numbers = Array.from({ length: first.pages - 1 }, (_, index) => index + 2);
       const loaded = await loadEach(numbers, (page) => this.page(path, page, context));
       // The list has shrunk, and a page past its end must not pass for a missing account.
-      if (loaded.some((page) => page instanceof Missing)) continue;
+      if (loaded.some((page) => page instanceof NotFound)) continue;
       const rest = loaded.map((page) => unwrap(page));
       const rows = [first, ...rest].flatMap((page) => page.rows);
       const distinct = new Set(rows.map((row) => row.id ?? row)).size === rows.length;
@@ -108,7 +108,7 @@ export class Api {
         throw new Refusal('REJECTED_BY_BACKEND', 'Sonar reports a failure.');
       return data;
     }
-    const reason = reasonOf(reply);
+    const reason = readReason(reply);
     throw reason === undefined || reply.status >= 500
       ? foreign(reply)
       : new Refusal('REJECTED_BY_BACKEND', reason);
@@ -117,7 +117,7 @@ export class Api {
   private async read(request: UpstreamRequest, context: CallContext): Promise<Row> {
     const reply = await this.upstream.read(request, context);
     if (reply.status < 300) return envelope(reply);
-    const reason = reasonOf(reply);
+    const reason = readReason(reply);
     if (reason === undefined) throw foreign(reply);
     if (reply.status === 404) {
       if (request.path === '/accounts') throw foreign(reply);
@@ -125,7 +125,7 @@ export class Api {
       await this.host.cached('url is right', REFERENCE_TTL_MS, () =>
         this.read({ path: '/accounts', query: { limit: 1 } }, context),
       );
-      throw new Missing('BACKEND_BAD_REPLY', `Sonar answered 404: ${reason}`);
+      throw new NotFound('BACKEND_BAD_REPLY', `Sonar answered 404: ${reason}`);
     }
     const code = reply.status === 403 ? 'BACKEND_UNAUTHORIZED' : 'BACKEND_BAD_REPLY';
     throw new BackendError(code, `Sonar answered ${reply.status}: ${reason}`);
@@ -143,7 +143,7 @@ function foreign({ status }: UpstreamReply): BackendError {
 }
 
 /** The message is text, or a map from field to text or to several texts. Undefined where the error is not Sonar's. */
-function reasonOf(reply: UpstreamReply): string | undefined {
+function readReason(reply: UpstreamReply): string | undefined {
   if (!reply.text().trimStart().startsWith('{')) return undefined;
   const body = reply.json();
   if (!isRow(body) || !isRow(body.error)) return undefined;

@@ -1,20 +1,16 @@
 import type { Connector, Host, Provider } from '../connector.js';
 import { readSchemaFile } from '../schema-file.js';
-import type { Writes } from '../writes.js';
-import { customerParts, getCustomers, listCustomers } from './accounts.js';
-import { ownFields, ownQueries } from './fields.js';
-import { Instance } from './instance.js';
-import { findInvoiceByNumber, getInvoices, listInvoices, readPdf } from './invoices.js';
-import { isKey } from './keys.js';
-import { invoiceParts } from './parts.js';
-import { createScan } from './scan.js';
+import { isKey } from './mappers/keys.js';
+import { customerParts, getCustomers, listCustomers } from './reads/customers.js';
+import { ownFields, ownQueries } from './reads/fields.js';
+import { Instance } from './reads/instance.js';
+import { findInvoiceByNumber, getInvoices, listInvoices, readPdf } from './reads/invoices.js';
+import { invoiceParts } from './reads/parts.js';
+import { createScan } from './reads/scan.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
 import { stateTable } from './state-table.js';
 import { badReply } from './wire.js';
-import { invoiceCreate } from './writes/create.js';
-import { customerCreate } from './writes/customer.js';
-import { paymentRecord, paymentUpdate, sourceApply } from './writes/payments.js';
-import { creditReverse, flagChange, invoiceDelete, invoiceLink } from './writes/transitions.js';
+import { createWrites } from './writes/index.js';
 
 export const sonar: Provider<Settings> = {
   name: 'sonar',
@@ -57,24 +53,5 @@ function createConnector(given: Settings, host: Host): Connector {
     fields: ownFields(instance),
     queries: ownQueries(instance),
     scan: createScan(instance),
-  };
-}
-
-function createWrites(instance: Instance): Writes {
-  return {
-    invoiceCreate: invoiceCreate(instance),
-    invoiceDelete: invoiceDelete(instance),
-    invoiceVoid: flagChange(instance, 'void', (invoice) => invoice.void),
-    paymentRecord: paymentRecord(instance),
-    paymentUpdate: paymentUpdate(instance),
-    discountApply: sourceApply(instance, 'discount'),
-    depositApply: sourceApply(instance, 'deposit'),
-    customerCreate: customerCreate(instance),
-    own: {
-      invoiceFreeze: flagChange(instance, 'freeze', (invoice) => invoice.frozen),
-      invoiceUnfreeze: flagChange(instance, 'unfreeze', (invoice) => !invoice.frozen),
-      invoiceLink: invoiceLink(instance),
-      creditReverse: creditReverse(instance),
-    },
   };
 }

@@ -145,10 +145,10 @@ export function having(field: string, value: string | null): (row: Row) => boole
   return (row) => value !== null && String(row[field]) === value;
 }
 
-export function taxOf({ taxes }: Wire<'debit' | 'discount'>): Decimal {
+export function sumTax({ taxes }: Wire<'debit' | 'discount'>): Decimal {
   return sum(taxes.map((tax) => tax.amount));
 }
 
 export function withTax(record: Wire<'debit' | 'discount'>): Decimal {
-  return add(record.amount, taxOf(record));
+  return add(record.amount, sumTax(record));
 }

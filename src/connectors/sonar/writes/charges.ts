@@ -5,9 +5,9 @@ import { invalid } from '../../inputs.js';
 import { NUMERIC_ID } from '../../rows.js';
 import type { LineRequest } from '../../writes.js';
 import { orNull } from '../api.js';
-import type { Instance } from '../instance.js';
-import { accountPath } from '../keys.js';
-import { withQuantity } from '../labels.js';
+import { accountPath } from '../mappers/keys.js';
+import { withQuantity } from '../mappers/labels.js';
+import type { Instance } from '../reads/instance.js';
 import { parse, type Wire } from '../wire.js';
 import { requireExact } from './steps.js';
 

@@ -5,12 +5,12 @@ import { exactNumber } from '../../../upstream/upstream.js';
 import { checkDates, invalid } from '../../inputs.js';
 import type { Row } from '../../rows.js';
 import type { CreateRequest, Steps, Write } from '../../writes.js';
-import type { Instance } from '../instance.js';
-import { accountPath, invoiceKey, transactionPath } from '../keys.js';
-import { hasMark, markFor, withMark } from '../labels.js';
+import { accountPath, invoiceKey, transactionPath } from '../mappers/keys.js';
+import { createMark, hasMark, withMark } from '../mappers/labels.js';
+import type { Instance } from '../reads/instance.js';
 import { badReply, having, parse } from '../wire.js';
 import { planCharges, type Charge, type LineOptions } from './charges.js';
-import { ifInDoubt, sendOnce, unmark } from './steps.js';
+import { describeIfUncertain, sendOnce, unmark } from './steps.js';
 
 interface Options {
   debitIds?: string[] | null;
@@ -56,7 +56,7 @@ export function invoiceCreate(sonar: Instance): Write<CreateRequest<Options, Lin
           const request = { method: 'POST', path: accountPath(account, '/invoices'), json } as const;
           return parse('invoice', await sonar.api.write(request, steps.calls)).id;
         },
-        find: () => findInvoiceOf(sonar, account, debits, steps.calls),
+        find: () => findInvoiceWithDebits(sonar, account, debits, steps.calls),
       });
       steps.leftBehind(null);
       return { invoiceKey: invoiceKey(account, id) };
@@ -90,7 +90,7 @@ async function addCharge(
   index: number,
   made: string[],
 ): Promise<void> {
-  const mark = markFor(steps.marker, index);
+  const mark = createMark(steps.marker, index);
   const findDebit = (): Promise<Row | undefined> =>
     sonar.api.find(transactionPath(account, 'debit'), (row) => hasMark(row.description, mark), steps.calls);
   const json = {
@@ -100,12 +100,12 @@ async function addCharge(
   };
   const request = { method: 'POST', path: accountPath(account, '/services'), json } as const;
   const doubt = `Sonar account ${account} may have a charge on no invoice, with ${mark} in its description.`;
-  await ifInDoubt(
+  await describeIfUncertain(
     steps,
-    made.length > 0 ? `${doubt} ${strayCharges(account, made)}` : doubt,
+    made.length > 0 ? `${doubt} ${describeUnbilledCharges(account, made)}` : doubt,
     sendOnce(sonar, steps, `charge ${index}`, request, async () => (await findDebit()) !== undefined),
   );
-  steps.leftBehind(strayCharges(account, [...made, `marked ${mark}`]));
+  steps.leftBehind(describeUnbilledCharges(account, [...made, `marked ${mark}`]));
 
   const id = await steps.remember(`debit ${index}`, async () => {
     const row = await findDebit();
@@ -113,11 +113,11 @@ async function addCharge(
     return parse('debit', row).id;
   });
   made.push(id);
-  steps.leftBehind(strayCharges(account, made));
+  steps.leftBehind(describeUnbilledCharges(account, made));
   await unmark(sonar, steps, transactionPath(account, 'debit', id), { description });
 }
 
-function strayCharges(account: string, debits: readonly string[]): string {
+function describeUnbilledCharges(account: string, debits: readonly string[]): string {
   return (
     `Sonar account ${account} was charged for this invoice: ${debits.map((debit) => `debit ${debit}`).join(', ')}. ` +
     'A charge on no invoice stays owed. Bill it through sonar.debitIds of invoiceCreate, and void that invoice to cancel it.'
@@ -125,7 +125,7 @@ function strayCharges(account: string, debits: readonly string[]): string {
 }
 
 /** The invoice of exactly these debits. One with others too is the billing run's, which got there first. */
-async function findInvoiceOf(
+async function findInvoiceWithDebits(
   sonar: Instance,
   account: string,
   debits: readonly string[],
@@ -136,7 +136,7 @@ async function findInvoiceOf(
     await sonar.api.get(transactionPath(account, 'debit', debits[0]), context),
   );
   if (id === null) return undefined;
-  const billed = await sonar.below(invoiceKey(account, id), 'debit', context);
+  const billed = await sonar.invoiceRecords(invoiceKey(account, id), 'debit', context);
   return billed.length === debits.length && billed.every((debit) => debits.includes(debit.id))
     ? id
     : undefined;

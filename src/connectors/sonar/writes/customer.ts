@@ -1,12 +1,12 @@
 import type { z } from 'zod';
+import { address as addressSchema } from '../settings.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { exactNumber } from '../../../upstream/upstream.js';
 import { invalid, numericId } from '../../inputs.js';
 import type { Row } from '../../rows.js';
 import type { CustomerRequest, Write } from '../../writes.js';
-import { allAccounts, readContact } from '../accounts.js';
-import type { Instance } from '../instance.js';
-import { address as addressSchema } from '../settings.js';
+import { loadAccountRows, readContact } from '../reads/customers.js';
+import type { Instance } from '../reads/instance.js';
 import { parse } from '../wire.js';
 
 interface Options {
@@ -26,8 +26,8 @@ interface Plan {
 }
 
 export function customerCreate(sonar: Instance): Write<CustomerRequest<Options>, Plan> {
-  async function namesakes(name: string, context: CallContext): Promise<string[]> {
-    const rows = (await allAccounts(sonar, context)).filter((row) => row.name === name);
+  async function findSameName(name: string, context: CallContext): Promise<string[]> {
+    const rows = (await loadAccountRows(sonar, context)).filter((row) => row.name === name);
     return rows.map((row) => parse('account', row).id);
   }
 
@@ -57,7 +57,7 @@ export function customerCreate(sonar: Instance): Write<CustomerRequest<Options>,
 
     async run({ name, email, address, fields }, steps) {
       // An account has no field to hide a mark in, so it is known by being new and having this name and e-mail address.
-      const earlier = await steps.remember('namesakes', () => namesakes(name, steps.calls));
+      const earlier = await steps.remember('namesakes', () => findSameName(name, steps.calls));
       const json = {
         ...fields,
         ...address,
@@ -73,7 +73,7 @@ export function customerCreate(sonar: Instance): Write<CustomerRequest<Options>,
             .id,
         async find() {
           const matches: string[] = [];
-          for (const id of (await namesakes(name, steps.calls)).filter((id) => !earlier.includes(id))) {
+          for (const id of (await findSameName(name, steps.calls)).filter((id) => !earlier.includes(id))) {
             const contact = await readContact(sonar, id, steps.calls);
             if (contact.email?.toLowerCase() === email?.toLowerCase()) matches.push(id);
           }

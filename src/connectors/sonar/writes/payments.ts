@@ -4,13 +4,20 @@ import { Refusal } from '../../../domain/errors.js';
 import { exactNumber } from '../../../upstream/upstream.js';
 import { invalid } from '../../inputs.js';
 import type { CreditRequest, PaymentRequest, PaymentUpdateRequest, Steps, Write } from '../../writes.js';
-import type { Instance } from '../instance.js';
-import { splitKey, transactionPath } from '../keys.js';
-import { hasMark, markFor, withMark } from '../labels.js';
-import type { Source } from '../parts.js';
+import { splitKey, transactionPath } from '../mappers/keys.js';
+import { createMark, hasMark, withMark } from '../mappers/labels.js';
+import type { Instance } from '../reads/instance.js';
+import type { Source } from '../reads/parts.js';
 import { isManual, ONLY_MANUAL } from '../state-table.js';
 import { badReply, having, parse } from '../wire.js';
-import { applySource, ifInDoubt, requireExact, sendOnce, unmark, type Application } from './steps.js';
+import {
+  applySource,
+  describeIfUncertain,
+  requireExact,
+  sendOnce,
+  unmark,
+  type Application,
+} from './steps.js';
 
 interface Options {
   method?: 'CASH' | 'CHECK' | 'WIRE' | 'OTHER' | null;
@@ -59,8 +66,8 @@ export function paymentRecord(sonar: Instance): Write<PaymentRequest<Options>, P
 
     async run(plan, steps) {
       const { account, reference, invoiceKeys } = plan;
-      const doubt = `Sonar account ${account} may have an unapplied payment, with ${markFor(steps.marker)} in its reference.`;
-      const paymentId = await ifInDoubt(steps, doubt, recordOnAccount(sonar, plan, steps));
+      const doubt = `Sonar account ${account} may have an unapplied payment, with ${createMark(steps.marker)} in its reference.`;
+      const paymentId = await describeIfUncertain(steps, doubt, recordOnAccount(sonar, plan, steps));
       const { amount, currency } = sonar.money(plan.amount);
       steps.leftBehind(
         `Payment ${paymentId} of ${amount} ${currency} is recorded on Sonar account ${account}. Do not record it again: ` +
@@ -85,7 +92,7 @@ export function paymentRecord(sonar: Instance): Write<PaymentRequest<Options>, P
 
 function recordOnAccount({ api }: Instance, plan: Plan, steps: Steps): Promise<string> {
   const path = transactionPath(plan.account, 'payment');
-  const mark = markFor(steps.marker);
+  const mark = createMark(steps.marker);
   // Never `payment_method_id`, which charges a stored card. `auto_apply` would pay whichever invoices are open.
   const json = {
     amount: exactNumber(plan.amount),
@@ -131,7 +138,7 @@ export function paymentUpdate(
 export function sourceApply(sonar: Instance, source: Source): Write<CreditRequest, Application> {
   return {
     async plan({ invoice: { key }, credit }, { calls }) {
-      const earlier = (await sonar.below(key, 'credit', calls)).map(({ id }) => id);
+      const earlier = (await sonar.invoiceRecords(key, 'credit', calls)).map(({ id }) => id);
       return { key, source, sourceId: credit.key, earlier };
     },
     run: (application, steps) => applySource(sonar, steps, application),

@@ -5,9 +5,9 @@ import type { UpstreamRequest } from '../../../upstream/upstream.js';
 import { invalid } from '../../inputs.js';
 import { step, tidyUp } from '../../steps.js';
 import type { Steps } from '../../writes.js';
-import type { Instance } from '../instance.js';
-import { invoicePath } from '../keys.js';
-import type { Source } from '../parts.js';
+import { invoicePath } from '../mappers/keys.js';
+import type { Instance } from '../reads/instance.js';
+import type { Source } from '../reads/parts.js';
 
 /** Sonar takes amounts as `xx.yy`, and what it does with further digits is unknown. */
 export function requireExact({ settings }: Instance, amount: Decimal, field: FieldPath): void {
@@ -39,7 +39,7 @@ export function unmark(
 }
 
 /** Where a step's outcome stays unknown, tells whoever must settle it what to look for in Sonar. */
-export async function ifInDoubt<T>(steps: Steps, what: string, step: Promise<T>): Promise<T> {
+export async function describeIfUncertain<T>(steps: Steps, what: string, step: Promise<T>): Promise<T> {
   try {
     return await step;
   } catch (error) {
@@ -62,7 +62,7 @@ export function applySource(sonar: Instance, steps: Steps, application: Applicat
   const { key, source, sourceId, earlier } = application;
   const request = { method: 'POST', path: invoicePath(key, `/apply_${source}/${sourceId}`) } as const;
   return sendOnce(sonar, steps, `apply ${source} to ${key}`, request, async () => {
-    const credits = await sonar.below(key, 'credit', steps.calls);
+    const credits = await sonar.invoiceRecords(key, 'credit', steps.calls);
     return credits.some((credit) => credit[`${source}_id`] === sourceId && !earlier.includes(credit.id));
   });
 }

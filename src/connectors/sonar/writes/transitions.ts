@@ -2,9 +2,9 @@ import { Refusal } from '../../../domain/errors.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import type { InvoiceRequest, OwnRequest, Write } from '../../writes.js';
 import { orNull } from '../api.js';
-import { familyOf } from '../fields.js';
-import type { Instance } from '../instance.js';
-import { invoicePath, splitKey } from '../keys.js';
+import { invoicePath, splitKey } from '../mappers/keys.js';
+import { loadFamily } from '../reads/customers.js';
+import type { Instance } from '../reads/instance.js';
 import { parse, type Wire } from '../wire.js';
 import { sendOnce } from './steps.js';
 
@@ -51,7 +51,7 @@ export function creditReverse(
     id: string,
     context: CallContext,
   ): Promise<Wire<'credit'> | undefined> =>
-    (await sonar.below(key, 'credit', context)).find((credit) => credit.id === id);
+    (await sonar.invoiceRecords(key, 'credit', context)).find((credit) => credit.id === id);
   return {
     async plan({ invoice: { key }, input }, { calls }) {
       const credit = await readCredit(key, input.creditId, calls);
@@ -81,7 +81,7 @@ export function invoiceLink(sonar: Instance): Write<OwnRequest, { master: string
         throw refuse('INVALID_INPUT', 'The child must be another invoice.');
       if (child.facts?.void) throw refuse('INVALID_STATE', 'The child is void.');
       if (child.facts?.master) throw refuse('INVALID_STATE', 'The child is linked to a master already.');
-      const family = await familyOf(sonar, splitKey(invoice.key).account, calls);
+      const family = await loadFamily(sonar, splitKey(invoice.key).account, calls);
       if (!family.includes(splitKey(child.key).account)) {
         throw refuse(
           'INVALID_INPUT',

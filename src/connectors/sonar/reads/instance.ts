@@ -1,24 +1,26 @@
-import { dayAt, instantAt, isTimeZone, type Day } from '../../domain/day.js';
-import type { Decimal } from '../../domain/decimal.js';
-import { money, type Money } from '../../domain/money.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { Host } from '../connector.js';
-import type { Row } from '../rows.js';
-import { Api, REFERENCE_TTL_MS } from './api.js';
-import { invoicePath, transactionPath, type TransactionKind } from './keys.js';
-import { withoutMark } from './labels.js';
-import type { Settings } from './settings.js';
-import { badReply, having, parse, type Wire } from './wire.js';
+import { dayAt, instantAt, isTimeZone, type Day } from '../../../domain/day.js';
+import type { Decimal } from '../../../domain/decimal.js';
+import { money, type Money } from '../../../domain/money.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { Host } from '../../connector.js';
+import type { Row } from '../../rows.js';
+import { Api, REFERENCE_TTL_MS } from '../api.js';
+import { invoicePath, transactionPath, type TransactionKind } from '../mappers/keys.js';
+import { withoutMark } from '../mappers/labels.js';
+import type { Settings } from '../settings.js';
+import { badReply, having, parse, type Wire } from '../wire.js';
 
 /** One Sonar installation: its settings, and the reads that several fields share. */
 export class Instance {
   readonly api: Api;
+  readonly currency: string;
 
   constructor(
     readonly settings: Settings,
     readonly host: Host,
   ) {
     this.api = new Api(host, settings);
+    this.currency = settings.currency;
   }
 
   money(amount: Decimal): Money {
@@ -39,7 +41,7 @@ export class Instance {
   }
 
   /** The day of a transaction, whose time has no offset. */
-  async dayOf(time: string | null, context: CallContext): Promise<Day | null> {
+  async toDay(time: string | null, context: CallContext): Promise<Day | null> {
     if (time === null) return null;
     // Exact midnight is taken for a day that someone entered, which no zone should move.
     const isUtc = this.settings.utcTransactionTimes && !time.endsWith(' 00:00:00') && time.length > 10;
@@ -76,7 +78,11 @@ export class Instance {
   }
 
   /** An invoice's own list. Its debits may lack their descriptions and quantities. */
-  below<K extends 'debit' | 'credit'>(key: string, kind: K, context: CallContext): Promise<Wire<K>[]> {
+  invoiceRecords<K extends 'debit' | 'credit'>(
+    key: string,
+    kind: K,
+    context: CallContext,
+  ): Promise<Wire<K>[]> {
     const path = invoicePath(key, `/${kind}s`);
     return context.once(path, async () =>
       oldestFirst((await this.api.list(path, context)).map((row) => parse(kind, row))),

@@ -1,20 +1,16 @@
-import { addDays, type Day, daysBetween } from '../../domain/day.js';
-import { BackendError } from '../../domain/errors.js';
-import type { DayRange } from '../../domain/filter.js';
-import { compareDays, isDescending, sortField, type Start } from '../../domain/order.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { InvoiceQuery } from '../connector.js';
-import { type BillingApi, type ListParameters, PAGE_SIZE } from './api.js';
-import { FIRST_DAY } from './loose.js';
-import type { Row } from './wire.js';
+import { addDays, daysBetween, type Day } from '../../../domain/day.js';
+import { BackendError } from '../../../domain/errors.js';
+import type { DayRange } from '../../../domain/filter.js';
+import { compareDays, isDescending, sortField, type Start } from '../../../domain/order.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { InvoiceQuery } from '../../connector.js';
+import { PAGE_SIZE, type BillingApi, type ListParameters } from '../api.js';
+import { FIRST_DAY, toDay } from '../mappers/php-values.js';
+import type { Row } from '../wire.js';
 import { walkById } from './walk-by-id.js';
 
 const COLUMNS = { issuedOn: 'created_at', dueOn: 'due_date' } as const;
 const LAST_DAY = '9999-12-31';
-
-export function dayOf(timestamp: string | null): Day | null {
-  return timestamp?.slice(0, 10) ?? null;
-}
 
 /** A second wider on each side, since the vendor does not say whether a bound is included. */
 export function bounds(column: string, { from, to }: DayRange = {}): ListParameters {
@@ -65,7 +61,7 @@ export async function* walkByDay(
       afterId: keyPast(start, day),
     };
     for await (const { rows } of walkById(api, walk, context))
-      yield placed(rows).filter((row) => dayOf(row[column]) === day);
+      yield placed(rows).filter((row) => toDay(row[column]) === day);
   }
 
   // The first day not yet given: undefined for "from the top", null once only the undated are left.
@@ -80,19 +76,19 @@ export async function* walkByDay(
       { ...filters, ...bounds(column, { [near]: first, [far]: range?.[far] }), ...order },
       context,
     );
-    const rows = page.filter((row) => first === undefined || !precedes(dayOf(row[column]), first));
+    const rows = page.filter((row) => first === undefined || !precedes(toDay(row[column]), first));
     if (page.length < PAGE_SIZE) {
       yield rows;
       // Going down, a page with no lower bound ends with the undated.
       if (descending) return;
       break;
     }
-    const last = dayOf(placed(page).at(-1)?.[column] ?? null);
+    const last = toDay(placed(page).at(-1)?.[column] ?? null);
     // A bound is a second wide of its day, and one on the way up leaves out the undated.
     if (first !== undefined && (last === null ? !descending : daysBetween(first, last) * step < -1)) {
       throw new BackendError('BACKEND_BAD_REPLY', `GetInvoices ignored its filter on ${column}.`);
     }
-    const whole = rows.filter((row) => precedes(dayOf(row[column]), last));
+    const whole = rows.filter((row) => precedes(toDay(row[column]), last));
     yield whole;
     day = first !== undefined && precedes(last, first) ? first : last;
     if (day !== null && range?.[far] !== undefined && precedes(range[far], day)) return;

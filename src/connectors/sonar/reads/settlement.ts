@@ -1,9 +1,9 @@
-import { compare, sign, subtract, sum, type Decimal } from '../../domain/decimal.js';
-import type { Invoice } from '../../domain/invoice.js';
-import type { CallContext } from '../../upstream/call-context.js';
+import { compare, sign, subtract, sum, type Decimal } from '../../../domain/decimal.js';
+import type { Invoice } from '../../../domain/invoice.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { parse, withTax } from '../wire.js';
 import type { Instance } from './instance.js';
-import { coveredBy, debitsOf, type Source } from './parts.js';
-import { parse, withTax } from './wire.js';
+import { coveredBy, loadDebits, type Source } from './parts.js';
 
 type Split = Record<Source, Decimal>;
 
@@ -23,7 +23,7 @@ export async function withSettlements(
 ): Promise<readonly Invoice[]> {
   const rows = await Promise.all(
     invoices.map(async (invoice) => {
-      const total = sum((await debitsOf(sonar, invoice.key, context)).map(withTax));
+      const total = sum((await loadDebits(sonar, invoice.key, context)).map(withTax));
       return { invoice, covered: subtract(total, String(invoice.facts?.due)) };
     }),
   );

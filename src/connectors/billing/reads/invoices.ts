@@ -1,17 +1,17 @@
-import { BackendError } from '../../domain/errors.js';
-import { headMatches, partsMatch, type SourceFilter } from '../../domain/filter.js';
-import type { Invoice } from '../../domain/invoice.js';
-import { invoiceOrder, isAtOrAfter } from '../../domain/order.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach } from '../batch.js';
-import type { Connector, InvoicePage, InvoiceQuery } from '../connector.js';
-import type { BillingApi } from './api.js';
-import { textOf } from './loose.js';
-import { STATES, toInvoice } from './mapping.js';
+import { BackendError } from '../../../domain/errors.js';
+import { headMatches, partsMatch, type SourceFilter } from '../../../domain/filter.js';
+import type { Invoice } from '../../../domain/invoice.js';
+import { invoiceOrder, isAtOrAfter } from '../../../domain/order.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach } from '../../batch.js';
+import type { Connector, InvoicePage, InvoiceQuery } from '../../connector.js';
+import type { BillingApi } from '../api.js';
+import { STATES, toInvoice } from '../mappers/invoice.js';
+import { parseText, toDay } from '../mappers/php-values.js';
+import type { Row } from '../wire.js';
 import { RowReader } from './row-reader.js';
-import { dayOf, walkByDay } from './walk-by-day.js';
+import { walkByDay } from './walk-by-day.js';
 import { walkById } from './walk-by-id.js';
-import type { Row } from './wire.js';
 
 type InvoiceReads = Pick<Connector, 'getInvoices' | 'findInvoiceByNumber' | 'listInvoices' | 'scan'>;
 
@@ -59,7 +59,7 @@ export function invoiceReads(api: BillingApi, timeZone: string): InvoiceReads {
       // The filter may match any part of a number. Oldest first, `#4` comes before `#40` and `#400`.
       const walk = { filters: { 'filter[number]': number }, descending: false };
       for await (const { rows } of walkById(api, walk, context)) {
-        const row = rows.find(({ source }) => textOf(source.number) === number);
+        const row = rows.find(({ source }) => parseText(source.number) === number);
         const wire = row && (await api.expand(row, context));
         if (wire) return toInvoice(wire, want, timeZone);
       }
@@ -99,7 +99,7 @@ function hasDates({ source }: Row): boolean {
 /** The rows from `start` on. */
 function inOrder(rows: Row[], { sort, start }: InvoiceQuery): Row[] {
   return rows
-    .map((row) => ({ key: row.id, issuedOn: dayOf(row.created_at), dueOn: dayOf(row.due_date), row }))
+    .map((row) => ({ key: row.id, issuedOn: toDay(row.created_at), dueOn: toDay(row.due_date), row }))
     .filter((place) => isAtOrAfter(place, start, sort))
     .sort(invoiceOrder(sort))
     .map(({ row }) => row);

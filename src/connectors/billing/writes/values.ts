@@ -1,10 +1,10 @@
-import { type Day, wallClockAt } from '../../domain/day.js';
-import { abs, compare, type Decimal, fractionDigits, sign } from '../../domain/decimal.js';
-import { type FieldPath } from '../../domain/errors.js';
-import { exactNumber } from '../../upstream/upstream.js';
-import { invalid } from '../inputs.js';
-import { isRow } from '../rows.js';
-import { FIRST_DAY, type FreeForm, STORED_DIGITS } from './loose.js';
+import { wallClockAt, type Day } from '../../../domain/day.js';
+import { abs, compare, fractionDigits, sign, type Decimal } from '../../../domain/decimal.js';
+import type { FieldPath } from '../../../domain/errors.js';
+import { exactNumber } from '../../../upstream/upstream.js';
+import { invalid } from '../../inputs.js';
+import { isRow } from '../../rows.js';
+import { FIRST_DAY, STORED_DIGITS, type FreeForm } from '../mappers/php-values.js';
 
 /** With four decimals, this is the most that PHP's doubles carry exactly. */
 const AMOUNT_LIMIT = '100000000000';
@@ -73,6 +73,6 @@ export function endOfDay(day: Day, field: FieldPath): string {
 }
 
 /** Billing wants a time with every day. This takes the time that the installation's clock shows now. */
-export function atThisHour(day: Day, timeZone: string, field: FieldPath): string {
+export function withCurrentTime(day: Day, timeZone: string, field: FieldPath): string {
   return timestamp(day, wallClockAt(Date.now(), timeZone).slice(11), field);
 }

@@ -1,11 +1,11 @@
-import { compare, type Decimal, fractionDigits, multiply, sign, sum } from '../../domain/decimal.js';
-import { type FieldPath, Refusal } from '../../domain/errors.js';
-import { decodeId } from '../../domain/ids.js';
-import type { InvoiceWith } from '../../domain/invoice.js';
-import { whyNotNow } from '../../domain/state-table.js';
-import type { BillingLineInput, BillingLineMoveInput } from '../../generated/schema.js';
-import { ifGiven, invalid } from '../inputs.js';
-import { effect } from '../steps.js';
+import { compare, fractionDigits, multiply, sign, sum, type Decimal } from '../../../domain/decimal.js';
+import { Refusal, type FieldPath } from '../../../domain/errors.js';
+import { decodeId } from '../../../domain/ids.js';
+import type { InvoiceWith } from '../../../domain/invoice.js';
+import { whyNotNow } from '../../../domain/state-table.js';
+import type { BillingLineInput, BillingLineMoveInput } from '../../../generated/schema.js';
+import { ifGiven, invalid } from '../../inputs.js';
+import { effect } from '../../steps.js';
 import type {
   LineAddRequest,
   LineRequest,
@@ -14,15 +14,15 @@ import type {
   Step,
   Steps,
   Write,
-} from '../writes.js';
-import type { BillingApi } from './api.js';
-import { type FreeForm, withoutNoise } from './loose.js';
-import { taxRateOf } from './mapping.js';
-import { areAttributesMarked, markAttributes } from './marker.js';
-import { stateTable } from './state-table.js';
+} from '../../writes.js';
+import type { BillingApi } from '../api.js';
+import { invoiceTaxRate } from '../mappers/line.js';
+import { areAttributesMarked, markAttributes } from '../mappers/marker.js';
+import { withoutNoise, type FreeForm } from '../mappers/php-values.js';
+import { stateTable } from '../state-table.js';
+import type { WireInvoice, WireItem } from '../wire.js';
 import { readForWrite } from './update.js';
 import { endOfDay, freeForm, notBlank, storable, toBody } from './values.js';
-import type { WireInvoice, WireItem } from './wire.js';
 
 const MAX_QUANTITY = '2147483647';
 
@@ -106,7 +106,7 @@ function itemWrite<Request>(
 export function invoiceLineAdd(api: BillingApi): Write<LineAddRequest<BillingLineInput>, ItemPlan> {
   return itemWrite(api, async ({ invoice, line }, context) => {
     const wire = await readForWrite(api, invoice, context);
-    const fields = itemFields(line, taxRateOf(wire), ['line']);
+    const fields = itemFields(line, invoiceTaxRate(wire), ['line']);
     return { invoiceId: wire.id, fields: { ...fields, sequence: fields.sequence ?? nextRank(wire) } };
   });
 }
@@ -117,13 +117,13 @@ export function invoiceLineUpdate(api: BillingApi): Write<LineUpdateRequest<Bill
     async ({ invoice, line, description, quantity, unitPrice, taxRate, options }, context) => {
       const wire = await readForWrite(api, invoice, context);
       const item = findItem(wire, line.key, ['id']);
-      const held = heldFields(item);
+      const held = currentFields(item);
       const merged = {
         description: description ?? item.description ?? '',
         quantity: quantity ?? item.quantity ?? '1',
         unitPrice: unitPrice ?? item.amount ?? '0',
       };
-      const changes = itemFields({ ...merged, taxRate, options }, taxRateOf(wire), []);
+      const changes = itemFields({ ...merged, taxRate, options }, invoiceTaxRate(wire), []);
       // A total that is not quantity times price stays, unless one of those changes.
       const repriced = quantity !== undefined || unitPrice !== undefined;
       const discounts = discountsOn(wire, item);
@@ -168,13 +168,13 @@ export function invoiceLineMove(api: BillingApi): Write<OwnRequest<BillingLineMo
     if (discountsOn(source, item).length > 0) {
       throw new Refusal('INVALID_STATE', 'The line has a discount, which would stay behind.', ['line']);
     }
-    const fields = { ...heldFields(item), owner_id: Number(target.id), sequence: nextRank(target) };
+    const fields = { ...currentFields(item), owner_id: Number(target.id), sequence: nextRank(target) };
     return { invoiceId: target.id, itemId: item.id, fields };
   });
 }
 
 /** Sent again with every update, since the vendor gives defaults for fields that are left out. */
-function heldFields(item: WireItem): ItemFields {
+function currentFields(item: WireItem): ItemFields {
   return {
     description: item.description ?? undefined,
     quantity: item.quantity ?? undefined,

@@ -1,66 +1,20 @@
-import { decodeId } from '../../domain/ids.js';
-import type { Invoice } from '../../domain/invoice.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach, unwrap } from '../batch.js';
-import type { Connector, OwnField } from '../connector.js';
-import type { Row } from '../rows.js';
-import { allAccounts, readAccount } from './accounts.js';
-import { orNull } from './api.js';
+import { decodeId } from '../../../domain/ids.js';
+import type { Invoice } from '../../../domain/invoice.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach, unwrap } from '../../batch.js';
+import type { Connector, OwnField } from '../../connector.js';
+import type { Row } from '../../rows.js';
+import { orNull } from '../api.js';
+import { toAccountDetails, toChargeDetails, toDebitDetails } from '../mappers/details.js';
+import { accountPath, invoiceKey, isKey, splitKey, type TransactionKind } from '../mappers/keys.js';
+import { withoutMark } from '../mappers/labels.js';
+import { having, parse, type Wire } from '../wire.js';
+import { loadAccountRows, loadFamily, readAccount } from './customers.js';
 import { oldestFirst, type Instance } from './instance.js';
-import { invoiceRows } from './invoices.js';
-import { accountPath, invoiceKey, isKey, splitKey, type TransactionKind } from './keys.js';
-import { withoutMark } from './labels.js';
-import { debitsOf } from './parts.js';
-import { having, parse, withTax, type Wire } from './wire.js';
+import { loadInvoiceRows } from './invoices.js';
+import { loadDebits } from './parts.js';
 
 // Resolvers for the types of schema/providers/sonar.graphql.
-
-function showCharge(sonar: Instance, charge: Wire<'debit' | 'discount'>): Row {
-  return {
-    externalId: charge.id,
-    description: withoutMark(charge.description),
-    serviceId: charge.service_id,
-    quantity: charge.quantity,
-    amount: sonar.money(charge.amount),
-    taxes: charge.taxes.map(({ description, amount }) => ({ description, amount: sonar.money(amount) })),
-    total: sonar.money(withTax(charge)),
-    time: charge.date,
-    reversed: charge.reversed,
-    reversedOn: charge.reversed_at,
-    generalLedgerCode: charge.general_ledger_code,
-    generalLedgerCodeDescription: charge.general_ledger_code_description,
-  };
-}
-
-function showDebit(sonar: Instance, debit: Wire<'debit'>): Row {
-  return {
-    ...showCharge(sonar, debit),
-    invoiceNumber: debit.invoice_id,
-    discountId: debit.discount_id,
-    numberOfMonths: debit.number_of_months,
-  };
-}
-
-function showAccount(sonar: Instance, account: Wire<'account'>): Row {
-  return {
-    customerKey: account.id,
-    customer: account.id,
-    externalId: account.id,
-    statusId: account.account_status_id,
-    typeId: account.account_type_id,
-    groupIds: account.account_groups,
-    subAccountIds: account.sub_accounts,
-    nextBillOn: account.next_bill_date,
-    delinquent: account.delinquent,
-    balanceDue: sonar.optionalMoney(account.balance_due),
-    balanceTotal: sonar.optionalMoney(account.balance_total),
-  };
-}
-
-/** The accounts whose invoices can be children of this account's: itself and its sub-accounts. */
-export async function familyOf(sonar: Instance, account: string, context: CallContext): Promise<string[]> {
-  return [account, ...(await readAccount(sonar, account, context)).sub_accounts];
-}
 
 function invoiceFields(sonar: Instance): Record<string, OwnField> {
   function field(
@@ -76,7 +30,9 @@ function invoiceFields(sonar: Instance): Record<string, OwnField> {
     context: CallContext,
   ): Promise<string[]> {
     const found = await loadEach(accounts, async (account) => {
-      const rows = await context.once(`invoices of ${account}`, () => invoiceRows(sonar, account, context));
+      const rows = await context.once(`invoices of ${account}`, () =>
+        loadInvoiceRows(sonar, account, context),
+      );
       return oldestFirst(rows.filter(test).map((row) => parse('invoice', row))).map(({ id }) =>
         invoiceKey(account, id),
       );
@@ -86,13 +42,13 @@ function invoiceFields(sonar: Instance): Record<string, OwnField> {
 
   return {
     account: field(async (_, account, context) =>
-      showAccount(sonar, await readAccount(sonar, account, context)),
+      toAccountDetails(sonar.currency, await readAccount(sonar, account, context)),
     ),
     debits: field(async ({ key }, _, context) =>
-      (await debitsOf(sonar, key, context)).map((debit) => showDebit(sonar, debit)),
+      (await loadDebits(sonar, key, context)).map((debit) => toDebitDetails(sonar.currency, debit)),
     ),
     credits: field(async ({ key }, _, context) =>
-      (await sonar.below(key, 'credit', context)).map((credit) => ({
+      (await sonar.invoiceRecords(key, 'credit', context)).map((credit) => ({
         externalId: credit.id,
         amount: sonar.money(credit.amount),
         depositId: credit.deposit_id,
@@ -102,12 +58,12 @@ function invoiceFields(sonar: Instance): Record<string, OwnField> {
       })),
     ),
     childInvoices: field(async ({ externalId }, account, context) =>
-      keysWhere(await familyOf(sonar, account, context), having('master_invoice_id', externalId), context),
+      keysWhere(await loadFamily(sonar, account, context), having('master_invoice_id', externalId), context),
     ),
     masterInvoice: field(async ({ facts }, account, context) => {
       if (typeof facts?.master !== 'string') return null;
       // An account names its sub-accounts but not its parent.
-      const parents = (await allAccounts(sonar, context))
+      const parents = (await loadAccountRows(sonar, context))
         .filter(({ sub_accounts: subs }) => Array.isArray(subs) && subs.map(String).includes(account))
         .map((row) => parse('account', row).id);
       return (await keysWhere([...parents, account], having('id', facts.master), context))[0] ?? null;
@@ -131,14 +87,14 @@ function accountFields(sonar: Instance): Record<string, OwnField> {
     sonar.api.get(accountPath(String(parent.customerKey), path), context);
 
   return {
-    debits: list('debit', (debit) => showDebit(sonar, debit)),
+    debits: list('debit', (debit) => toDebitDetails(sonar.currency, debit)),
     uninvoicedDebits: list(
       'debit',
-      (debit) => showDebit(sonar, debit),
+      (debit) => toDebitDetails(sonar.currency, debit),
       (debit) => debit.invoice_id === null,
     ),
     discounts: list('discount', (discount) => ({
-      ...showCharge(sonar, discount),
+      ...toChargeDetails(sonar.currency, discount),
       remaining: sonar.money(discount.amount_remaining),
     })),
     deposits: list('deposit', (deposit) => ({
@@ -192,7 +148,7 @@ export function ownQueries(sonar: Instance): NonNullable<Connector['queries']> {
       if (id?.type !== 'Customer' || id.backend !== sonar.host.backendId || !isKey('Customer', id.key))
         return null;
       const account = await orNull(readAccount(sonar, id.key, context));
-      return account && showAccount(sonar, account);
+      return account && toAccountDetails(sonar.currency, account);
     },
     async sonarServices(_: unknown, context: CallContext): Promise<Row[]> {
       const services = oldestFirst((await sonar.services(context)).map((row) => parse('service', row)));

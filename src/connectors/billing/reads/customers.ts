@@ -1,14 +1,14 @@
-import type { Customer } from '../../domain/customer.js';
-import { compareKeys } from '../../domain/order.js';
-import { containsText } from '../../domain/text.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { Connector } from '../connector.js';
-import type { BillingApi } from './api.js';
-import { toCustomer } from './mapping.js';
+import type { Customer } from '../../../domain/customer.js';
+import { compareKeys } from '../../../domain/order.js';
+import { containsText } from '../../../domain/text.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { Connector } from '../../connector.js';
+import type { BillingApi } from '../api.js';
+import { toCustomer } from '../mappers/customer.js';
+import type { Row } from '../wire.js';
 import { walkById } from './walk-by-id.js';
-import type { Row } from './wire.js';
 
-const LARGE_LEDGER = 500;
+const MIN_INVOICES_TO_CACHE = 500;
 const KEEP_MS = 60_000;
 
 /** Billing has no call for customers: each is known only from the copy on its newest invoice. */
@@ -26,12 +26,12 @@ export function customerReads(
     for await (const { rows } of walkById(api, { descending: true }, context)) {
       invoices += rows.length;
       for (const row of rows) {
-        const user = await api.userOf(row, context);
+        const user = await api.loadUser(row, context);
         if (user && !customers.has(user.id)) customers.set(user.id, toCustomer(user));
       }
       if (wanted?.every((key) => customers.has(key))) return customers;
     }
-    if (invoices > LARGE_LEDGER) kept = { until: Date.now() + KEEP_MS, customers };
+    if (invoices > MIN_INVOICES_TO_CACHE) kept = { until: Date.now() + KEEP_MS, customers };
     return customers;
   }
 
@@ -56,13 +56,13 @@ export function customerReads(
   };
 }
 
-export async function newestInvoiceOf(
+export async function findNewestInvoice(
   api: BillingApi,
   customerKey: string,
   context: CallContext,
 ): Promise<Row | undefined> {
   for await (const { rows } of walkById(api, { descending: true }, context)) {
-    for (const row of rows) if ((await api.userOf(row, context))?.id === customerKey) return row;
+    for (const row of rows) if ((await api.loadUser(row, context))?.id === customerKey) return row;
   }
   return undefined;
 }

@@ -1,11 +1,11 @@
-import { BackendError } from '../../domain/errors.js';
-import { headMatches, partsMatch, type SourceFilter } from '../../domain/filter.js';
-import type { Invoice, Part, Want } from '../../domain/invoice.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach } from '../batch.js';
-import type { BillingApi } from './api.js';
-import { toHead, toInvoice, withSums } from './mapping.js';
-import { headSchema, parseAs, parseInvoice, type Row, suffices, sumsSchema, wholeSchema } from './wire.js';
+import { BackendError } from '../../../domain/errors.js';
+import { headMatches, partsMatch, type SourceFilter } from '../../../domain/filter.js';
+import type { Invoice, Part, Want } from '../../../domain/invoice.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach } from '../../batch.js';
+import type { BillingApi } from '../api.js';
+import { toHead, toInvoice, withSums } from '../mappers/invoice.js';
+import { headSchema, parseAs, parseInvoice, suffices, sumsSchema, wholeSchema, type Row } from '../wire.js';
 
 const IN_WHOLE: readonly Part[] = ['lines', 'details', 'raw'];
 const IN_SUMS: readonly Part[] = [

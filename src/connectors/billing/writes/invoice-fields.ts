@@ -1,14 +1,14 @@
-import { add, compare, type Decimal, divide, multiply } from '../../domain/decimal.js';
-import { type FieldPath, Refusal } from '../../domain/errors.js';
+import { add, compare, divide, multiply, type Decimal } from '../../../domain/decimal.js';
+import { Refusal, type FieldPath } from '../../../domain/errors.js';
 import type {
   BillingBilledToInput,
   BillingCreateInput,
   BillingDiscountInput,
-} from '../../generated/schema.js';
-import { ifGiven, invalid } from '../inputs.js';
-import { type FreeForm, STORED_DIGITS } from './loose.js';
-import type { Settings } from './settings.js';
-import type { WireUser } from './user.js';
+} from '../../../generated/schema.js';
+import { ifGiven, invalid } from '../../inputs.js';
+import { STORED_DIGITS, type FreeForm } from '../mappers/php-values.js';
+import type { WireUser } from '../mappers/user.js';
+import type { Settings } from '../settings.js';
 import { freeForm, notBlank, notNegative, percentage, positive } from './values.js';
 
 /** What a discount needs to know of a line. */

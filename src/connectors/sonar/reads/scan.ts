@@ -1,10 +1,17 @@
 import { randomUUID } from 'node:crypto';
-import type { Invoice } from '../../domain/invoice.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach, unwrap } from '../batch.js';
-import type { Connector } from '../connector.js';
+import type { Invoice } from '../../../domain/invoice.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach, unwrap } from '../../batch.js';
+import type { Connector } from '../../connector.js';
+import type { Owner } from '../mappers/invoice.js';
 import { oldestFirst, type Instance } from './instance.js';
-import { gather, invoiceRows, isLocal, readOwners, STRIDE, type Owner } from './invoices.js';
+import {
+  ACCOUNTS_PER_STEP,
+  collectInvoices,
+  concernsOneAccount,
+  loadInvoiceRows,
+  readOwners,
+} from './invoices.js';
 import { withSettlements } from './settlement.js';
 
 /** Settling a whole account costs two calls, so it pays from this many invoices on. */
@@ -33,11 +40,11 @@ export function createScan(sonar: Instance): NonNullable<Connector['scan']> {
     }
     const { owners } = walk;
     const ahead = owners.filter(({ id }) => Number(id) > Number(after));
-    const step = ahead.slice(0, STRIDE);
-    const lists = await loadEach(step, ({ key }) => invoiceRows(sonar, key, context));
+    const step = ahead.slice(0, ACCOUNTS_PER_STEP);
+    const lists = await loadEach(step, ({ key }) => loadInvoiceRows(sonar, key, context));
     // An outage fails the step, which is then tried again. One unreadable account must not stop the walk for good.
-    for (const list of lists) if (list instanceof Error && !isLocal(list)) throw list;
-    const found = gather(sonar, step, lists, want);
+    for (const list of lists) if (list instanceof Error && !concernsOneAccount(list)) throw list;
+    const found = collectInvoices(sonar, step, lists, want);
     const invoices = want.has('amountPaid')
       ? await settleAll(sonar, step, found.invoices, context)
       : found.invoices;

@@ -1,4 +1,4 @@
-import { NUMERIC_ID } from '../rows.js';
+import { NUMERIC_ID } from '../../rows.js';
 
 // A customer's key is the account's id. Every invoice path needs the account too, so an invoice's key is `7/12`.
 

@@ -1,20 +1,21 @@
-import type { Customer, CustomerParts } from '../../domain/customer.js';
-import { sign } from '../../domain/decimal.js';
-import type { Credit } from '../../domain/invoice.js';
-import { containsText } from '../../domain/text.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach } from '../batch.js';
-import type { Batch, Connector, CustomerPage, CustomerQuery } from '../connector.js';
-import { parseEach, type Row } from '../rows.js';
-import { orNull } from './api.js';
+import type { Customer, CustomerParts } from '../../../domain/customer.js';
+import { sign } from '../../../domain/decimal.js';
+import type { Credit } from '../../../domain/invoice.js';
+import { containsText } from '../../../domain/text.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach } from '../../batch.js';
+import type { Batch, Connector, CustomerPage, CustomerQuery } from '../../connector.js';
+import { parseEach, type Row } from '../../rows.js';
+import { orNull } from '../api.js';
+import { toCustomer } from '../mappers/customer.js';
+import { accountPath } from '../mappers/keys.js';
+import { having, parse, withTax, type Wire } from '../wire.js';
 import { oldestFirst, type Instance } from './instance.js';
-import { accountPath } from './keys.js';
-import { having, parse, withTax, type Wire } from './wire.js';
 
 /** From this many accounts on, a look at the list may save calls. */
-const WORTH_A_LIST = 4;
+const MIN_KEYS_FOR_LIST = 4;
 
-export function allAccounts({ api }: Instance, context: CallContext): Promise<Row[]> {
+export function loadAccountRows({ api }: Instance, context: CallContext): Promise<Row[]> {
   return context.once('/accounts', () => api.list('/accounts', context));
 }
 
@@ -23,17 +24,13 @@ export function readAccount({ api }: Instance, key: string, context: CallContext
   return context.once(path, async () => parse('account', await api.get(path, context)));
 }
 
-export function toCustomer({ id, name }: Wire<'account'>): Customer {
-  return { key: id, externalId: id, name };
-}
-
 export async function getCustomers(
   sonar: Instance,
   keys: readonly string[],
   context: CallContext,
 ): Batch<Customer | null> {
   const listed =
-    keys.length < WORTH_A_LIST
+    keys.length < MIN_KEYS_FOR_LIST
       ? []
       : await sonar.api.list('/accounts', context, ({ pages }) => pages * 2 > keys.length);
   return loadEach(keys, async (key) => {
@@ -49,7 +46,7 @@ export async function listCustomers(
   { nameContains = '' }: CustomerQuery,
   context: CallContext,
 ): Promise<CustomerPage> {
-  const { records, problems } = parseEach(await allAccounts(sonar, context), (row) =>
+  const { records, problems } = parseEach(await loadAccountRows(sonar, context), (row) =>
     toCustomer(parse('account', row)),
   );
   return { customers: records.filter(({ name }) => containsText(name, nameContains)), more: false, problems };
@@ -137,4 +134,9 @@ export function customerParts(sonar: Instance): NonNullable<Connector['customerP
         return Promise.all(discounts.map((discount) => discountAsCredit(sonar, discount, context)));
       }),
   };
+}
+
+/** The accounts whose invoices can be children of this account's: itself and its sub-accounts. */
+export async function loadFamily(sonar: Instance, account: string, context: CallContext): Promise<string[]> {
+  return [account, ...(await readAccount(sonar, account, context)).sub_accounts];
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { isDay } from '../../domain/day.js';
-import { type Decimal, round, toDecimal } from '../../domain/decimal.js';
-import { idOf, isRow } from '../rows.js';
+import { isDay, type Day } from '../../../domain/day.js';
+import { round, toDecimal, type Decimal } from '../../../domain/decimal.js';
+import { idOf, isRow } from '../../rows.js';
 
 /*
  * PHP is loose: a number may come as text, a flag as 0 or 1, nothing as false, and an empty object as a list or
@@ -18,28 +18,28 @@ export type FreeForm = Record<string, unknown>;
 const TRUE = new Set<unknown>([true, 1, '1', 'true']);
 const LONG_FRACTION = /^(?=.{17,100}$)-?\d+\.(\d*[1-9])$/;
 
-function isNothing(value: unknown): boolean {
+function isEmpty(value: unknown): boolean {
   if (typeof value === 'object') return value === null || Object.keys(value).length === 0;
   return value === undefined || value === '' || value === false;
 }
 
-export function textOf(value: unknown): string | null | undefined {
-  if (isNothing(value)) return null;
+export function parseText(value: unknown): string | null | undefined {
+  if (isEmpty(value)) return null;
   if (typeof value === 'number') return String(value);
   return typeof value === 'string' ? value : undefined;
 }
 
 /** `YYYY-MM-DD HH:mm:ss` on the installation's clock, or null for no date. */
-export function timestampOf(value: unknown): string | null {
+export function parseTimestamp(value: unknown): string | null {
   return typeof value === 'string' && value >= FIRST_DAY && isDay(value.slice(0, 10)) ? value : null;
 }
 
-export function entriesOf(value: unknown): unknown[] | undefined {
-  if (isNothing(value)) return [];
+export function parseEntries(value: unknown): unknown[] | undefined {
+  if (isEmpty(value)) return [];
   return typeof value === 'object' ? Object.values(value as FreeForm) : undefined;
 }
 
-function decimalOf(value: unknown, digits: number): Decimal | undefined {
+function parseDecimal(value: unknown, digits: number): Decimal | undefined {
   const exact = toDecimal(value) ?? undefined;
   return exact?.includes('.') ? round(exact, digits) : exact;
 }
@@ -64,16 +64,20 @@ export function field<T>(read: (value: unknown) => T | undefined): z.ZodType<T> 
 }
 
 export const id = field(idOf);
-export const text = field(textOf);
-export const timestamp = field(timestampOf);
+export const text = field(parseText);
+export const timestamp = field(parseTimestamp);
 export const flag = field((value) => TRUE.has(value));
 export const freeForm = field((value): FreeForm => (isRow(value) ? value : {}));
-export const amount = field((value) => decimalOf(value, STORED_DIGITS));
+export const amount = field((value) => parseDecimal(value, STORED_DIGITS));
 
 export function optionalNumber(digits = STORED_DIGITS): z.ZodType<Decimal | null> {
-  return field((value) => (isNothing(value) ? null : decimalOf(value, digits)));
+  return field((value) => (isEmpty(value) ? null : parseDecimal(value, digits)));
 }
 
 export function list<T>(entry: z.ZodType<T>): z.ZodType<T[]> {
-  return z.preprocess((value) => entriesOf(value) ?? value, z.array(entry));
+  return z.preprocess((value) => parseEntries(value) ?? value, z.array(entry));
+}
+
+export function toDay(timestamp: string | null): Day | null {
+  return timestamp?.slice(0, 10) ?? null;
 }

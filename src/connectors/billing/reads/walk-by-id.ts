@@ -1,7 +1,7 @@
-import { BackendError } from '../../domain/errors.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { type BillingApi, type ListParameters, PAGE_SIZE } from './api.js';
-import type { Row } from './wire.js';
+import { BackendError } from '../../../domain/errors.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { PAGE_SIZE, type BillingApi, type ListParameters } from '../api.js';
+import type { Row } from '../wire.js';
 
 export interface IdWalk {
   filters?: ListParameters;
@@ -12,7 +12,7 @@ export interface IdWalk {
   offset?: number | undefined;
 }
 
-export interface Stretch {
+export interface IdPage {
   rows: Row[];
   /** How many rows come up to and including the last one. Null at the end of the list. */
   offset: number | null;
@@ -31,11 +31,7 @@ const MAX_MISSES = 12;
  * two calls would slip a row onto the page just read. Each call therefore overlaps the one before, and counts
  * only if it begins with a row that is already behind us.
  */
-export async function* walkById(
-  api: BillingApi,
-  walk: IdWalk,
-  context: CallContext,
-): AsyncGenerator<Stretch> {
+export async function* walkById(api: BillingApi, walk: IdWalk, context: CallContext): AsyncGenerator<IdPage> {
   let { afterId } = walk;
   const isBehind = (row: Row | undefined): boolean =>
     row !== undefined &&

@@ -1,4 +1,4 @@
-import type { FreeForm } from './loose.js';
+import type { FreeForm } from './php-values.js';
 
 /*
  * Billing has no field for an outside reference, and several fields do not read back as written. So each write
@@ -11,12 +11,12 @@ const NOTE_LINE = /(?:\r?\n)?\[gateway ref: ([0-9a-f ]+)\]/;
 const ATTRIBUTE = 'gateway_ref';
 
 /** The last group of a UUID v4 is 48 random bits. */
-function tagOf(marker: string): string {
+function toTag(marker: string): string {
   return marker.slice(-12);
 }
 
 function addTag(tags: unknown, marker: string): string {
-  return [...(typeof tags === 'string' ? tags.split(' ') : []), tagOf(marker)].slice(-KEPT).join(' ');
+  return [...(typeof tags === 'string' ? tags.split(' ') : []), toTag(marker)].slice(-KEPT).join(' ');
 }
 
 export function plainNote(notes: string | null): string {
@@ -31,7 +31,7 @@ export function markNote(note: string, previous: string | null, marker: string):
 }
 
 export function isNoteMarked(notes: string | null | undefined, marker: string): boolean {
-  return notes?.includes(tagOf(marker)) ?? false;
+  return notes?.includes(toTag(marker)) ?? false;
 }
 
 export function plainAttributes(attributes: FreeForm): FreeForm {
@@ -44,5 +44,5 @@ export function markAttributes(attributes: FreeForm, marker: string): FreeForm {
 
 export function areAttributesMarked(attributes: FreeForm, marker: string): boolean {
   const tags = attributes[ATTRIBUTE];
-  return typeof tags === 'string' && tags.includes(tagOf(marker));
+  return typeof tags === 'string' && tags.includes(toTag(marker));
 }

@@ -1,5 +1,5 @@
-import { idOf, isRow } from '../rows.js';
-import { entriesOf, textOf } from './loose.js';
+import { idOf, isRow } from '../../rows.js';
+import { parseEntries, parseText } from './php-values.js';
 
 type Texts<Name extends string> = Record<Name, string | null>;
 
@@ -27,14 +27,14 @@ export interface WireUser extends Texts<(typeof NAMES)[number]> {
 }
 
 /** Null where it has no id, as on the invoice of a deleted client. No other field can part an invoice from its customer. */
-export function userOf(user: unknown): WireUser | null {
+export function parseUser(user: unknown): WireUser | null {
   if (!isRow(user)) return null;
   const id = idOf(user.id);
   if (id === undefined) return null;
   return Object.assign(texts(user, NAMES), {
     id,
     address: texts(user.address, ADDRESS),
-    custom_fields: (entriesOf(user.custom_fields) ?? [])
+    custom_fields: (parseEntries(user.custom_fields) ?? [])
       .filter(isRow)
       .map((each) => texts(each, CUSTOM_FIELD)),
   });
@@ -42,6 +42,6 @@ export function userOf(user: unknown): WireUser | null {
 
 function texts<Name extends string>(source: unknown, names: readonly Name[]): Texts<Name> {
   const result = {} as Texts<Name>;
-  for (const name of names) result[name] = (isRow(source) ? textOf(source[name]) : null) ?? null;
+  for (const name of names) result[name] = (isRow(source) ? parseText(source[name]) : null) ?? null;
   return result;
 }

@@ -1,4 +1,4 @@
-import { compare, multiply, toDecimal, type Decimal } from '../../domain/decimal.js';
+import { compare, multiply, toDecimal, type Decimal } from '../../../domain/decimal.js';
 
 // What the gateway adds to a description or a reference on its way in, and takes off on its way out.
 
@@ -6,7 +6,7 @@ const MARK = / ?\[gw:[0-9a-f]{16}(?:-\d+)?\]$/;
 const QUANTITY = /^(.+) \((\d+(?:\.\d+)?) x (\d+(?:\.\d+)?)\)$/s;
 
 /** Short, as the length of Sonar's text fields is unknown. `part` tells one write's records apart. */
-export function markFor(marker: string, part?: number): string {
+export function createMark(marker: string, part?: number): string {
   return `[gw:${marker.replaceAll('-', '').slice(-16)}${part === undefined ? '' : `-${part}`}]`;
 }
 

@@ -1,74 +1,22 @@
-import type { Customer } from '../../domain/customer.js';
-import { sign } from '../../domain/decimal.js';
-import { BackendError } from '../../domain/errors.js';
-import type { SourceFilter } from '../../domain/filter.js';
-import type { Invoice, InvoiceStatus, Want } from '../../domain/invoice.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { chunks, loadEach, unwrap } from '../batch.js';
-import type { Batch, InvoicePage, InvoiceQuery } from '../connector.js';
-import { NUMERIC_ID, parseEach, type Row } from '../rows.js';
-import { toCustomer } from './accounts.js';
-import { orNull, type Page } from './api.js';
+import { BackendError } from '../../../domain/errors.js';
+import type { SourceFilter } from '../../../domain/filter.js';
+import type { Invoice, Want } from '../../../domain/invoice.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { chunks, loadEach, unwrap } from '../../batch.js';
+import type { Batch, InvoicePage, InvoiceQuery } from '../../connector.js';
+import { NUMERIC_ID, parseEach, type Row } from '../../rows.js';
+import { orNull, type Page } from '../api.js';
+import { toCustomer } from '../mappers/customer.js';
+import { toInvoice, type Owner } from '../mappers/invoice.js';
+import { accountPath, invoiceKey, invoicePath, splitKey } from '../mappers/keys.js';
+import { badReply, having, parse } from '../wire.js';
 import type { Instance } from './instance.js';
-import { accountPath, invoiceKey, invoicePath, splitKey } from './keys.js';
-import { badReply, having, parse, type Wire } from './wire.js';
 
 /** How many accounts a walk reads at a time. */
-export const STRIDE = 8;
-
-/** An account to read the invoices of, with its customer where that is known already. */
-export interface Owner {
-  key: string;
-  customer?: Customer;
-}
-
-/** Voiding settles an invoice with its own reversed debits, so the flag counts before the balance. */
-function statusOf(invoice: Wire<'invoice'>): InvoiceStatus {
-  if (invoice.void) return 'VOID';
-  return sign(invoice.remaining_due) > 0 ? 'OPEN' : 'PAID';
-}
-
-export function toInvoice(sonar: Instance, owner: Owner, row: Row, want: Want): Invoice {
-  const wire = parse('invoice', row);
-  // Never with `child_remaining_due`: each child counts for itself.
-  const due = wire.void ? '0' : wire.remaining_due;
-  const invoice: Invoice = {
-    key: invoiceKey(owner.key, wire.id),
-    externalId: wire.id,
-    number: wire.id,
-    kind: 'STANDARD',
-    customerKey: owner.key,
-    currency: sonar.settings.currency,
-    issuedOn: wire.date,
-    dueOn: wire.due_date,
-    note: null,
-    facts: { due, void: wire.void, frozen: wire.frozen, master: wire.master_invoice_id },
-    status: statusOf(wire),
-    amountDue: sonar.money(due),
-    costCenters: [],
-  };
-  if (owner.customer) invoice.embeddedCustomer = owner.customer;
-  if (want.has('raw')) invoice.raw = row;
-  if (want.has('details')) {
-    invoice.details = {
-      __typename: 'SonarInvoiceDetails',
-      accountId: owner.key,
-      remainingDue: sonar.money(wire.remaining_due),
-      childRemainingDue: sonar.optionalMoney(wire.child_remaining_due),
-      masterInvoiceId: wire.master_invoice_id,
-      numberOfMonths: wire.number_of_months,
-      delinquent: wire.delinquent,
-      frozen: wire.frozen,
-      void: wire.void,
-      autoPayOn: wire.auto_pay,
-      autoPayAttempted: wire.auto_pay_attempted,
-    };
-  }
-  return invoice;
-}
+export const ACCOUNTS_PER_STEP = 8;
 
 /** Empty where there is no such account. */
-export async function invoiceRows(
+export async function loadInvoiceRows(
   { api }: Instance,
   account: string,
   context: CallContext,
@@ -92,10 +40,10 @@ export function getInvoices(
   return loadEach(wanted, async ({ account, id }) => {
     const hasAll = ({ rows }: Page): boolean =>
       wanted.every((other) => other.account !== account || rows.some(having('id', other.id)));
-    const list = lists.get(account) ?? invoiceRows(sonar, account, context, hasAll);
+    const list = lists.get(account) ?? loadInvoiceRows(sonar, account, context, hasAll);
     lists.set(account, list);
     const row = (await list).find(having('id', id));
-    return row ? toInvoice(sonar, { key: account }, row, want) : null;
+    return row ? toInvoice(sonar.currency, { key: account }, row, want) : null;
   });
 }
 
@@ -119,20 +67,20 @@ export async function findInvoiceByNumber(
   if (!NUMERIC_ID.test(number)) return null;
   const { owners, problems } = await readOwners(sonar, context);
   let failure: Error | undefined = problems[0] === undefined ? undefined : badReply(problems[0]);
-  for (const group of chunks(owners, STRIDE)) {
+  for (const group of chunks(owners, ACCOUNTS_PER_STEP)) {
     const keys = group.map(({ key }) => invoiceKey(key, number));
     for (const result of await getInvoices(sonar, keys, want, context)) {
       if (result instanceof Error) failure = result;
       else if (result) return result;
     }
-    if (failure && !isLocal(failure)) break;
+    if (failure && !concernsOneAccount(failure)) break;
   }
   if (failure) throw failure;
   return null;
 }
 
 /** True where a failure says something about one account, and nothing about the next. */
-export function isLocal(error: Error): boolean {
+export function concernsOneAccount(error: Error): boolean {
   return error instanceof BackendError && error.code === 'BACKEND_BAD_REPLY';
 }
 
@@ -149,15 +97,15 @@ export async function listInvoices(
         readOwners(sonar, context, (first) => refuseLongWalk(first, context)),
       );
   const lists = await loadEach(owners, ({ key }) =>
-    context.once(`invoices of ${key}`, () => invoiceRows(sonar, key, context)),
+    context.once(`invoices of ${key}`, () => loadInvoiceRows(sonar, key, context)),
   );
   if (lists.length > 0 && lists.every((list) => list instanceof Error)) unwrap(lists[0]);
-  const page = gather(sonar, owners, lists, want);
+  const page = collectInvoices(sonar, owners, lists, want);
   return { invoices: page.invoices, more: false, problems: [...problems, ...page.problems] };
 }
 
 /** The invoices of some accounts, and what kept any from being read. */
-export function gather(
+export function collectInvoices(
   sonar: Instance,
   owners: readonly Owner[],
   lists: readonly (Row[] | Error)[],
@@ -165,7 +113,8 @@ export function gather(
 ): { invoices: Invoice[]; problems: string[] } {
   const read = owners.map((owner, index) => {
     const list = lists[index] ?? [];
-    if (!(list instanceof Error)) return parseEach(list, (row) => toInvoice(sonar, owner, row, want));
+    if (!(list instanceof Error))
+      return parseEach(list, (row) => toInvoice(sonar.currency, owner, row, want));
     return {
       records: [],
       problems: [`The invoices of account ${owner.key} could not be read: ${list.message}`],

@@ -1,19 +1,19 @@
-import { Refusal } from '../../domain/errors.js';
-import type { Invoice } from '../../domain/invoice.js';
-import { isCurrencyCode } from '../../domain/money.js';
-import type { BillingActionInput, BillingUpdateInput } from '../../generated/schema.js';
-import { ifGiven, invalid } from '../inputs.js';
-import { isRow } from '../rows.js';
-import { step } from '../steps.js';
-import type { InvoiceRequest, PlanContext, Steps, UpdateRequest, Write } from '../writes.js';
-import type { BillingApi } from './api.js';
+import { Refusal } from '../../../domain/errors.js';
+import type { Invoice } from '../../../domain/invoice.js';
+import { isCurrencyCode } from '../../../domain/money.js';
+import type { BillingActionInput, BillingUpdateInput } from '../../../generated/schema.js';
+import { ifGiven, invalid } from '../../inputs.js';
+import { isRow } from '../../rows.js';
+import { step } from '../../steps.js';
+import type { InvoiceRequest, PlanContext, Steps, UpdateRequest, Write } from '../../writes.js';
+import type { BillingApi } from '../api.js';
+import { isNoteMarked, markNote, plainNote } from '../mappers/marker.js';
+import { REFERENCE_FIELD } from '../mappers/payment.js';
+import { withoutNoise, type FreeForm } from '../mappers/php-values.js';
+import type { Settings } from '../settings.js';
+import type { WireInvoice } from '../wire.js';
 import { sharedFields, userFields } from './invoice-fields.js';
-import { type FreeForm, withoutNoise } from './loose.js';
-import { REFERENCE_FIELD } from './mapping.js';
-import { isNoteMarked, markNote, plainNote } from './marker.js';
-import type { Settings } from './settings.js';
-import { atThisHour, endOfDay, toBody } from './values.js';
-import type { WireInvoice } from './wire.js';
+import { endOfDay, toBody, withCurrentTime } from './values.js';
 
 /** One UpdateInvoice call. */
 export interface UpdatePlan {
@@ -97,7 +97,7 @@ export function invoiceUpdate(
       const wire = await readForWrite(api, invoice, context);
       refuseLockedFields(wire, options, settings);
       const day = (value: string | null | undefined, ...field: string[]): string | undefined =>
-        value ? atThisHour(value, settings.timeZone, field) : undefined;
+        value ? withCurrentTime(value, settings.timeZone, field) : undefined;
       const shared = sharedFields(options, wire.items, settings);
       const plan = planUpdate(wire, {
         ...shared,

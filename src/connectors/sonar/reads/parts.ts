@@ -1,14 +1,4 @@
-import {
-  add,
-  compare,
-  divide,
-  multiply,
-  sign,
-  subtract,
-  sum,
-  toDecimal,
-  type Decimal,
-} from '../../domain/decimal.js';
+import { add, divide, sign, subtract, sum, type Decimal } from '../../../domain/decimal.js';
 import {
   paymentStatusOf,
   type Invoice,
@@ -16,42 +6,49 @@ import {
   type Payment,
   type PaymentStatus,
   type Totals,
-} from '../../domain/invoice.js';
-import type { Money } from '../../domain/money.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach } from '../batch.js';
-import type { Batch, Connector } from '../connector.js';
-import { depositAsCredit, discountAsCredit } from './accounts.js';
+} from '../../../domain/invoice.js';
+import type { Money } from '../../../domain/money.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach } from '../../batch.js';
+import type { Batch, Connector } from '../../connector.js';
+import { inferTaxRate } from '../mappers/invoice.js';
+import { splitKey } from '../mappers/keys.js';
+import { readQuantity, withoutMark } from '../mappers/labels.js';
+import { having, parse, sumTax, withTax, type Wire } from '../wire.js';
+import { depositAsCredit, discountAsCredit } from './customers.js';
 import { oldestFirst, type Instance } from './instance.js';
-import { splitKey } from './keys.js';
-import { readQuantity, withoutMark } from './labels.js';
-import { having, parse, taxOf, withTax, type Wire } from './wire.js';
 
 const UNIT_PRICE_DIGITS = 6;
 
 export type Source = 'deposit' | 'discount';
 
 /** From the account's list, which serves all its invoices at once and has the descriptions. */
-export async function debitsOf(sonar: Instance, key: string, context: CallContext): Promise<Wire<'debit'>[]> {
+export async function loadDebits(
+  sonar: Instance,
+  key: string,
+  context: CallContext,
+): Promise<Wire<'debit'>[]> {
   const { account, id } = splitKey(key);
   const rows = (await sonar.transactions(account, 'debit', context)).filter(having('invoice_id', id));
   // Every invoice has a debit. With none in the list, the list is older than the invoice.
   return rows.length > 0
     ? oldestFirst(rows.map((row) => parse('debit', row)))
-    : sonar.below(key, 'debit', context);
+    : sonar.invoiceRecords(key, 'debit', context);
 }
 
 /** An invoice holds no total. Reversed debits stay in it, as a discount offsets each. */
-async function totalsOf(
+async function loadTotals(
   sonar: Instance,
   { key }: Invoice,
   isAlone: boolean,
   context: CallContext,
 ): Promise<Totals> {
   // For one invoice its own list is one call, however long the account's history is.
-  const debits = await (isAlone ? sonar.below(key, 'debit', context) : debitsOf(sonar, key, context));
+  const debits = await (isAlone
+    ? sonar.invoiceRecords(key, 'debit', context)
+    : loadDebits(sonar, key, context));
   const subtotal = sum(debits.map(({ amount }) => amount));
-  const tax = sum(debits.map(taxOf));
+  const tax = sum(debits.map(sumTax));
   return { subtotal: sonar.money(subtotal), tax: sonar.money(tax), total: sonar.money(add(subtotal, tax)) };
 }
 
@@ -70,30 +67,22 @@ async function toLine(sonar: Instance, debit: Wire<'debit'>, context: CallContex
     description,
     quantity,
     unitPrice: sonar.optionalMoney(unitPrice),
-    taxRate: taxRateOf(sonar, debit),
+    taxRate: inferTaxRate(sonar.settings, debit),
     subtotal: sonar.money(debit.amount),
-    tax: sonar.money(taxOf(debit)),
+    tax: sonar.money(sumTax(debit)),
     total: sonar.money(withTax(debit)),
   };
 }
 
-/** Sonar gives tax amounts and no rate. The rate configured for the service counts, if the amounts bear it out. */
-function taxRateOf({ settings }: Instance, debit: Wire<'debit'>): Decimal | null {
-  const [rate] =
-    Object.entries(settings.servicesByTaxRate).find(([, id]) => String(id) === debit.service_id) ?? [];
-  if (rate === undefined) return null;
-  return compare(divide(multiply(debit.amount, rate), '100', 2), taxOf(debit)) === 0 ? toDecimal(rate) : null;
-}
-
 /** How much each deposit, or each discount, has given to an invoice. */
-async function sharesOf(
+async function loadShares(
   sonar: Instance,
   { key }: Invoice,
   source: Source,
   context: CallContext,
 ): Promise<Map<string, Decimal>> {
   const shares = new Map<string, Decimal>();
-  for (const credit of await sonar.below(key, 'credit', context)) {
+  for (const credit of await sonar.invoiceRecords(key, 'credit', context)) {
     const id = credit[`${source}_id`];
     if (id !== null && !credit.void) shares.set(id, add(shares.get(id) ?? '0', credit.amount));
   }
@@ -106,7 +95,7 @@ export async function coveredBy(
   source: Source,
   context: CallContext,
 ): Promise<Decimal> {
-  return sum([...(await sharesOf(sonar, invoice, source, context)).values()]);
+  return sum([...(await loadShares(sonar, invoice, source, context)).values()]);
 }
 
 export function invoiceParts(sonar: Instance): NonNullable<Connector['parts']> {
@@ -125,7 +114,7 @@ export function invoiceParts(sonar: Instance): NonNullable<Connector['parts']> {
     show: (record: Wire<S>) => T | Promise<T>,
   ): Promise<(T & { amount: Money })[]> {
     const { account } = splitKey(invoice.key);
-    const shares = [...(await sharesOf(sonar, invoice, source, context))];
+    const shares = [...(await loadShares(sonar, invoice, source, context))];
     return Promise.all(
       shares.map(async ([id, share]) => ({
         ...(await show(await sonar.transaction(account, source, id, context))),
@@ -134,7 +123,7 @@ export function invoiceParts(sonar: Instance): NonNullable<Connector['parts']> {
     );
   }
 
-  async function paymentOf(
+  async function loadPayment(
     { key }: Invoice,
     { id, payment_id, date }: Wire<'deposit'>,
     context: CallContext,
@@ -145,7 +134,7 @@ export function invoiceParts(sonar: Instance): NonNullable<Connector['parts']> {
         : await sonar.transaction(splitKey(key).account, 'payment', payment_id, context);
     return {
       key: payment?.id ?? `deposit-${id}`,
-      paidOn: await sonar.dayOf(payment?.date ?? date, context),
+      paidOn: await sonar.toDay(payment?.date ?? date, context),
       method: payment?.type ?? null,
       reference: withoutMark(payment?.response_message ?? null),
     };
@@ -159,15 +148,15 @@ export function invoiceParts(sonar: Instance): NonNullable<Connector['parts']> {
     if (invoice.facts?.void) return 'UNPAID';
     const due = String(invoice.facts?.due);
     if (sign(due) === 0) return 'PAID';
-    const { total } = await totalsOf(sonar, invoice, isAlone, context);
+    const { total } = await loadTotals(sonar, invoice, isAlone, context);
     return paymentStatusOf(total.amount, subtract(total.amount, due), due);
   }
 
   return {
-    totals: each((invoice, context, isAlone) => totalsOf(sonar, invoice, isAlone, context)),
+    totals: each((invoice, context, isAlone) => loadTotals(sonar, invoice, isAlone, context)),
     paymentStatus: each(paymentStatus),
     lines: each(async ({ key }, context) =>
-      Promise.all((await debitsOf(sonar, key, context)).map((debit) => toLine(sonar, debit, context))),
+      Promise.all((await loadDebits(sonar, key, context)).map((debit) => toLine(sonar, debit, context))),
     ),
     // A payment, its deposit and their credit are the same money. It counts once, here.
     amountPaid: each(async (invoice, context) =>
@@ -177,7 +166,7 @@ export function invoiceParts(sonar: Instance): NonNullable<Connector['parts']> {
       sonar.money(await coveredBy(sonar, invoice, 'discount', context)),
     ),
     payments: each((invoice, context) =>
-      applied(invoice, 'deposit', context, (deposit) => paymentOf(invoice, deposit, context)),
+      applied(invoice, 'deposit', context, (deposit) => loadPayment(invoice, deposit, context)),
     ),
     deposits: each((invoice, context) =>
       applied(invoice, 'deposit', context, (deposit) => depositAsCredit(sonar, deposit)),

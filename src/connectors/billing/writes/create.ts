@@ -1,24 +1,24 @@
-import { addDays } from '../../domain/day.js';
-import { type Decimal, sign, sum } from '../../domain/decimal.js';
-import { BackendError } from '../../domain/errors.js';
-import type { BillingCreateInput, BillingLineInput } from '../../generated/schema.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { invalid } from '../inputs.js';
-import { idOf, isRow } from '../rows.js';
-import type { CreateRequest, Steps, Write } from '../writes.js';
-import type { BillingApi } from './api.js';
-import { newestInvoiceOf } from './customers.js';
+import { addDays } from '../../../domain/day.js';
+import { sign, sum, type Decimal } from '../../../domain/decimal.js';
+import { BackendError } from '../../../domain/errors.js';
+import type { BillingCreateInput, BillingLineInput } from '../../../generated/schema.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { invalid } from '../../inputs.js';
+import { idOf, isRow } from '../../rows.js';
+import type { CreateRequest, Steps, Write } from '../../writes.js';
+import type { BillingApi } from '../api.js';
+import { invoiceTaxRate } from '../mappers/line.js';
+import { isNoteMarked, markNote } from '../mappers/marker.js';
+import type { FreeForm } from '../mappers/php-values.js';
+import { parseUser } from '../mappers/user.js';
+import { findNewestInvoice } from '../reads/customers.js';
+import { bounds } from '../reads/walk-by-day.js';
+import { walkById } from '../reads/walk-by-id.js';
+import type { Settings } from '../settings.js';
 import { sharedFields } from './invoice-fields.js';
-import { type ItemFields, itemFields, itemStep } from './lines.js';
-import type { FreeForm } from './loose.js';
-import { taxRateOf } from './mapping.js';
-import { isNoteMarked, markNote } from './marker.js';
-import type { Settings } from './settings.js';
+import { itemFields, itemStep, type ItemFields } from './lines.js';
 import { planUpdate, sendUpdate } from './update.js';
-import { userOf } from './user.js';
-import { atThisHour, endOfDay, storable, toBody } from './values.js';
-import { bounds } from './walk-by-day.js';
-import { walkById } from './walk-by-id.js';
+import { endOfDay, storable, toBody, withCurrentTime } from './values.js';
 
 interface CreatePlan {
   customerKey: string;
@@ -51,7 +51,7 @@ export function invoiceCreate(
         user_id: Number(customer.key),
         status: 'unpaid',
         currency,
-        created_at: atThisHour(issuedOn, settings.timeZone, ['issuedOn']),
+        created_at: withCurrentTime(issuedOn, settings.timeZone, ['issuedOn']),
         due_date: endOfDay(request.dueOn ?? addDays(issuedOn, settings.dueDays), ['dueOn']),
         ...sharedFields(options, ranked, settings),
       };
@@ -98,7 +98,7 @@ async function findCreated(api: BillingApi, plan: CreatePlan, steps: Steps): Pro
   const filters = bounds('created_at', { from: plan.issuedOn, to: plan.issuedOn });
   for await (const { rows } of walkById(api, { filters, descending: true }, calls)) {
     for (const row of rows) {
-      if ((userOf(row.source.user)?.id ?? plan.customerKey) !== plan.customerKey) continue;
+      if ((parseUser(row.source.user)?.id ?? plan.customerKey) !== plan.customerKey) continue;
       const wire = await api.expand(row, calls);
       if (wire && isNoteMarked(wire.notes, marker)) return { id: wire.id, hasLines: wire.items.length > 0 };
     }
@@ -149,7 +149,7 @@ async function lastTaxRate(
   customerKey: string,
   calls: CallContext,
 ): Promise<Decimal | null> {
-  const row = await newestInvoiceOf(api, customerKey, calls);
+  const row = await findNewestInvoice(api, customerKey, calls);
   const wire = row && (await api.expand(row, calls));
-  return wire ? taxRateOf(wire) : null;
+  return wire ? invoiceTaxRate(wire) : null;
 }

@@ -1,13 +1,13 @@
-import type { Day } from '../../domain/day.js';
-import { compare } from '../../domain/decimal.js';
-import { type FieldPath, Refusal } from '../../domain/errors.js';
+import type { Day } from '../../../domain/day.js';
+import { compare } from '../../../domain/decimal.js';
+import { Refusal, type FieldPath } from '../../../domain/errors.js';
 import type {
   BillingActionInput,
   BillingMarkPendingInput,
   BillingMarkRefundedInput,
   BillingPaymentInput,
-} from '../../generated/schema.js';
-import { ifGiven } from '../inputs.js';
+} from '../../../generated/schema.js';
+import { ifGiven } from '../../inputs.js';
 import type {
   InvoiceRequest,
   OwnRequest,
@@ -16,13 +16,13 @@ import type {
   PlanContext,
   Write,
   Writes,
-} from '../writes.js';
-import type { BillingApi } from './api.js';
-import { PAYMENT_KEY, REFERENCE_FIELD } from './mapping.js';
-import type { Settings } from './settings.js';
+} from '../../writes.js';
+import type { BillingApi } from '../api.js';
+import { PAYMENT_KEY, REFERENCE_FIELD } from '../mappers/payment.js';
+import type { Settings } from '../settings.js';
+import type { WireInvoice } from '../wire.js';
 import { planUpdate, readForWrite, sendUpdate, type UpdatePlan } from './update.js';
-import { atThisHour, freeForm, notBlank } from './values.js';
-import type { WireInvoice } from './wire.js';
+import { freeForm, notBlank, withCurrentTime } from './values.js';
 
 type Action = InvoiceRequest<BillingActionInput>;
 
@@ -68,7 +68,9 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
     const plan = planUpdate(wire, {
       status,
       notification: payment.notify ?? false,
-      payment_date: keepsDay ? undefined : atThisHour(payment.paidOn ?? today, settings.timeZone, ['paidOn']),
+      payment_date: keepsDay
+        ? undefined
+        : withCurrentTime(payment.paidOn ?? today, settings.timeZone, ['paidOn']),
       payment_method: method ?? (hasMethod ? undefined : settings.paymentMethod),
       payment_method_data: hasData || hasOldReference ? data : undefined,
     });
@@ -125,7 +127,7 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
         planUpdate(wire, {
           status: 'refunded',
           notification: input.notify ?? false,
-          refund_date: atThisHour(input.refundedOn ?? today, settings.timeZone, ['refundedOn']),
+          refund_date: withCurrentTime(input.refundedOn ?? today, settings.timeZone, ['refundedOn']),
         }),
       ),
     },

@@ -1,0 +1,20 @@
+import type { Writes } from '../../writes.js';
+import type { BillingApi } from '../api.js';
+import type { Settings } from '../settings.js';
+import { invoiceCreate } from './create.js';
+import { invoiceLineAdd, invoiceLineMove, invoiceLineUpdate } from './lines.js';
+import { statusWrites } from './status.js';
+import { invoiceDelete, invoiceUpdate } from './update.js';
+
+export function createWrites(api: BillingApi, settings: Settings): Writes {
+  const { own, ...statusChanges } = statusWrites(api, settings);
+  return {
+    invoiceCreate: invoiceCreate(api, settings),
+    invoiceUpdate: invoiceUpdate(api, settings),
+    invoiceDelete: invoiceDelete(api),
+    invoiceLineAdd: invoiceLineAdd(api),
+    invoiceLineUpdate: invoiceLineUpdate(api),
+    ...statusChanges,
+    own: { ...own, invoiceLineMove: invoiceLineMove(api) },
+  };
+}

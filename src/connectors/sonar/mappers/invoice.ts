@@ -1,0 +1,70 @@
+import type { Customer } from '../../../domain/customer.js';
+import { compare, divide, multiply, sign, toDecimal, type Decimal } from '../../../domain/decimal.js';
+import type { Invoice, InvoiceStatus, Want } from '../../../domain/invoice.js';
+import { money } from '../../../domain/money.js';
+import type { Row } from '../../rows.js';
+import type { Settings } from '../settings.js';
+import { parse, sumTax, type Wire } from '../wire.js';
+import { optionalMoney } from './details.js';
+import { invoiceKey } from './keys.js';
+
+/** An account to read the invoices of, with its customer where that is known already. */
+export interface Owner {
+  key: string;
+  customer?: Customer;
+}
+
+/** Voiding settles an invoice with its own reversed debits, so the flag counts before the balance. */
+function toStatus(invoice: Wire<'invoice'>): InvoiceStatus {
+  if (invoice.void) return 'VOID';
+  return sign(invoice.remaining_due) > 0 ? 'OPEN' : 'PAID';
+}
+
+export function toInvoice(currency: string, owner: Owner, row: Row, want: Want): Invoice {
+  const wire = parse('invoice', row);
+  // Never with `child_remaining_due`: each child counts for itself.
+  const due = wire.void ? '0' : wire.remaining_due;
+  const invoice: Invoice = {
+    key: invoiceKey(owner.key, wire.id),
+    externalId: wire.id,
+    number: wire.id,
+    kind: 'STANDARD',
+    customerKey: owner.key,
+    currency,
+    issuedOn: wire.date,
+    dueOn: wire.due_date,
+    note: null,
+    facts: { due, void: wire.void, frozen: wire.frozen, master: wire.master_invoice_id },
+    status: toStatus(wire),
+    amountDue: money(due, currency),
+    costCenters: [],
+  };
+  if (owner.customer) invoice.embeddedCustomer = owner.customer;
+  if (want.has('raw')) invoice.raw = row;
+  if (want.has('details')) {
+    invoice.details = {
+      __typename: 'SonarInvoiceDetails',
+      accountId: owner.key,
+      remainingDue: money(wire.remaining_due, currency),
+      childRemainingDue: optionalMoney(wire.child_remaining_due, currency),
+      masterInvoiceId: wire.master_invoice_id,
+      numberOfMonths: wire.number_of_months,
+      delinquent: wire.delinquent,
+      frozen: wire.frozen,
+      void: wire.void,
+      autoPayOn: wire.auto_pay,
+      autoPayAttempted: wire.auto_pay_attempted,
+    };
+  }
+  return invoice;
+}
+
+/** Sonar gives tax amounts and no rate. The rate configured for the service counts, if the amounts bear it out. */
+export function inferTaxRate(settings: Settings, debit: Wire<'debit'>): Decimal | null {
+  const [rate] =
+    Object.entries(settings.servicesByTaxRate).find(([, id]) => String(id) === debit.service_id) ?? [];
+  if (rate === undefined) return null;
+  return compare(divide(multiply(debit.amount, rate), '100', 2), sumTax(debit)) === 0
+    ? toDecimal(rate)
+    : null;
+}
