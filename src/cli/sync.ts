@@ -35,7 +35,7 @@ export function registerSync(program: Command): void {
 
   sync
     .command('sweep')
-    .description('have the gateway read everything again, while the index goes on answering')
+    .description('have the gateway read everything again, and confirm any deletions that are held back')
     .argument('<backend...>', 'the backends to read')
     .addOption(configOption())
     .action((ids: string[], { config }: { config: string }) =>

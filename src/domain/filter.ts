@@ -6,6 +6,7 @@ import {
   type InvoiceKind,
   type InvoiceStatus,
   type InvoiceWith,
+  type KnownHead,
   type Part,
 } from './invoice.js';
 import { containsText } from './text.js';
@@ -56,6 +57,26 @@ export function headMatches(invoice: InvoiceHead, filter: SourceFilter): boolean
 export function partsMatch(invoice: Invoice, { statuses, overdue }: SourceFilter): boolean {
   if (!isAmong(invoice.status ?? null, statuses)) return false;
   return !overdue || isOverdue(invoice as InvoiceWith<'status' | 'amountDue'>, overdue.today) === overdue.is;
+}
+
+/** False only where what is known of an unreadable invoice rules it out. */
+export function mayMatch(known: KnownHead, filter: SourceFilter): boolean {
+  const { customerKey, kind, currency, status, issuedOn, dueOn, number } = known;
+  const { numberContains, search } = filter;
+  const mayHaveNumber = (text: string): boolean => number === undefined || containsText(number, text);
+  return (
+    (customerKey === undefined || isAmong(customerKey, filter.customerKeys)) &&
+    (kind === undefined || isAmong(kind, filter.kinds)) &&
+    (currency === undefined || isAmong(currency, filter.currencies)) &&
+    (status === undefined || isAmong(status, filter.statuses)) &&
+    (issuedOn === undefined || isWithin(issuedOn, filter.issuedOn)) &&
+    (dueOn === undefined || isWithin(dueOn, filter.dueOn)) &&
+    (numberContains === undefined || mayHaveNumber(numberContains)) &&
+    (!search ||
+      mayHaveNumber(search.text) ||
+      customerKey === undefined ||
+      isAmong(customerKey, search.customerKeys))
+  );
 }
 
 function isAmong(value: string | null, allowed: readonly string[] | undefined): boolean {

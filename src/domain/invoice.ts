@@ -1,6 +1,6 @@
 import type { Customer } from './customer.js';
 import type { Day } from './day.js';
-import { sign, type Decimal } from './decimal.js';
+import { compare, sign, subtract, type Decimal } from './decimal.js';
 import type { Money } from './money.js';
 import type { RichText } from './text.js';
 
@@ -54,6 +54,12 @@ export interface InvoiceHead {
   /** Set by the index alone, for search. */
   customerName?: string;
 }
+
+/** What is known of an invoice that cannot be read. Undefined is unknown, and null is "has none". */
+export type KnownHead = { key: string; status?: InvoiceStatus | undefined } & {
+  [Field in 'number' | 'customerKey' | 'issuedOn' | 'dueOn' | 'kind' | 'currency']?:
+    InvoiceHead[Field] | undefined;
+};
 
 /** A part of the total that falls due on a day of its own. Payments and credits settle the rest first. */
 export interface Retention {
@@ -173,19 +179,49 @@ export interface Receivable {
   currency: string;
   dueOn: Day | null;
   amount: Decimal;
+  retention?: Retention | undefined;
 }
+
+/** These ask for money, or show what will be asked for, and book nothing. */
+const UNBOOKED_KINDS: readonly InvoiceKind[] = ['CLAIM_REQUEST', 'PROFORMA'];
 
 /** Whether the invoice's `amountDue` counts as a receivable. An open credit note counts, negatively. */
 export function isReceivable(invoice: InvoiceWith<'status' | 'amountDue'>): boolean {
-  return (
-    invoice.status === 'OPEN' && invoice.kind !== 'CLAIM_REQUEST' && sign(invoice.amountDue.amount) !== 0
-  );
+  const { status, kind, amountDue } = invoice;
+  return status === 'OPEN' && !UNBOOKED_KINDS.includes(kind) && sign(amountDue.amount) !== 0;
 }
 
-/** An invoice is overdue from the day after its due date. */
+/** Splits what is due by due date, earliest first. A retained amount is never due before the invoice itself. */
+export function splitByDueDate({
+  dueOn,
+  amount,
+  retention,
+}: Pick<Receivable, 'dueOn' | 'amount' | 'retention'>): { dueOn: Day | null; amount: Decimal }[] {
+  if (!retention || dueOn === null || sign(amount) <= 0 || sign(retention.amount.amount) <= 0) {
+    return [{ dueOn, amount }];
+  }
+  const retained = retention.amount.amount;
+  const releasedOn = retention.dueOn !== null && retention.dueOn < dueOn ? dueOn : retention.dueOn;
+  if (compare(amount, retained) <= 0) return [{ dueOn: releasedOn, amount }];
+  return [
+    { dueOn, amount: subtract(amount, retained) },
+    { dueOn: releasedOn, amount: retained },
+  ];
+}
+
+/** The last day on which the invoice is not overdue. Null where, as it stands, it never will be. */
+export function payableBy(invoice: InvoiceWith<'status' | 'amountDue'>): Day | null {
+  const { dueOn, retention, amountDue } = invoice;
+  if (!isReceivable(invoice) || sign(amountDue.amount) < 0) return null;
+  return retention
+    ? (splitByDueDate({ dueOn, retention, amount: amountDue.amount })[0]?.dueOn ?? null)
+    : dueOn;
+}
+
+/** An invoice is overdue from the day after its due date, or after its retention's where only that is left. */
 export function isOverdue(invoice: InvoiceWith<'status' | 'amountDue'>, today: Day): boolean {
-  const late = invoice.dueOn !== null && invoice.dueOn < today;
-  return late && isReceivable(invoice) && sign(invoice.amountDue.amount) > 0;
+  const lastDay = payableBy(invoice);
+  return lastDay !== null && lastDay < today;
 }
 
 /** The usual reading of an invoice's figures. `settled` is what payments and credits have covered. */

@@ -1,11 +1,8 @@
 import { BackendError } from './errors.js';
-import type { InvoiceHead, InvoiceStatus } from './invoice.js';
+import { mayMatch, type SourceFilter } from './filter.js';
+import type { Invoice, KnownHead } from './invoice.js';
 
-/** What is known of an invoice that cannot be read. Undefined is unknown, and null is "has none". */
-export type KnownHead = { key: string; status?: InvoiceStatus | undefined } & {
-  [Field in 'number' | 'customerKey' | 'issuedOn' | 'dueOn' | 'kind' | 'currency']?:
-    InvoiceHead[Field] | undefined;
-};
+export type { KnownHead };
 
 /** It spoils only the lists whose filter it may match, and a customer hears of it only where it may be theirs. */
 export type UnreadableInvoice = KnownHead & { reason: string };
@@ -27,4 +24,16 @@ export function describeProblem(problem: Problem): string {
   if (typeof problem === 'string') return problem;
   const { key, number, reason } = problem;
   return `Invoice ${key}${number && number !== key ? ` (${number})` : ''} could not be read. ${reason}`;
+}
+
+export function knownHead(invoice: Invoice): KnownHead {
+  const { key, number, customerKey, issuedOn, dueOn, kind, currency, status } = invoice;
+  return { key, number, customerKey, issuedOn, dueOn, kind, currency, status };
+}
+
+/** One sentence for each problem that can bear on a list with this filter. */
+export function problemsWithin(problems: readonly Problem[], filter: SourceFilter): string[] {
+  return problems
+    .filter((problem) => typeof problem === 'string' || mayMatch(problem, filter))
+    .map(describeProblem);
 }

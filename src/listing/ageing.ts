@@ -2,7 +2,7 @@ import type { Backend } from '../connectors/backend.js';
 import { daysBetween, type Day } from '../domain/day.js';
 import { add, sum, type Decimal } from '../domain/decimal.js';
 import { GatewayError } from '../domain/errors.js';
-import type { Receivable } from '../domain/invoice.js';
+import { splitByDueDate, type Receivable } from '../domain/invoice.js';
 import { money, type Money } from '../domain/money.js';
 import { compareKeys, compareText } from '../domain/order.js';
 import { failed, reportOf, type SourceReport } from './report.js';
@@ -107,15 +107,21 @@ async function ageBackend(reader: Reader, target: Target, query: AgeingQuery): P
     const filter = asked && onlyOpen(asked);
     if (!filter || !canMatch(filter)) return share;
     const day = query.asOf ?? (await todayAt(reader, backend));
-    const take = ({ customerKey, currency, dueOn, amount }: Receivable): void => {
-      const cell = { amount, count: 1 };
-      const late = dueOn === null ? 0 : daysBetween(dueOn, day);
-      const bucket = late <= 0 ? 0 : 1 + bucketDays.filter((days) => days < late).length;
-      addTo(share.sums, currency, bucket, cell);
-      if (!byCustomer || customerKey === null) return;
-      const sums: Sums = share.customers.get(customerKey) ?? (new Map() as Sums);
-      share.customers.set(customerKey, sums);
-      addTo(sums, currency, bucket, cell);
+    const take = (receivable: Receivable): void => {
+      const { customerKey, currency } = receivable;
+      let lastBucket: number | undefined;
+      for (const { dueOn, amount } of splitByDueDate(receivable)) {
+        const late = dueOn === null ? 0 : daysBetween(dueOn, day);
+        const bucket = late <= 0 ? 0 : 1 + bucketDays.filter((days) => days < late).length;
+        // An invoice counts once in each bucket that holds some of it.
+        const cell = { amount, count: bucket === lastBucket ? 0 : 1 };
+        lastBucket = bucket;
+        addTo(share.sums, currency, bucket, cell);
+        if (!byCustomer || customerKey === null) continue;
+        const sums: Sums = share.customers.get(customerKey) ?? (new Map() as Sums);
+        share.customers.set(customerKey, sums);
+        addTo(sums, currency, bucket, cell);
+      }
     };
     share.coverage = await source.receivables(filter, take, reader.calls(backend));
   } catch (error) {

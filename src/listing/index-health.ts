@@ -1,3 +1,5 @@
+import type { SourceFilter } from '../domain/filter.js';
+import { problemsWithin } from '../domain/problems.js';
 import type { IndexProgress } from '../store/index/types.js';
 
 /** How often an index is meant to be synced. */
@@ -31,9 +33,27 @@ export function overdueOf(progress: IndexProgress, schedule: Schedule): string |
   return swept.startedAt + schedule.sweepMs < earliest ? since('swept', swept.startedAt) : undefined;
 }
 
-/** One sentence for each reason why a list from the index may be short or wrong. */
-export function gapsOf(progress: IndexProgress, schedule: Schedule): string[] {
-  const { swept, sweep, problems = [], failures } = progress;
+/** Says where the backend's answers cannot be trusted: its list leaves invoices out, or too many seem gone. */
+export function describeDoubts({ swept, sweep }: IndexProgress): string[] {
+  const held = Math.max(swept?.held ?? 0, sweep?.held ?? 0);
+  const omitted = Math.max(swept?.omitted ?? 0, sweep?.omitted ?? 0);
+  const doubts: string[] = [];
+  if (held > 0) {
+    doubts.push(
+      `The backend says that ${held} invoices are gone. They stay in the index until the next sweep confirms it; "invoice-gateway sync sweep" starts one now.`,
+    );
+  }
+  if (omitted > 0) {
+    doubts.push(
+      `The backend's list leaves out ${omitted === 1 ? 'an invoice that it' : `${omitted} invoices that it`} still has, so new invoices may be missing too.`,
+    );
+  }
+  return doubts;
+}
+
+/** One sentence for each reason why a list from the index with this filter may be short or wrong. */
+export function gapsOf(progress: IndexProgress, schedule: Schedule, filter: SourceFilter): string[] {
+  const { swept, sweep, problems = [], unreadable = [], failures } = progress;
   const failure = failureOf(progress);
   const why = failure ? [failure] : [];
   if (!swept) return [`The index is still loading (${sweep?.invoicesRead ?? 0} invoices so far).`, ...why];
@@ -41,7 +61,7 @@ export function gapsOf(progress: IndexProgress, schedule: Schedule): string[] {
   return [
     ...(overdue ? [overdue, ...why] : []),
     ...(failures?.reread ? ['An invoice has changed, and is not read yet.', failures.reread] : []),
-    ...swept.problems,
-    ...problems,
+    ...describeDoubts(progress),
+    ...problemsWithin([...swept.problems, ...problems, ...unreadable], filter),
   ];
 }

@@ -18,11 +18,11 @@ export function createIndexSource(indexes: Indexes, target: IndexTarget, schedul
     use: (reader: IndexReader) => Promise<T>,
   ): Promise<Coverage & { value?: T }> {
     const index = await indexes.find(target);
-    if (!index) return { asOf: null, problems: gapsOf({}, schedule) };
+    if (!index) return { asOf: null, problems: gapsOf({}, schedule, filter) };
     const { progress } = index;
     const reader = indexes.reader(index.id, () => pause(context));
     const value = await use(reader);
-    const problems = gapsOf(progress, schedule);
+    const problems = gapsOf(progress, schedule, filter);
     if (filter.search) {
       problems.push(...(progress.swept?.nameProblems ?? []));
       if (await reader.hasUnnamedCustomers()) problems.push("The index lacks some customers' names.");

@@ -5,7 +5,7 @@ import { BackendError } from '../domain/errors.js';
 import { headMatches, partsMatch, partsToFilter, type SourceFilter } from '../domain/filter.js';
 import { isReceivable, type Invoice, type InvoiceWith, type Part } from '../domain/invoice.js';
 import { invoiceOrder, isAtOrAfter, startAfter } from '../domain/order.js';
-import { describeProblem } from '../domain/problems.js';
+import { describeProblem, problemsWithin } from '../domain/problems.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { readCustomers } from './live-customers.js';
 import type { Coverage, Source, SourcePage } from './source.js';
@@ -56,8 +56,8 @@ export function createLiveSource(backend: Backend): Source {
             coverage.problems,
           )) {
             if (!isReceivable(invoice)) continue;
-            const { customerKey, currency, dueOn, amountDue } = invoice;
-            add({ customerKey, currency, dueOn, amount: amountDue.amount });
+            const { customerKey, currency, dueOn, amountDue, retention } = invoice;
+            add({ customerKey, currency, dueOn, amount: amountDue.amount, retention });
           }
         }
       } catch (error) {
@@ -82,7 +82,7 @@ export async function* walkLive(
   let { start, limit } = query;
   for (;;) {
     const page = await backend.connector.listInvoices({ ...query, filter, start, limit, want }, calls());
-    problems.push(...(page.problems ?? []).map(describeProblem));
+    problems.push(...problemsWithin(page.problems ?? [], filter));
     const from = start;
     const distinct = new Map(page.invoices.map((invoice) => [invoice.key, invoice]));
     const rows = [...distinct.values()]
@@ -119,10 +119,11 @@ export async function withParts<P extends Part>(
   problems: string[],
 ): Promise<InvoiceWith<P>[]> {
   const results = await completeInvoices(backend, invoices, parts, context);
-  return results.filter((result): result is InvoiceWith<P> => {
-    if (result instanceof Error)
-      problems.push(`An invoice is left out. ${backend.toGatewayError(result).message}`);
-    return !(result instanceof Error);
+  return invoices.flatMap(({ key, number }, n) => {
+    const result = results[n] ?? [];
+    if (!(result instanceof Error)) return result;
+    problems.push(describeProblem({ key, number, reason: backend.toGatewayError(result).message }));
+    return [];
   });
 }
 

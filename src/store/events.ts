@@ -7,6 +7,8 @@ export interface Change {
   /** Decides who may hear of it. */
   customerKey: string | null;
   deleted: boolean;
+  /** True where the invoice was no more than a draft, both before and after the change. */
+  draft?: boolean;
 }
 
 export interface ChangeEvent extends Change {

@@ -55,6 +55,8 @@ export interface Progress {
   verified?: boolean;
   movesMoney: boolean;
   customerKey: string | null;
+  /** For a write to one invoice: whether that was a draft before. */
+  wasDraft?: boolean | undefined;
   invoiceKeys: string[];
   /** The results of finished steps, by name. */
   done: Record<string, { value: unknown }>;

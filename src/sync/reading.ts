@@ -1,9 +1,11 @@
 import type { Backend } from '../connectors/backend.js';
+import { loadEach, unwrap } from '../connectors/batch.js';
 import { completeInvoices } from '../connectors/complete.js';
-import type { ScanStep } from '../connectors/connector.js';
+import type { Batch, ScanStep } from '../connectors/connector.js';
 import { BackendError } from '../domain/errors.js';
-import type { Invoice, Want } from '../domain/invoice.js';
+import type { Invoice, KnownHead, Want } from '../domain/invoice.js';
 import { compareKeys, invoiceOrder, isAtOrAfter, startAfter, type Start } from '../domain/order.js';
+import { knownHead, UnreadableInvoiceError } from '../domain/problems.js';
 import { INDEXED_PARTS, type IndexedInvoice, type Indexes } from '../store/index/types.js';
 import type { CallContext } from '../upstream/call-context.js';
 
@@ -16,7 +18,7 @@ export interface Read {
   invoices: IndexedInvoice[];
   /** Keys that the backend says it does not have. */
   gone: string[];
-  failed: { key: string; error: Error }[];
+  failed: { known: KnownHead; error: Error }[];
 }
 
 export interface Named {
@@ -33,12 +35,13 @@ export async function withIndexedParts(
   return {
     invoices: results.flatMap((result) => (result instanceof Error ? [] : [result])),
     gone: [],
-    failed: invoices.flatMap(({ key }, n) =>
-      results[n] instanceof Error ? [{ key, error: results[n] }] : [],
+    failed: invoices.flatMap((invoice, n) =>
+      results[n] instanceof Error ? [{ known: knownHead(invoice), error: results[n] }] : [],
     ),
   };
 }
 
+/** An invoice counts as gone only where the backend says so when it is asked for that one alone. */
 export async function readByKey(
   backend: Backend,
   asked: readonly string[],
@@ -47,7 +50,13 @@ export async function readByKey(
   // A change of settings, such as to another company, leaves keys that are no longer this backend's.
   const isOwn = (key: string): boolean => backend.connector.isKey('Invoice', key);
   const keys = asked.filter(isOwn);
-  const results = keys.length === 0 ? [] : await backend.connector.getInvoices(keys, WANTED, context);
+  const get = (some: readonly string[]): Batch<Invoice | null> =>
+    backend.connector.getInvoices(some, WANTED, context);
+  // A connector may answer for several keys from a list, which is no proof that one of them is gone.
+  const listed = keys.length > 1 ? await get(keys) : [];
+  const results = await loadEach([...keys.entries()], async ([n, key]) =>
+    unwrap(listed[n] ?? (await get([key]))[0]),
+  );
   const found = results.flatMap((result) => (result === null || result instanceof Error ? [] : [result]));
   const { invoices, failed } = await withIndexedParts(backend, found, context);
   return {
@@ -55,7 +64,14 @@ export async function readByKey(
     gone: [...asked.filter((key) => !isOwn(key)), ...keys.filter((_, n) => results[n] === null)],
     failed: [
       ...failed,
-      ...keys.flatMap((key, n) => (results[n] instanceof Error ? [{ key, error: results[n] }] : [])),
+      ...keys.flatMap((key, n) => {
+        const error = results[n];
+        if (!(error instanceof Error)) return [];
+        return {
+          known: error instanceof UnreadableInvoiceError ? { ...error.invoice, key } : { key },
+          error,
+        };
+      }),
     ],
   };
 }

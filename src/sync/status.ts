@@ -1,4 +1,5 @@
-import { asOf, failureOf, overdueOf, type Schedule } from '../listing/index-health.js';
+import { describeProblem } from '../domain/problems.js';
+import { asOf, describeDoubts, failureOf, overdueOf, type Schedule } from '../listing/index-health.js';
 import type { Indexes, IndexTarget } from '../store/index/types.js';
 
 export interface IndexStatus {
@@ -19,8 +20,10 @@ export async function readStatus(
 ): Promise<IndexStatus> {
   const index = await indexes.find(target);
   const progress = index?.progress ?? {};
-  const { swept, sweep, problems = [] } = progress;
-  const faults = [overdueOf(progress, schedule), failureOf(progress)].flatMap((fault) => fault ?? []);
+  const { swept, sweep, problems = [], unreadable = [] } = progress;
+  const faults = [overdueOf(progress, schedule), failureOf(progress), describeDoubts(progress)].flatMap(
+    (fault) => fault ?? [],
+  );
   const last = swept ?? sweep;
   return {
     state: faults.length > 0 ? 'FAILING' : swept ? 'READY' : 'LOADING',
@@ -31,7 +34,13 @@ export async function readStatus(
       ? { startedAt: new Date(sweep.startedAt), invoicesRead: sweep.invoicesRead, progress: sweep.share }
       : null,
     problems: [
-      ...new Set([...faults, ...(last?.problems ?? []), ...problems, ...(last?.nameProblems ?? [])]),
+      ...new Set([
+        ...faults,
+        ...(last?.problems ?? []),
+        ...problems,
+        ...unreadable.map(describeProblem),
+        ...(last?.nameProblems ?? []),
+      ]),
     ],
   };
 }

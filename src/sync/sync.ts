@@ -20,7 +20,7 @@ import { endpointOf, runCourier } from './webhooks.js';
 
 export { INDEXED_PARTS } from '../store/index/types.js';
 
-export type Written = Required<Pick<IndexChanges, 'invoices' | 'deleted'>>;
+export type Written = Required<Pick<IndexChanges, 'invoices' | 'deleted'>> & Pick<IndexChanges, 'wasDraft'>;
 
 export interface Sync {
   /** Starts to sync the indexes, deliver webhooks and drop old events. All else works without it. */
@@ -98,11 +98,19 @@ export function createSync({ backends, store, logger, settings }: SyncOptions): 
   /** The invoices are read to learn whose they are. One that cannot be read is announced to staff alone. */
   async function announce(backend: Backend, keys: readonly string[]): Promise<void> {
     if (keys.length === 0) return;
-    const results = await backend.connector.getInvoices(keys, new Set(), briefRead()).catch(() => []);
+    const results = await backend.connector
+      .getInvoices(keys, new Set(['status']), briefRead())
+      .catch(() => []);
     const changes = keys.map((key, n) => {
       const result = results[n];
-      const customerKey = result instanceof Error ? null : (result?.customerKey ?? null);
-      return { backend: backend.id, key, customerKey, deleted: result === null };
+      const invoice = result instanceof Error ? undefined : result;
+      const change = {
+        backend: backend.id,
+        key,
+        customerKey: invoice?.customerKey ?? null,
+        deleted: result === null,
+      };
+      return invoice?.status === 'DRAFT' ? { ...change, draft: true } : change;
     });
     await events.append(changes, endpointsOf(backend));
   }
@@ -176,7 +184,10 @@ export function createSync({ backends, store, logger, settings }: SyncOptions): 
       recording(backend, async () => {
         const keys = [...new Set(invoiceKeys)].filter((key) => backend.connector.isKey('Invoice', key));
         const index = indexed.get(backend.id);
-        if (index && (await indexes.hint(index.target, keys, sweep))) index.alarm.ring();
+        // A sweep would confirm the deletions that are held back.
+        const maySweep =
+          sweep && index !== undefined && !(await indexes.find(index.target))?.progress.swept?.held;
+        if (index && (await indexes.hint(index.target, keys, maySweep))) index.alarm.ring();
         else await announce(backend, keys);
       }),
   };

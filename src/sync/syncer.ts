@@ -2,13 +2,15 @@ import { setImmediate as yieldTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Backend } from '../connectors/backend.js';
 import { chunks } from '../connectors/batch.js';
-import type { Schedule } from '../listing/index-health.js';
+import { describeProblem } from '../domain/problems.js';
+import { describeDoubts, type Schedule } from '../listing/index-health.js';
 import type { Findings, Indexes, IndexProgress, IndexRecord } from '../store/index/types.js';
 import { createCallContext } from '../upstream/call-context.js';
 import { sleep, type Alarm } from './alarm.js';
+import { joinProblems, type Task, type TaskContext } from './findings.js';
 import { missingNames } from './reading.js';
 import { targetOf } from './target.js';
-import { createTasks, type Task, type Turn } from './tasks.js';
+import { createTasks } from './tasks.js';
 
 export interface SyncerOptions {
   backend: Backend;
@@ -49,7 +51,7 @@ export async function runSyncer(options: SyncerOptions, signal: AbortSignal): Pr
   });
 
   async function save(
-    { index, context }: Turn,
+    { index, context }: TaskContext,
     { invoices = [], customers = [], ...rest }: Findings,
   ): Promise<void> {
     const store = async (findings: Findings): Promise<void> => {
@@ -71,17 +73,17 @@ export async function runSyncer(options: SyncerOptions, signal: AbortSignal): Pr
   async function step(job: Job, index: IndexRecord): Promise<boolean> {
     if (Date.now() < job.notBefore) return false;
     const context = createCallContext({ priority: 'background', signal });
-    const turn = { backend, indexes, schedule, index, context, makeDo: job.failures >= TRIES };
+    const taskContext = { backend, indexes, schedule, index, context, skipFailures: job.failures >= TRIES };
     const noting = (failure: string | undefined, progress = index.progress): IndexProgress => ({
       ...progress,
       failures: { ...progress.failures, [job.name]: failure },
     });
     try {
       // No record is given up in an outage of the whole backend.
-      if (turn.makeDo) await backend.connector.check(context);
-      const findings = await job.task(turn);
+      if (taskContext.skipFailures) await backend.connector.check(context);
+      const findings = await job.task(taskContext);
       if (!findings && !index.progress.failures?.[job.name]) return false;
-      await save(turn, { ...findings, progress: noting(undefined, findings?.progress) });
+      await save(taskContext, { ...findings, progress: noting(undefined, findings?.progress) });
       job.failures = 0;
       if (findings?.progress) logProgress(logger, backend, index.progress, findings.progress);
     } catch (error) {
@@ -126,7 +128,12 @@ function logProgress(logger: Logger, { id }: Backend, before: IndexProgress, aft
   const { swept } = after;
   if (after.sweep?.number === 1 && !before.sweep) logger.info({ backend: id }, 'index load started');
   if (!swept || swept.number === before.swept?.number) return;
-  const { invoicesRead, problems, startedAt, endedAt } = swept;
+  const { invoicesRead, startedAt, endedAt, held } = swept;
+  if (held) logger.error({ backend: id, invoices: held }, 'mass deletion held back');
+  const problems = [
+    ...describeDoubts(after),
+    ...joinProblems(swept.problems, after.unreadable?.map(describeProblem) ?? []),
+  ];
   const facts = { backend: id, invoicesRead, problems, seconds: (endedAt - startedAt) / 1_000 };
   const level = problems.length > 0 ? 'warn' : before.swept ? 'debug' : 'info';
   logger[level](facts, before.swept ? 'sweep ended' : 'index loaded');

@@ -111,9 +111,9 @@ export async function readBack(
         : await readInvoices(backend, keys, want, [], calls);
     const read = results.flatMap((result) => (!result || result instanceof Error ? [] : [result]));
     invoices = read;
-    const { customerKey } = operation.progress;
+    const { customerKey, wasDraft } = operation.progress;
     const deleted = keys.filter((_, index) => results[index] === null).map((key) => ({ key, customerKey }));
-    recorded = await sync.recordWrite(backend, { invoices: read, deleted });
+    recorded = await sync.recordWrite(backend, { invoices: read, deleted, wasDraft });
     unread = keys.filter((key) => ![...read, ...deleted].some((known) => known.key === key));
   } catch (error) {
     logger.warn(

@@ -145,12 +145,13 @@ async function plan(
     invoice: async (id, field, needs) =>
       loadInvoice(context, resolveIdOn(context, backend, id, 'Invoice', field), needs, calls),
   };
-  let planned: Pick<Progress, 'plan' | 'checks' | 'customerKey'>;
+  let planned: Pick<Progress, 'plan' | 'checks' | 'customerKey' | 'wasDraft'>;
   try {
     const { request, customerKey } = await intent.prepare(calls);
     const own = await write?.plan(request, planContext);
     const checks = write && planChecks(backend.connector, context.mutation, write, request as Subjects, own);
-    planned = { customerKey, plan: own, checks };
+    const { invoice } = request as Subjects;
+    planned = { customerKey, plan: own, checks, wasDraft: invoice && invoice.status === 'DRAFT' };
   } catch (error) {
     if (error instanceof Refusal) throw new Refusal(error.code, backend.redact(error.message), error.field);
     const failure = backend.toGatewayError(error);

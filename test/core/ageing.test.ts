@@ -23,7 +23,10 @@ beforeAll(async () => {
     'status kind currency dueOn amountDue { amount } backend { id } customer { id }',
   );
   debts = all.filter(
-    (i) => i.status === 'OPEN' && i.kind !== 'CLAIM_REQUEST' && Number(i.amountDue.amount) !== 0,
+    (i) =>
+      i.status === 'OPEN' &&
+      !['CLAIM_REQUEST', 'PROFORMA'].includes(i.kind) &&
+      Number(i.amountDue.amount) !== 0,
   );
 });
 afterAll(() => world.close());

@@ -94,11 +94,11 @@ describe.each(versions)('a store of version %i', (version) => {
   const facts = JSON.parse(readFileSync(fileOf(version, 'json'), 'utf8'));
   const sql = readFileSync(fileOf(version, 'sql'), 'utf8');
 
-  async function reopen() {
+  async function reopen(text = sql) {
     vi.useFakeTimers({ toFake: ['Date'], now: facts.madeAt, shouldAdvanceTime: true });
     onTestFinished(() => void vi.useRealTimers());
     const world = await startScene();
-    const filled = world.addresses.reduce((text, [name, value]) => text.replaceAll(name, value), sql);
+    const filled = world.addresses.reduce((each, [name, value]) => each.replaceAll(name, value), text);
     await restore(world.settings.store, filled);
     return Object.assign(world, { gateway: await world.start() });
   }
@@ -124,6 +124,17 @@ describe.each(versions)('a store of version %i', (version) => {
   test('answers from its index', async () => {
     const { gateway, calls } = await reopen();
     expect(await gateway.data(READS)).toEqual(facts.reads);
+    expect(calls).toEqual([]);
+  });
+
+  test('counts no pro forma that it holds as a debt', async () => {
+    const { gateway, calls } = await reopen(sql.replaceAll('STANDARD', 'PROFORMA'));
+    const { all, late, agedReceivables } = await gateway.data(`{
+      all: invoices(filter: { backends: ["erp"], kinds: [PROFORMA], statuses: [OPEN], overdue: false }) { totalCount }
+      late: invoices(filter: { backends: ["erp"], overdue: true }) { totalCount nodes { id } }
+      agedReceivables(filter: { backends: ["erp"] }) { totals { currency } }
+    }`);
+    expect([all.totalCount, late, agedReceivables.totals]).toEqual([4, { totalCount: 0, nodes: [] }, []]);
     expect(calls).toEqual([]);
   });
 

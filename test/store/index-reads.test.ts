@@ -39,7 +39,7 @@ const key = fc.integer({ min: 1, max: 900 }).map((n) => `${n % 12}/${n}`);
 const VALUES = {
   customerKey: NAMES.map((_, n) => String(n)),
   status: ['OPEN', 'PAID', 'DRAFT'],
-  kind: ['STANDARD', 'CREDIT_NOTE', 'CLAIM_REQUEST'],
+  kind: ['STANDARD', 'CREDIT_NOTE', 'CLAIM_REQUEST', 'PROFORMA'],
   currency: ['EUR', 'USD'],
 };
 const oneOf = (field) => fc.constantFrom(...VALUES[field]);
@@ -59,7 +59,10 @@ const anInvoice = fc
     currency: oneOf('currency'),
     issuedOn: maybe(day),
     dueOn: maybe(day),
-    due: fc.constantFrom('0.00', '-5.00', '12345678901234567.89'),
+    retention: seldom(
+      fc.record({ amount: fc.constant({ amount: '5.00', currency: 'EUR' }), dueOn: maybe(day) }),
+    ),
+    due: fc.constantFrom('0.00', '-5.00', '5.00', '12345678901234567.89'),
   })
   .map((fields) => invoice(fields.key, fields));
 
@@ -123,12 +126,15 @@ test('after any changes, pages, counts and receivables are what filtering and so
       nonEmpty += Number(page.length > 0);
       expect(await reader.page({ filter, sort, start, limit })).toEqual(page);
       expect(await reader.count(filter)).toBe(matches.length);
-      const receivables = matches.filter(isReceivable).map(({ customerKey, currency, dueOn, amountDue }) => ({
-        customerKey,
-        currency,
-        dueOn,
-        amount: amountDue.amount,
-      }));
+      const receivables = matches
+        .filter(isReceivable)
+        .map(({ customerKey, currency, dueOn, amountDue, retention }) => ({
+          customerKey,
+          currency,
+          dueOn,
+          amount: amountDue.amount,
+          retention: amountDue.amount > 0 ? retention : undefined,
+        }));
       expect(sorted(await gather(reader.receivables(filter)))).toEqual(sorted(receivables));
     }),
     { seed: 6, numRuns: 300 },

@@ -113,7 +113,12 @@ describe('nothing is deleted by a sweep', () => {
         ? { status: 200, body: [] }
         : apply();
     await swept(world.gateway);
-    expect(await listOf(world.gateway)).toMatchObject({ totalCount: 20, complete: true });
+    const { ids, complete, message } = await listOf(world.gateway);
+    expect([ids.length, complete, message]).toEqual([
+      20,
+      false,
+      expect.stringContaining('leaves out 20 invoices'),
+    ]);
   });
 
   test('that could not read a part, and the list says so until one can', async () => {

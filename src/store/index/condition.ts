@@ -1,6 +1,6 @@
 import type { SourceFilter } from '../../domain/filter.js';
 import { inList, listOf, type Dialect, type Value } from '../database.js';
-import { fold, ORDER_COLUMNS, spanOfRange } from './encoding.js';
+import { dayNumber, fold, ORDER_COLUMNS, spanOfRange } from './encoding.js';
 
 /** An SQL expression over a row `i` of the invoices. */
 export interface Condition {
@@ -30,7 +30,10 @@ export function conditionOf(dialect: Dialect, filter: SourceFilter): Condition {
     const { low, high } = spanOfRange(filter[field]);
     demand(`i.${ORDER_COLUMNS[field]} > ? and i.${ORDER_COLUMNS[field]} < ?`, low, high);
   }
-  if (overdue) demand(`${overdue.is ? '' : 'not '}(i.owing = 1 and i.by_due < ?)`, overdue.today);
+  if (overdue) {
+    const late = "(i.owing > 0 and i.owing < ? and i.by_due < ? and i.kind <> 'PROFORMA')";
+    demand(`${overdue.is ? '' : 'not '}${late}`, dayNumber(overdue.today), overdue.today);
+  }
 
   const inNumber = `${dialect.position}(i.folded, ?) > 0`;
   if (numberContains) demand(inNumber, fold(numberContains));

@@ -1,7 +1,7 @@
 import { daysBetween, type Day } from '../../domain/day.js';
 import { sign } from '../../domain/decimal.js';
 import type { DayRange } from '../../domain/filter.js';
-import { isReceivable, type InvoiceKind, type InvoiceStatus } from '../../domain/invoice.js';
+import { isReceivable, payableBy, type InvoiceKind, type InvoiceStatus } from '../../domain/invoice.js';
 import { sortableKey } from '../../domain/order.js';
 import type { IndexedInvoice } from './types.js';
 
@@ -32,6 +32,7 @@ export const ORDER_COLUMNS = { issuedOn: 'by_issued', dueOn: 'by_due' } as const
 export type DayField = keyof typeof ORDER_COLUMNS;
 
 const NO_DAY = '~';
+export const LAST_DAY = '9999-12-31';
 
 /** An invoice's place in an order, as one text that sorts as `invoiceOrder` does. */
 export function positionOf(day: Day | null, key: string): string {
@@ -64,12 +65,13 @@ export type Traits = [
   status: InvoiceStatus,
   kind: InvoiceKind,
   currency: string,
-  owing: boolean,
+  /** A day where only a retained amount is left, which is overdue after that day. */
+  owing: boolean | Day,
   term: number | `only ${DayField}` | 'undated',
 ];
 
 export function traitsOf(invoice: IndexedInvoice): Traits {
-  return [invoice.status, invoice.kind, invoice.currency, isOwing(invoice), termOf(invoice)];
+  return [invoice.status, invoice.kind, invoice.currency, owingTrait(invoice), termOf(invoice)];
 }
 
 function termOf({ issuedOn, dueOn }: IndexedInvoice): Traits[4] {
@@ -77,9 +79,29 @@ function termOf({ issuedOn, dueOn }: IndexedInvoice): Traits[4] {
   return dueOn === null ? 'only issuedOn' : daysBetween(issuedOn, dueOn);
 }
 
-/** Whether it is overdue once its due date has passed. */
-export function isOwing(invoice: IndexedInvoice): boolean {
-  return isReceivable(invoice) && sign(invoice.amountDue.amount) > 0;
+/** Stored rows count a pro forma as a receivable, and their streams' sizes rest on that. Reads leave it out. */
+export function isStoredAsReceivable(invoice: IndexedInvoice): boolean {
+  return isReceivable(invoice.kind === 'PROFORMA' ? { ...invoice, kind: 'STANDARD' } : invoice);
+}
+
+function owingTrait(invoice: IndexedInvoice): Traits[3] {
+  if (!isStoredAsReceivable(invoice) || sign(invoice.amountDue.amount) < 0) return false;
+  const lastDay = invoice.retention ? payableBy(invoice) : invoice.dueOn;
+  return lastDay === invoice.dueOn || (lastDay ?? LAST_DAY);
+}
+
+/**
+ * The `owing` column: 0 where nothing is owed, 1 where the invoice is overdue after its due date, 2 where it also
+ * has a retention, and that retention's day as YYYYMMDD where nothing else is left.
+ */
+export function owingColumn(invoice: IndexedInvoice): number {
+  const owing = owingTrait(invoice);
+  if (typeof owing === 'string') return dayNumber(owing);
+  return owing ? (invoice.retention ? 2 : 1) : 0;
+}
+
+export function dayNumber(day: Day): number {
+  return Number(day.replaceAll('-', ''));
 }
 
 /** Text as `containsText` compares it, less the characters that an SQL string cannot hold. */

@@ -32,9 +32,9 @@ export function createIndexes(database: Database): Indexes {
     { backend, identity }: IndexTarget,
     keys: readonly string[],
     need: number,
-  ): Promise<Writing | undefined> {
-    const [index] = await sql.all<{ id: number; revision: number }>(
-      'update indexes set revision = revision + 1 where backend = ? and identity = ? returning id, revision',
+  ): Promise<(Writing & { sweep: number }) | undefined> {
+    const [index] = await sql.all<RecordRow>(
+      `update indexes set revision = revision + 1 where backend = ? and identity = ? returning ${RECORD}`,
       [backend, identity],
     );
     if (!index) return undefined;
@@ -44,7 +44,7 @@ export function createIndexes(database: Database): Indexes {
        set revision = excluded.revision, need = ${dialect.greatest}(index_marks.need, excluded.need)`,
       [index.id, index.revision, need, listOf([...new Set(keys)])],
     );
-    return { sql, dialect, indexId: index.id };
+    return { sql, dialect, indexId: index.id, sweep: lastSweep(toRecord(index)) };
   }
 
   /** Removes the marks that a read has caught up with, and asks for another read where it has not. */
@@ -86,9 +86,8 @@ export function createIndexes(database: Database): Indexes {
       ...new Map(findings.invoices?.map((invoice) => [invoice.key, invoice])).values(),
     ].filter(({ key }) => !stale.has(key));
     const deleted = findings.deleted?.filter(({ key }) => !stale.has(key)) ?? [];
-    const sweep = record.progress.sweep?.number ?? 0;
     const writing = { sql, dialect, indexId: id };
-    const before = await applyChanges(writing, { ...findings, invoices, deleted }, sweep);
+    const before = await applyChanges(writing, { ...findings, invoices, deleted }, lastSweep(record));
 
     const news = {
       invoices: invoices.filter((invoice) => {
@@ -100,7 +99,7 @@ export function createIndexes(database: Database): Indexes {
     const unread = findings.abandoned?.filter((key) => announced.has(key)) ?? [];
     const changes = [
       ...toFormerCustomers(backend, invoices, before),
-      ...changesOf(backend, news),
+      ...changesOf(backend, news, before),
       ...(await changesOfUnread(writing, backend, unread)),
     ];
     await appendEvents(sql, dialect, changes, findings.endpoints ?? []);
@@ -141,10 +140,12 @@ export function createIndexes(database: Database): Indexes {
     write: (target, changes) =>
       database.transaction(async (sql) => {
         const writing = await touch(sql, target, keysOf(changes), NEED.nothing);
-        const before = writing ? await applyChanges(writing, changes, 0) : new Map<string, Stored>();
+        const before = writing
+          ? await applyChanges(writing, changes, writing.sweep)
+          : new Map<string, Stored>();
         const news = [
           ...toFormerCustomers(target.backend, changes.invoices ?? [], before),
-          ...changesOf(target.backend, changes),
+          ...changesOf(target.backend, changes, before),
         ];
         await appendEvents(sql, dialect, news, changes.endpoints ?? []);
       }),
@@ -177,6 +178,8 @@ export function createIndexes(database: Database): Indexes {
       };
     },
 
+    stored: (indexId, keys) => readStored({ sql: database, dialect, indexId }, keys),
+
     async unnamed(indexId, customerKeys): Promise<string[]> {
       const known = await selectByKey<{ name: string | null }>(
         { sql: database, dialect, indexId },
@@ -199,10 +202,32 @@ function keysOf({ invoices = [], deleted = [] }: IndexChanges): string[] {
   return [...invoices, ...deleted].map(({ key }) => key);
 }
 
-function changesOf(backend: string, { invoices = [], deleted = [] }: IndexChanges): Change[] {
+/** The number of the sweep under way, or else of the last one. A row that is stored is known to exist as of that sweep. */
+function lastSweep({ progress }: IndexRecord): number {
+  return (progress.sweep ?? progress.swept)?.number ?? 0;
+}
+
+async function readStored(writing: Writing, keys: readonly string[]): Promise<Map<string, IndexedInvoice>> {
+  const rows = await selectByKey<{ body: string }>(writing, 'index_invoices', 'body', keys);
+  return new Map([...rows].map(([key, { body }]) => [key, JSON.parse(body) as IndexedInvoice]));
+}
+
+function changesOf(
+  backend: string,
+  { invoices = [], deleted = [], wasDraft }: IndexChanges,
+  before: ReadonlyMap<string, Stored>,
+): Change[] {
+  const draftBefore = (key: string): boolean | undefined =>
+    before.has(key) ? before.get(key)?.invoice.status === 'DRAFT' : wasDraft;
   return [
-    ...invoices.map(({ key, customerKey }) => ({ backend, key, customerKey, deleted: false })),
-    ...deleted.map(({ key, customerKey }) => ({ backend, key, customerKey, deleted: true })),
+    ...invoices.map(({ key, customerKey, status }) => {
+      const draft = status === 'DRAFT' && draftBefore(key) !== false;
+      return { backend, key, customerKey, deleted: false, ...(draft && { draft }) };
+    }),
+    ...deleted.map(({ key, customerKey }) => {
+      const draft = draftBefore(key) === true;
+      return { backend, key, customerKey, deleted: true, ...(draft && { draft }) };
+    }),
   ];
 }
 
@@ -216,7 +241,7 @@ function toFormerCustomers(
     const old = before.get(key)?.invoice;
     return old?.customerKey && old.customerKey !== customerKey ? [old] : [];
   });
-  return changesOf(backend, { invoices: handedOver });
+  return changesOf(backend, { invoices: handedOver }, before);
 }
 
 /** Each goes to the customer whose it was when it was last read. */
@@ -225,12 +250,13 @@ async function changesOfUnread(
   backend: string,
   keys: readonly string[],
 ): Promise<Change[]> {
-  const rows = await selectByKey<{ customer_key: string }>(writing, 'index_invoices', 'customer_key', keys);
+  const stored = await readStored(writing, keys);
   return keys.map((key) => ({
     backend,
     key,
-    customerKey: rows.get(key)?.customer_key || null,
+    customerKey: stored.get(key)?.customerKey ?? null,
     deleted: false,
+    ...(stored.get(key)?.status === 'DRAFT' && { draft: true }),
   }));
 }
 

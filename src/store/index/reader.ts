@@ -148,19 +148,23 @@ async function* receivablesOf(
       currency: string;
       due: string;
       amount: string;
+      kind: string;
+      retained: string | null;
       hit: number;
     }>(
-      `select id, customer_key as key, currency, by_due as due, amount_due as amount, ${condition.text} as hit
+      `select id, customer_key as key, currency, by_due as due, amount_due as amount, kind,
+         case when owing > 1 then body end as retained, ${condition.text} as hit
        from index_invoices i where receivable_in = ? and ${onward} order by customer_key, id limit ${RECEIVABLES_CHUNK}`,
       [...condition.values, indexId, after.key, after.id],
     );
     yield rows
-      .filter(({ hit }) => hit)
-      .map(({ key, currency, due, amount }) => ({
+      .filter(({ hit, kind }) => hit && kind !== 'PROFORMA')
+      .map(({ key, currency, due, amount, retained }) => ({
         customerKey: key || null,
         currency,
         dueOn: dayOf(due),
         amount,
+        ...(retained !== null && { retention: (JSON.parse(retained) as IndexedInvoice).retention }),
       }));
     const last = rows[RECEIVABLES_CHUNK - 1];
     if (!last) return;

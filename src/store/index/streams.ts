@@ -4,6 +4,7 @@ import type { Sql } from '../database.js';
 import {
   EVERYTHING,
   keyOf,
+  LAST_DAY,
   overlap,
   refsOf,
   spanOfRange,
@@ -19,7 +20,6 @@ export interface Stream {
 }
 
 const FIRST_DAY = '0000-01-01';
-const LAST_DAY = '9999-12-31';
 
 export async function readStreams(sql: Sql, indexId: number): Promise<Stream[]> {
   const { low, high } = refsOf(indexId);
@@ -52,7 +52,8 @@ export function matchingSpan(stream: Stream, filter: SourceFilter, field: DayFie
     ['issuedOn', filter.issuedOn],
     ['dueOn', filter.dueOn],
   ];
-  if (overdue && owing && hasDay(stream, 'dueOn')) {
+  const payable = typeof owing === 'string' ? owing < (overdue?.today ?? '') : owing;
+  if (overdue && payable && kind !== 'PROFORMA' && hasDay(stream, 'dueOn')) {
     ranges.push(['dueOn', overdue.is ? { to: addDays(overdue.today, -1) } : { from: overdue.today }]);
   } else if (overdue?.is) return null;
 

@@ -1,6 +1,7 @@
 import type { SourceFilter } from '../../domain/filter.js';
 import type { InvoiceWith, Receivable } from '../../domain/invoice.js';
 import type { InvoiceSort, Start } from '../../domain/order.js';
+import type { UnreadableInvoice } from '../../domain/problems.js';
 
 /** What the index holds of every invoice beside its head. It also keeps lines that it is given. The rest is read live. */
 export const INDEXED_PARTS = [
@@ -45,7 +46,11 @@ export interface IndexProgress {
   failures?: Record<string, string | undefined>;
   /** What increments could not read. The next sweep reads it again. */
   problems?: string[];
+  /** Invoices whose last read failed. Each stays until it is read, or is gone. */
+  unreadable?: UnreadableNote[];
 }
+
+export type UnreadableNote = UnreadableInvoice & { retries: number; triedAt: number };
 
 export interface Sweep {
   number: number;
@@ -60,7 +65,16 @@ export interface Sweep {
   invoicesRead: number;
   /** From 0 to 1, where that is known. */
   share: number | null;
+  /** Stretches that could not be read. */
   problems: string[];
+  /** Invoices that the backend says are gone. They are deleted at the sweep's end, unless they are too many. */
+  gone?: string[];
+  /** How many deletions wait for a later sweep. */
+  held?: number;
+  /** How many invoices the list left out, although the backend has them. */
+  omitted?: number;
+  /** How many sweeps in a row before this one were not whole. */
+  retries?: number;
   /** These spoil a search by name, and nothing else. */
   nameProblems: string[];
 }
@@ -71,6 +85,8 @@ export interface IndexChanges {
   customers?: readonly { key: string; name: string }[];
   /** The webhook endpoints that hear of the events. */
   endpoints?: readonly string[];
+  /** Whether a written invoice was a draft before the write, for where no index knows. */
+  wasDraft?: boolean | undefined;
 }
 
 export interface Findings extends IndexChanges {
@@ -124,6 +140,8 @@ export interface Indexes {
     sweep: number,
     after: string | null,
   ): Promise<{ keys: string[]; next: string | null }>;
+  /** The index's copies of those of these invoices that it holds, by key. */
+  stored(indexId: number, keys: readonly string[]): Promise<Map<string, IndexedInvoice>>;
   /** Those of these customers whose name the index lacks. */
   unnamed(indexId: number, customerKeys: readonly string[]): Promise<string[]>;
   /** `pause` is awaited between the chunks of a long read, and may throw to end it. */

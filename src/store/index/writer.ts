@@ -1,7 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isReceivable } from '../../domain/invoice.js';
 import { inList, listOf, rowsOf, type Dialect, type Sql, type Value } from '../database.js';
-import { fold, isOwing, keyOf, positionOf, refOf, suffixesOf, traitsOf, type TextKind } from './encoding.js';
+import {
+  fold,
+  isStoredAsReceivable,
+  keyOf,
+  owingColumn,
+  positionOf,
+  refOf,
+  suffixesOf,
+  traitsOf,
+  type TextKind,
+} from './encoding.js';
 import { INDEXED_PARTS, type IndexChanges, type IndexedInvoice } from './types.js';
 
 /** A transaction that holds the lock on an index's record. */
@@ -52,6 +61,7 @@ const SHOWN = [
   'currency',
   'issuedOn',
   'dueOn',
+  'retention',
   'note',
 ] as const;
 const KEPT = ['key', ...SHOWN, 'noteIsInternal', 'facts', ...INDEXED_PARTS] as const;
@@ -144,9 +154,9 @@ function columnsOf(
     status: invoice.status,
     kind: invoice.kind,
     currency: invoice.currency,
-    owing: Number(isOwing(invoice)),
+    owing: owingColumn(invoice),
     folded: fold(invoice.number),
-    receivable_in: isReceivable(invoice) ? indexId : null,
+    receivable_in: isStoredAsReceivable(invoice) ? indexId : null,
     amount_due: invoice.amountDue.amount,
     body: bodyOf(invoice),
   };
