@@ -4,7 +4,7 @@ import type { CallContext } from '../../upstream/call-context.js';
 import type { Upstream, UpstreamReply, UpstreamRequest } from '../../upstream/upstream.js';
 import type { Host } from '../connector.js';
 import { NUMERIC_ID } from '../rows.js';
-import { createCredentials } from './credentials.js';
+import { createCredentials } from './reads/token.js';
 import {
   readBody,
   readErrors,
@@ -13,7 +13,7 @@ import {
   movedTo,
   describeErrors,
   unexpected,
-} from './replies.js';
+} from './mappers/replies.js';
 import type { Settings } from './settings.js';
 import * as wire from './wire.js';
 

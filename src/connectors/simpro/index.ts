@@ -12,7 +12,7 @@ import { partLoaders } from './reads/parts.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
 import { setupFields, loadTimeZone } from './reads/setup.js';
 import { stateTable } from './state-table.js';
-import { readWebhook } from './webhook.js';
+import { readWebhook } from './reads/webhook.js';
 import { invoiceCreate } from './writes/create.js';
 import { customerCreate } from './writes/customer.js';
 import { paymentRecord } from './writes/payment.js';

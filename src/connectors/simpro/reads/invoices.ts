@@ -8,7 +8,7 @@ import type { SimproApi } from '../api.js';
 import { toCustomerHead } from './customers.js';
 import { toDetails } from '../mappers/details.js';
 import { toCostCenters, toLines } from '../mappers/lines.js';
-import { splitNotes } from '../marker.js';
+import { splitNotes } from '../mappers/marker.js';
 import { mapFound, readByIds } from './search.js';
 import { loadHomeCurrency } from './setup.js';
 import { looksSettled, mayHaveCredit, toStanding, type Facts } from '../mappers/standing.js';

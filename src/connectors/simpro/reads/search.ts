@@ -3,7 +3,7 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { loadEach, loadInChunks } from '../../batch.js';
 import type { Batch } from '../../connector.js';
 import type { SimproApi } from '../api.js';
-import { readBody, readErrors, unexpected } from '../replies.js';
+import { readBody, readErrors, unexpected } from '../mappers/replies.js';
 import * as wire from '../wire.js';
 
 export const MAX_PAGE_SIZE = 250;

@@ -8,7 +8,7 @@ import type { CreateRequest, Write } from '../../writes.js';
 import { idOfKey, type SimproApi } from '../api.js';
 import { TYPES } from '../reads/invoices.js';
 import { readJob } from '../reads/jobs.js';
-import { markedNotes, splitNotes } from '../marker.js';
+import { markedNotes, splitNotes } from '../mappers/marker.js';
 import { readByIds } from '../reads/search.js';
 import { loadHomeCurrency } from '../reads/setup.js';
 import * as wire from '../wire.js';

@@ -3,7 +3,7 @@ import type { SimproCustomerInput } from '../../../generated/schema.js';
 import { invalid } from '../../inputs.js';
 import type { CustomerRequest, Write } from '../../writes.js';
 import type { SimproApi } from '../api.js';
-import { markedNotes } from '../marker.js';
+import { markedNotes } from '../mappers/marker.js';
 import * as wire from '../wire.js';
 import { createOnce, type Body } from './steps.js';
 

@@ -16,7 +16,7 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { ifGiven, invalid, numericId } from '../../inputs.js';
 import type { LineRequest, Steps } from '../../writes.js';
 import { REFERENCE_TTL_MS, type SimproApi } from '../api.js';
-import { markedNotes } from '../marker.js';
+import { markedNotes } from '../mappers/marker.js';
 import { loadHomeCurrency, readTaxCodes } from '../reads/setup.js';
 import * as wire from '../wire.js';
 import { exactAmount, type ClaimBody } from './inputs.js';

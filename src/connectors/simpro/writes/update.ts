@@ -6,7 +6,7 @@ import type { UpdateRequest, Write } from '../../writes.js';
 import type { SimproApi } from '../api.js';
 import { TYPES } from '../reads/invoices.js';
 import { claimedItems } from '../mappers/lines.js';
-import { markedNotes } from '../marker.js';
+import { markedNotes } from '../mappers/marker.js';
 import { factsOf, jobIdsOf } from '../mappers/standing.js';
 import * as wire from '../wire.js';
 import {

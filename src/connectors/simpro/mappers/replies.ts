@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { BackendError } from '../../domain/errors.js';
-import type { UpstreamReply } from '../../upstream/upstream.js';
+import { BackendError } from '../../../domain/errors.js';
+import type { UpstreamReply } from '../../../upstream/upstream.js';
 
 const errorsBody = z.object({
   errors: z.array(z.object({ path: z.string().nullish(), message: z.string() })).min(1),

@@ -1,7 +1,7 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
-import type { WebhookHint } from '../connector.js';
-import type { SimproApi } from './api.js';
+import type { WebhookHint } from '../../connector.js';
+import type { SimproApi } from '../api.js';
 
 const id = z.union([z.number(), z.string()]).optional().catch(undefined);
 const delivery = z.object({ ID: z.string(), reference: z.object({ companyID: id, invoiceID: id }) });

@@ -1,4 +1,4 @@
-import { toHtml } from '../../domain/text.js';
+import { toHtml } from '../../../domain/text.js';
 
 // Simpro has no hidden field that can be set on create, so an operation's marker is a last line of the notes.
 // Simpro or its editor may change the tags around that line, or add text after it.

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { BackendError } from '../../domain/errors.js';
-import type { ApiOptions } from '../../upstream/upstream.js';
-import type { Settings } from './settings.js';
+import { BackendError } from '../../../domain/errors.js';
+import type { ApiOptions } from '../../../upstream/upstream.js';
+import type { Settings } from '../settings.js';
 
 const tokenReply = z.object({
   access_token: z.string().min(1),
