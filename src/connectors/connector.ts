@@ -116,6 +116,11 @@ export interface Connector {
   /** For a provider that cannot look a customer up: stands in for one in `invoiceCreate`, and the backend judges. */
   customerForCreate?(key: string): Customer;
   listCustomers(query: CustomerQuery, context: CallContext): Promise<CustomerPage>;
+  /** For a provider whose tax and registration numbers cost a call of their own, and so are not in `contact`. */
+  customerNumbers?(
+    customers: readonly Customer[],
+    context: CallContext,
+  ): Batch<{ taxId: string | null; registrationId: string | null }>;
   customerParts?: {
     [P in CustomerPart]?: (customers: readonly Customer[], context: CallContext) => Batch<CustomerParts[P]>;
   };

@@ -130,6 +130,8 @@ export interface InvoiceLine {
   unitPrice: Money | null;
   taxRate: Decimal | null;
   discountPercent?: Decimal | null;
+  /** The name of the cost centre that its revenue is booked to. */
+  costCenter?: string;
   subtotal: Money | null;
   tax: Money | null;
   total: Money | null;

@@ -37,8 +37,10 @@ export function listAdjustments({
  */
 export function taxShares({ totals, lines = [] }: InvoiceWith<'totals'>): TaxShare[] {
   if (totals.taxShares) return mergeShares(totals.taxShares);
-  const ofLines = lines.flatMap(({ taxRate, subtotal, tax }) =>
-    subtotal && tax ? { rate: taxRate, net: subtotal.amount, tax: tax.amount } : [],
+  const ofLines = lines.flatMap(({ taxRate, subtotal, tax, costCenter }) =>
+    subtotal && tax
+      ? { rate: taxRate, net: subtotal.amount, tax: tax.amount, ...(costCenter && { costCenter }) }
+      : [],
   );
   const rest = {
     rate: null,

@@ -67,12 +67,16 @@ export function createTokens({ flow, vault, send, timeoutMs, onToken, logger }: 
     const askedAt = Date.now();
     const granted = await flow.obtainToken(send, held?.refreshToken);
     const lifeMs = granted.expiresInSeconds * 1000;
+    const earlyMs =
+      flow.renewEarlySeconds === undefined
+        ? Math.min(EARLY_MS, lifeMs / 10)
+        : Math.min(flow.renewEarlySeconds * 1000, lifeMs / 2);
     const token = {
       accessToken: granted.accessToken,
       refreshToken: granted.refreshToken ?? held?.refreshToken,
       // Later than its forerunner's, even if another replica's clock is ahead.
       obtainedAt: Math.max(askedAt, (held?.obtainedAt ?? 0) + 1),
-      renewAt: askedAt + lifeMs - Math.min(EARLY_MS, lifeMs / 10),
+      renewAt: askedAt + lifeMs - earlyMs,
     };
     if (!(await save(token))) logger.warn('new token is held in memory until the store is back');
     hold(token);

@@ -56,6 +56,8 @@ export interface ApiOptions {
 
 /** Bearer tokens that expire. Replicas share one token, and renew it one at a time. */
 export interface TokenFlow {
+  /** How long before a token expires to renew it, up to half its life. By default a minute, up to a tenth. */
+  renewEarlySeconds?: number;
   /**
    * `send` makes one call without credentials, and resolves with a reply of any status. `refreshToken` is
    * the newest one stored. Throw BACKEND_UNAUTHORIZED where the provider refuses.

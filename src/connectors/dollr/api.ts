@@ -96,6 +96,7 @@ export function readRow<T>(schema: z.ZodType<T>, noun: string, raw: Row): WithRa
 
 function tokenFlow({ clientId, clientSecret }: Settings): TokenFlow {
   return {
+    renewEarlySeconds: 5 * 60,
     async obtainToken(send) {
       const json = { client_id: clientId, client_secret: clientSecret };
       const reply = await send({ method: 'POST', path: '/v1/jwt/client/obtain/token', json });

@@ -19,6 +19,19 @@ test('a token lasts minutes, not seconds, and ten requests renew it once', async
   expect(world.counts().tokens).toBe(2);
 });
 
+test('a token is renewed with five minutes left', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  const world = await dollrWorld({ invoices: 1 });
+  const start = Date.now();
+  const tokens = [];
+  for (const minutes of [0, 54.9, 55.1]) {
+    vi.setSystemTime(start + minutes * 60_000);
+    await world.read(1, 'id');
+    tokens.push(world.counts().tokens);
+  }
+  expect(tokens).toEqual([1, 1, 2]);
+});
+
 test('a 401 gives one renewal and one repeat', async () => {
   const world = await dollrWorld();
   await world.read(1, 'id');
