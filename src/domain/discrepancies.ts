@@ -40,6 +40,7 @@ export function findDiscrepancies(invoice: InvoiceWith<(typeof DISCREPANCY_PARTS
     const received = payments.map((payment) => payment.amount.amount);
     check('PAYMENTS', 'The payments do not add up to the amount paid.', received, amountPaid);
     const balance = [totals.total.amount, negate(amountPaid.amount), negate(amountCredited.amount)];
+    balance.push(negate(invoice.writtenOff?.amount ?? '0'), invoice.turnedIntoCredit?.amount ?? '0');
     check('BALANCE', 'The total less payments and credits is not the amount due.', balance, amountDue);
   }
   return found;

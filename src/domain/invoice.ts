@@ -45,6 +45,8 @@ export interface InvoiceHead {
   neverIssued?: boolean;
   /** For a closed invoice whose total less payments and credits is not what was written off. */
   writtenOff?: Money;
+  /** What a closed credit note or overpaid invoice handed to the customer's account as credit. Positive. */
+  turnedIntoCredit?: Money;
   /** True where the provider's only note is meant for staff, so that a customer's token does not see it. */
   noteIsInternal?: boolean;
   /** The provider's own small values, for its guards and part loaders. The index keeps them; callers never see them. */
@@ -130,6 +132,8 @@ export interface InvoiceLine {
   unitPrice: Money | null;
   taxRate: Decimal | null;
   discountPercent?: Decimal | null;
+  /** Set where the line uses the customer's credit: that credit's key. */
+  creditKey?: string;
   /** The name of the cost centre that its revenue is booked to. */
   costCenter?: string;
   subtotal: Money | null;

@@ -22,6 +22,8 @@ export interface SandboxReply {
   body?: unknown;
   /** Sent as it is, in place of `body`: for plain text, and for JSON whose numbers need exact digits. */
   text?: string;
+  /** Sent as they are, in place of `text`: for a compressed body. */
+  bytes?: Uint8Array;
 }
 
 /** May throw a {@link Halt} to answer from deep inside. */

@@ -102,8 +102,8 @@ export const notFoundPage: SandboxReply = {
   text: '<html><head><title>404 Not Found</title></head><body><h1>Not Found</h1></body></html>',
 };
 
-function send(response: ServerResponse, { status, headers, body, text }: SandboxReply): void {
-  const payload = text ?? (body === undefined ? '' : JSON.stringify(body));
+function send(response: ServerResponse, { status, headers, body, text, bytes }: SandboxReply): void {
+  const payload = bytes ?? text ?? (body === undefined ? '' : JSON.stringify(body));
   response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(payload);
 }
 

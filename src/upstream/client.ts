@@ -32,7 +32,12 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
   const logger = options.logger.child({ backend: backendId });
   const redactor = createRedactor(api.secrets);
   const reads = createReads<UpstreamReply>(coordination.replicated);
-  const transport = createTransport(api.baseUrl, timeoutMs, limits.maxReplyBytes ?? DEFAULTS.maxReplyBytes);
+  const transport = createTransport(
+    api.baseUrl,
+    timeoutMs,
+    limits.maxReplyBytes ?? DEFAULTS.maxReplyBytes,
+    api.dropPreamble,
+  );
   const send = observed(transport, options);
   const breaker = createBreaker(
     limits.breakerFailures ?? DEFAULTS.breakerFailures,
@@ -132,6 +137,7 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
           reply = await (tokens
             ? attemptWithToken(tokens, wire, flight)
             : attempt(wire, fixedHeaders, flight));
+          if (reply.status === 401 && api.mayBeMissingRight?.(reply, wire.target)) return reply;
           const problem = problemOf(reply, api);
           if (problem?.code === 'BACKEND_UNAVAILABLE') outages.add(problem);
           else breaker.answered(problem);

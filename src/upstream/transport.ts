@@ -1,11 +1,10 @@
-import { promisify } from 'node:util';
-import { brotliDecompress, unzip } from 'node:zlib';
 import { stringify } from 'lossless-json';
 import { type Dispatcher, Pool } from 'undici';
 import { BackendError, type BackendErrorCode } from '../domain/errors.js';
+import { decodeBody } from './body.js';
 import type { Flight } from './flight.js';
 import { createReply } from './reply.js';
-import type { UpstreamReply, UpstreamRequest } from './upstream.js';
+import type { ApiOptions, UpstreamReply, UpstreamRequest } from './upstream.js';
 
 /** A request, encoded. */
 export interface Wire {
@@ -34,11 +33,6 @@ const DEFAULT_HEADERS = {
   'accept-encoding': 'gzip, br',
   'user-agent': 'invoice-gateway',
 };
-const DECODERS = new Map([
-  ['gzip', promisify(unzip)],
-  ['deflate', promisify(unzip)],
-  ['br', promisify(brotliDecompress)],
-]);
 
 export function encode({ method = 'GET', path, query, headers, json }: UpstreamRequest): Wire {
   let target = path;
@@ -52,7 +46,12 @@ export function encode({ method = 'GET', path, query, headers, json }: UpstreamR
   return { method, target, headers, body: json === undefined ? undefined : stringify(json) };
 }
 
-export function createTransport(baseUrl: string, timeoutMs: number, maxReplyBytes: number): Transport {
+export function createTransport(
+  baseUrl: string,
+  timeoutMs: number,
+  maxReplyBytes: number,
+  dropPreamble?: ApiOptions['dropPreamble'],
+): Transport {
   const { origin, pathname } = new URL(baseUrl);
   const basePath = pathname.replace(/\/$/, '');
   const timeouts = { connectTimeout: timeoutMs, headersTimeout: 0, bodyTimeout: 0 };
@@ -119,16 +118,13 @@ export function createTransport(baseUrl: string, timeoutMs: number, maxReplyByte
             const body = chunks.splice(0);
             const finish = (plain: Buffer[]): void =>
               resolve({ reply: createReply(status, headers, plain), bytes });
-            const encoding = headers['content-encoding'];
-            const decoder = encoding && bytes > 0 && DECODERS.get(String(encoding).toLowerCase());
-            if (!decoder) return finish(body);
-            decoder(Buffer.concat(body), { maxOutputLength: maxReplyBytes }).then(
-              (plain) => finish([plain]),
-              (error) => {
-                const message = error instanceof RangeError ? tooLarge : 'Its compressed reply is damaged.';
-                reject(new BackendError('BACKEND_BAD_REPLY', message));
-              },
-            );
+            const encoding = headers['content-encoding']?.toString();
+            const decoded = decodeBody(body, encoding, maxReplyBytes, dropPreamble);
+            if (Array.isArray(decoded)) return finish(decoded);
+            decoded.then(finish, (error) => {
+              const message = error instanceof RangeError ? tooLarge : 'Its compressed reply is damaged.';
+              reject(new BackendError('BACKEND_BAD_REPLY', message));
+            });
           },
           onResponseError(_, error) {
             const { code = error.name } = error as NodeJS.ErrnoException;
