@@ -13,9 +13,10 @@ import { Invoices } from './invoices.js';
 import { loadPayments } from './payments.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
 import { check, timeZoneOf } from './setup.js';
-import { stateTable } from './state-table.js';
+import { createStateTable } from './state-table.js';
 import { isId } from './wire.js';
 import { createWrites } from './writes/index.js';
+import { snapshot } from './writes/snapshot.js';
 
 function createConnector(given: Settings, host: Host): Connector {
   const api = new Api(given, host);
@@ -29,7 +30,8 @@ function createConnector(given: Settings, host: Host): Connector {
     (records: readonly Customer[], context: CallContext): Batch<Credit[]> =>
       loadEach(records, async ({ key }) => (await availableCredits(api, invoices, key, context))[kind]);
   return {
-    stateTable,
+    stateTable: createStateTable(given),
+    snapshot,
     writes: createWrites({ api, invoices }),
     isKey: (_type, key) => isId(key),
     timeZone: (context) => timeZoneOf(api, context),

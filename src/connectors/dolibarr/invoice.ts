@@ -53,6 +53,8 @@ export type Facts = {
   closeCode: string | null;
   /** Whether a credit was used as a line. Known only where the lines were read. */
   hasCreditLines: boolean;
+  /** Whether a line is bound to a ledger account, which is all that the API shows of the books. Likewise. */
+  isInAccounts?: boolean;
 };
 
 const MEMBERS =
@@ -220,6 +222,7 @@ function addLines(invoice: Invoice, rows: Row[], prefix: string, want: Want): vo
   }));
   const creditLines = rows.filter((row) => idOf(row.fk_remise_except) !== null);
   factsOf(invoice).hasCreditLines = creditLines.length > 0;
+  if (rows.some((row) => idOf(row.fk_accounting_account) !== null)) factsOf(invoice).isInAccounts = true;
   // Credits used against the remainder are not in this reply, so there the parts are left to their loaders.
   if (factsOf(invoice).hasCredits || !(want.has('discounts') || want.has('deposits'))) return;
   Object.assign(invoice, creditsInLines(creditLines, currency, prefix !== ''));

@@ -9,6 +9,7 @@ export const settings = z.strictObject({
   paymentMode: text.toUpperCase().default('VIR'),
   totalDigits: wholeNumber(0, 8).default(2),
   unitPriceDigits: wholeNumber(0, 8).default(5),
+  allowRedraft: flag.default(true),
   rebuildPdf: flag.default(true),
 });
 
@@ -19,4 +20,5 @@ apiKey: \${DOLIBARR_KEY} # on the user's card in Dolibarr
 timeZone: Europe/Paris # PHP's time zone; Dolibarr 22 tells it itself
 currency: EUR # the company's; only an administrator's key can read it
 bankAccountId: 1 # where payments go, unless the mutation says
+allowRedraft: false # true lets an issued invoice become a draft again, even one that is in the accounts
 `;

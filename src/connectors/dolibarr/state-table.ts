@@ -1,6 +1,7 @@
 import { sign } from '../../domain/decimal.js';
 import type { Guard, StateTable } from '../../domain/state-table.js';
 import { KINDS, factsOf } from './invoice.js';
+import type { Settings } from './settings.js';
 
 // Dolibarr's API guards little: it drafts a paid invoice, pays a draft, and turns an unpaid deposit into credit.
 
@@ -14,6 +15,11 @@ const isUntouched: Rule = (invoice) => {
   if (hasPayments) return 'The invoice has payments.';
   return hasCredits ? 'A credit note or deposit has been used on the invoice.' : undefined;
 };
+
+const isNotInAccounts: Rule = (invoice) =>
+  factsOf(invoice).isInAccounts
+    ? 'Its lines are bound to ledger accounts, so it may be in the books. Correct it with a credit note.'
+    : undefined;
 
 const holdsNoCreditLine: Rule = (invoice) =>
   factsOf(invoice).hasCreditLines
@@ -65,14 +71,14 @@ const yieldsCredit: Rule = (invoice) => {
     : "Only a credit note, a paid deposit, or an overpayment in the company's currency can become credit.";
 };
 
-export const stateTable: StateTable<Needs> = {
+const TABLE: StateTable<Needs> = {
   needs: ['lines', 'amountDue'],
   creates: KINDS,
   actions: {
     UPDATE: { from: ['DRAFT', 'OPEN'] },
     DELETE: { from: ['DRAFT'], guards: [isUntouched, wasNeverIssued] },
     ISSUE: { from: ['DRAFT'], guards: [hasLines] },
-    REVERT_TO_DRAFT: { from: ['OPEN'], guards: [isUntouched] },
+    REVERT_TO_DRAFT: { from: ['OPEN'], guards: [isUntouched, isNotInAccounts] },
     VOID: { from: ['OPEN'], guards: [isUntouched, holdsNoCreditLine] },
     MARK_PAID: { from: ['OPEN'] },
     MARK_UNPAID: { from: ['PAID', 'UNCOLLECTIBLE', 'VOID'], guards: [canReopen] },
@@ -86,3 +92,14 @@ export const stateTable: StateTable<Needs> = {
     EDIT_CONTACTS: { from: ['DRAFT', 'OPEN', 'PAID', 'UNCOLLECTIBLE', 'VOID'] },
   },
 };
+
+export function createStateTable({ allowRedraft }: Settings): StateTable<Needs> {
+  if (allowRedraft) return TABLE;
+  return {
+    ...TABLE,
+    actions: Object.fromEntries(Object.entries(TABLE.actions).filter(([name]) => name !== 'REVERT_TO_DRAFT')),
+    unsupported: {
+      REVERT_TO_DRAFT: 'This backend has "allowRedraft: false". Correct the invoice with a credit note.',
+    },
+  };
+}

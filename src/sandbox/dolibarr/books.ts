@@ -1,4 +1,5 @@
 import { DateTime } from 'luxon';
+import type { Installation } from './installation.js';
 import type { Reply, Version } from './shapes.js';
 
 // Amounts are floats here on purpose: Dolibarr computes in floats and rounds, and this imitates it.
@@ -85,6 +86,7 @@ export interface Draft {
   customerId: number;
   title: string;
   lines: Reply[];
+  columns?: Reply;
 }
 
 export class Books {
@@ -104,6 +106,7 @@ export class Books {
   constructor(
     readonly version: Version,
     readonly zone: string,
+    readonly installation: Installation,
   ) {}
 
   next(counter: string): number {

@@ -1,9 +1,12 @@
 import type { Handler, SandboxFactory } from '../sandbox.js';
 import { notFoundPage } from '../server.js';
 import { Books, COMPANY_CURRENCY, type Customer, type Invoice } from './books.js';
+import { installationRoutes, readInstallation } from './installation.js';
 import { invoiceRoutes } from './invoice-routes.js';
+import { addWithheldDraft } from './invoicing.js';
 import { List } from './lists.js';
 import { moneyRoutes } from './money-routes.js';
+import { orderRoutes } from './orders.js';
 import { otherRoutes } from './other-routes.js';
 import { failure, toText } from './php.js';
 import { createRenderer } from './render.js';
@@ -18,12 +21,14 @@ const RESOURCES =
 /**
  * A Dolibarr in EUR with the bank and multi-currency modules on.
  * Quirks: `version` (22, or 16) and `timeZone` (PHP's; Europe/Paris).
+ * For writes: `country` (FR, ES or CA), and the flags `noBankModule`, `blockedLog` and `mandatoryField`.
  */
 export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks = {} }) => {
   const version = Number(quirks.version) === 16 ? 16 : 22;
-  const books = new Books(version, String(quirks.timeZone ?? 'Europe/Paris'));
+  const books = new Books(version, String(quirks.timeZone ?? 'Europe/Paris'), readInstallation(quirks));
   const render = createRenderer(books);
   seed(books, count);
+  if (books.installation.country === 'ES') addWithheldDraft(books);
 
   const invoices = new List<Invoice>({
     version,
@@ -35,6 +40,7 @@ export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks 
       't.ref': (invoice) => invoice.ref,
       't.ref_ext': (invoice) => toText(invoice.columns.ref_ext) || null,
       't.type': (invoice) => invoice.type,
+      't.situation_cycle_ref': (invoice) => Number(invoice.columns.situation_cycle_ref) || null,
       't.fk_soc': (invoice) => invoice.customerId,
       't.fk_statut': (invoice) => invoice.status,
       't.paye': (invoice) => Number(invoice.paid),
@@ -74,6 +80,8 @@ export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks 
     'GET /thirdparties': ({ query }) => customers.answer(query),
     ...invoiceRoutes(books, render),
     ...moneyRoutes(books, render),
+    ...orderRoutes(books),
+    ...installationRoutes(books.installation, version),
     ...otherRoutes(books, render),
   };
 

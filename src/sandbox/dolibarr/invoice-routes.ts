@@ -8,10 +8,12 @@ import {
   createInvoice,
   removeLine,
   seriesOf,
+  stripHtml,
   updateInvoice,
   validate,
 } from './invoicing.js';
-import { CRASH, NOTHING_DONE, bodyOf, fail, found, ok, success, toNumber, toText } from './php.js';
+import { storeOrderLine } from './orders.js';
+import { CRASH, NOTHING_DONE, bodyOf, fail, fields, found, ok, success, toNumber, toText } from './php.js';
 import type { Renderer } from './render.js';
 
 const ROLES = ['BILLING', 'SHIPPING', 'CUSTOMER'];
@@ -73,14 +75,22 @@ export function invoiceRoutes(books: Books, render: Renderer): Record<string, Ha
       return ok(createInvoice(books, input).id);
     },
     'POST /invoices/createfromorder/{order}': ({ params }) => {
-      const { customerId, lines } = found(books.orders, params.order, 'Order');
-      const invoice = Object.assign(createInvoice(books, { socid: customerId, lines }), {
+      const { customerId, lines, columns } = found(books.orders, params.order, 'Order');
+      // The order's currency is not copied, and its lines are priced again.
+      const input = {
+        socid: customerId,
+        cond_reglement_id: columns?.cond_reglement_id,
+        lines: lines.map(storeOrderLine),
+      };
+      const invoice = Object.assign(createInvoice(books, input), {
         orderId: Number(params.order),
       });
       return ok({ ...render.invoice(invoice, 'write'), id: invoice.id, type: 0, statut: 0, paye: null });
     },
     'PUT /invoices/{id}': changing((invoice, request) => {
-      updateInvoice(books, invoice, bodyOf(request));
+      const isUpdated = updateInvoice(books, invoice, bodyOf(request));
+      // Version 16 answers as if all had gone well.
+      if (!isUpdated && modern) fail(500, `Field '${books.installation.mandatoryField}' is required`);
       return reread(invoice);
     }),
     'DELETE /invoices/{id}': changing((invoice) => {
@@ -141,9 +151,17 @@ export function invoiceRoutes(books: Books, render: Renderer): Record<string, Ha
       const id = Number(request.params.line);
       const line = ownerOf(id)?.lines.find((other) => other.id === id);
       if (line) {
-        const { fk_product, fk_remise_except } = line.columns;
-        Object.assign(line, buildLine(books, invoice, id, input));
-        Object.assign(line.columns, { fk_product, fk_remise_except });
+        const { fk_product, fk_remise_except, fk_accounting_account, array_options } = line.columns;
+        const merged = { ...fields(array_options), ...fields(input.array_options) };
+        // A line stops being an option.
+        const special_code = toNumber(input.special_code) === 3 ? 0 : input.special_code;
+        Object.assign(line, buildLine(books, invoice, id, { ...input, special_code, array_options: merged }));
+        Object.assign(
+          line.columns,
+          { fk_product, fk_remise_except },
+          fk_accounting_account && { fk_accounting_account },
+        );
+        if (input.label) line.columns.label = stripHtml(toText(input.label));
       }
       addUp(invoice);
       return reread(invoice);

@@ -7,16 +7,17 @@ import {
   now,
   remainder,
   round,
+  sum,
   sumTotals,
   type Books,
   type Discount,
   type Invoice,
   type Line,
   type Payment,
-  type Totals,
 } from './books.js';
 import { dueDayUnder } from './dictionaries.js';
 import { fields, restrictHtml, toNumber, toText } from './php.js';
+import { findLocalTaxes, priceLine, readVatRate } from './pricing.js';
 import type { Reply } from './shapes.js';
 
 /** What Dolibarr does to its books, for the routes and the starting data alike. Nothing here refuses. */
@@ -65,11 +66,28 @@ function columnsOf(books: Books, input: Reply, names: string[]): Reply {
   return columns;
 }
 
+export function stripHtml(text: string): string {
+  return text.replace(/<[^>]*>|"/g, '');
+}
+
+/** Version 22 strips each extra field that it is sent with an invoice. */
+function receiveExtraFields(books: Books, sent: unknown): Reply {
+  const strip = (value: unknown): unknown =>
+    books.version === 22 && typeof value === 'string' ? stripHtml(value) : value;
+  const stored = (value: unknown): unknown => (typeof value === 'boolean' ? Number(value) : strip(value));
+  return Object.fromEntries(Object.entries(fields(sent)).map(([name, value]) => [name, stored(value)]));
+}
+
 export function createInvoice(books: Books, input: Reply, at = now()): Invoice {
   const id = books.next('invoice');
   const day = books.dayOf(toNumber(input.date) || at);
   const asked = toText(input.multicurrency_code);
   const knownRate = RATES[asked];
+  const { mandatoryField } = books.installation;
+  const extraFields = {
+    ...(mandatoryField && { [`options_${mandatoryField}`]: '' }),
+    ...receiveExtraFields(books, input.array_options),
+  };
   const invoice: Invoice = {
     id,
     ref: `(PROV${id})`,
@@ -91,21 +109,26 @@ export function createInvoice(books: Books, input: Reply, at = now()): Invoice {
     contacts: [],
     createdAt: at,
     modifiedAt: at,
-    columns: columnsOf(books, input, INVOICE_COLUMNS),
+    columns: columnsOf(books, { ...input, array_options: extraFields }, INVOICE_COLUMNS),
   };
   books.invoices.set(id, invoice);
   const given: unknown[] = Array.isArray(input.lines) ? input.lines : [];
   // The lines as sent count too, though they have no id to renumber. Version 22 puts each new line after them.
   const counted: (Line | undefined)[] = given.map(() => undefined);
   for (const line of given) {
-    const made = addLine(books, invoice, fields(line), counted);
+    const made = addLine(books, invoice, { ...fields(line), price_base_type: 'HT' }, counted);
     if (books.version === 22) counted.push(made);
   }
   return invoice;
 }
 
-export function updateInvoice(books: Books, invoice: Invoice, input: Reply): void {
-  const extraFields = { ...fields(invoice.columns.array_options), ...fields(input.array_options) };
+/** False where an empty mandatory extra field stops it. */
+export function updateInvoice(books: Books, invoice: Invoice, input: Reply): boolean {
+  const sent = receiveExtraFields(books, input.array_options);
+  // Version 16 drops the extra fields that are not among those sent.
+  const replaces = books.version === 16 && Object.keys(sent).length > 0;
+  const extraFields = { ...(!replaces && fields(invoice.columns.array_options)), ...sent };
+  if (extraFields[`options_${books.installation.mandatoryField}`] === '') return false;
   Object.assign(invoice.columns, columnsOf(books, { ...input, array_options: extraFields }, INVOICE_COLUMNS));
   // Members take effect in the order sent, so terms sent after a due date overwrite it.
   for (const [name, value] of Object.entries(input)) {
@@ -115,34 +138,35 @@ export function updateInvoice(books: Books, invoice: Invoice, input: Reply): voi
       invoice.dueDay = dueDayUnder(value, invoice.day);
     if (name === (books.version === 22 ? 'status' : 'statut')) invoice.status = toNumber(value);
   }
+  return true;
 }
 
 /** Builds a line from the input alone, which is why an update blanks whatever it leaves out. */
 export function buildLine(books: Books, invoice: Invoice, id: number, input: Reply): Line {
   const sign = (amount: number): number => (invoice.type === Type.creditNote ? 0 - Math.abs(amount) : amount);
-  const quantity = toNumber(input.qty);
-  const taxRate = parseFloat(toText(input.tva_tx)) || 0;
-  const discountPercent = toNumber(input.remise_percent);
-  const share = ((1 - discountPercent / 100) * toNumber(input.situation_percent ?? 100)) / 100;
   const price = toNumber(input.subprice) || toNumber(input.multicurrency_subprice) / invoice.rate;
   const foreignPrice =
     invoice.rate === 1 ? price : toNumber(input.multicurrency_subprice) || price * invoice.rate;
-  const totalsAt = (unitPrice: number): Totals => {
-    const net = round(unitPrice * quantity * share);
-    const gross = round(unitPrice * quantity * share * (1 + taxRate / 100));
-    return mapTotals({ net, tax: round(gross - net), gross }, sign);
-  };
+  const localTaxes = findLocalTaxes(books, input);
+  const [own, foreign] = [priceLine(input, price, localTaxes), priceLine(input, foreignPrice, localTaxes)];
+  const localColumns = localTaxes.flatMap(({ storedRate, type }, index): [string, string][] => [
+    [`localtax${index + 1}_tx`, storedRate.toFixed(4)],
+    [`localtax${index + 1}_type`, String(type)],
+    [`total_localtax${index + 1}`, sign(own.localAmounts[index] ?? 0).toFixed(8)],
+  ]);
   return {
     id,
-    price: sign(round(price, 5)),
-    foreignPrice: sign(round(foreignPrice, 5)),
-    quantity,
-    taxRate,
-    discountPercent,
-    totals: totalsAt(price),
-    foreignTotals: totalsAt(foreignPrice),
+    price: sign(own.netPrice),
+    foreignPrice: sign(foreign.netPrice),
+    quantity: toNumber(input.qty),
+    taxRate: readVatRate(input),
+    discountPercent: toNumber(input.remise_percent),
+    totals: mapTotals(own.totals, sign),
+    foreignTotals: mapTotals(foreign.totals, sign),
     columns: {
       ...columnsOf(books, input, LINE_COLUMNS),
+      ...Object.fromEntries(localColumns),
+      vat_src_code: /\((.*)\)/.exec(toText(input.tva_tx))?.[1] ?? '',
       date_start: toNumber(input.date_start) || '',
       date_end: toNumber(input.date_end) || '',
     },
@@ -160,6 +184,8 @@ export function addLine(
 ): Line {
   const line = buildLine(books, invoice, books.next('line'), input);
   if (toNumber(input.fk_product)) line.columns.fk_product = toText(input.fk_product);
+  if (toNumber(input.fk_code_ventilation))
+    line.columns.fk_accounting_account = toText(input.fk_code_ventilation);
   if (toNumber(input.rang) === -1) line.columns.rang = String(Math.max(0, ...invoice.lines.map(rankOf)) + 1);
   for (const [index, other] of counted.entries()) {
     if (other && rankOf(line) > 0 && index + 1 >= rankOf(line)) other.columns.rang = String(index + 2);
@@ -173,6 +199,22 @@ export function addUp(invoice: Invoice): void {
   invoice.lines.sort((a, b) => rankOf(a) - rankOf(b) || a.id - b.id);
   invoice.totals = sumTotals(invoice.lines.map((line) => line.totals));
   invoice.foreignTotals = sumTotals(invoice.lines.map((line) => line.foreignTotals));
+  for (const name of ['total_localtax1', 'total_localtax2']) {
+    const total = sum(invoice.lines, (line) => toNumber(line.columns[name]));
+    if (total !== 0 || name in invoice.columns) invoice.columns[name] = total.toFixed(8);
+  }
+}
+
+/** 1000.00 with 21% VAT and 15% IRPF, as Dolibarr's own pages store it. Its API cannot. */
+export function addWithheldDraft(books: Books): void {
+  const lines = [{ desc: 'Consulting', subprice: 1000, qty: 1, tva_tx: 21, product_type: 1 }];
+  const invoice = createInvoice(books, { socid: 1, ref_client: 'IRPF', lines });
+  for (const line of invoice.lines) {
+    line.totals.gross = line.foreignTotals.gross = 1060;
+    const withheld = { localtax2_tx: '-15.0000', localtax2_type: '5', total_localtax2: '-150.00000000' };
+    Object.assign(line.columns, withheld);
+  }
+  addUp(invoice);
 }
 
 export function seriesOf(invoice: Invoice): string {

@@ -1,6 +1,6 @@
 import type { Handler, SandboxReply, SandboxRequest } from '../sandbox.js';
 import { Type, remainder, round, type Books, type Invoice } from './books.js';
-import { BANK_ACCOUNTS, PAYMENT_MODES } from './dictionaries.js';
+import { PAYMENT_MODES } from './dictionaries.js';
 import { close, discountFrom, makeCredit, pay, useAsLine, useAsPayment, type Share } from './invoicing.js';
 import { bodyOf, fail, fields, found, ok, success, toNumber, toText } from './php.js';
 import { amounts, type Renderer } from './render.js';
@@ -15,8 +15,12 @@ export function moneyRoutes(books: Books, render: Renderer): Record<string, Hand
     const mode = PAYMENT_MODES.find(({ id }) => id === toText(input.paymentid))?.code;
     if (!mode) fail(400, 'Payment ID or Payment Code is mandatory');
     if (shares.every(({ amount }) => amount === 0)) fail(400, 'Payment error : TotalAmountEmpty');
-    if (mode === 'CHQ' && !input.chqemetteur) fail(400, 'Emetteur is mandatory when payment code is CHQ');
-    if (!BANK_ACCOUNTS.some(({ id }) => id === toText(input.accountid)))
+    if (toNumber(input.accountid) < 1) fail(400, 'Invalid value specified for `accountid`.');
+    // An account's currency is not looked at, and with the bank module off neither is the account.
+    const { bankAccounts } = books.installation;
+    if (bankAccounts && mode === 'CHQ' && !input.chqemetteur)
+      fail(400, 'Emetteur is mandatory when payment code is CHQ');
+    if (bankAccounts && !bankAccounts.some(({ id }) => id === toText(input.accountid)))
       fail(400, 'Add payment to bank error : ');
     const details = { at: toNumber(input.datepaye), mode, number: toText(input.num_payment), externalRef };
     return ok(pay(books, details, shares, input.closepaidinvoices === 'yes').id);

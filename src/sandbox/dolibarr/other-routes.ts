@@ -1,8 +1,8 @@
 import { simplePdf } from '../pdf.js';
 import type { Handler, SandboxReply } from '../sandbox.js';
 import { COMPANY_CURRENCY, RATES, now, round, sum, type Books, type Customer } from './books.js';
-import { BANK_ACCOUNTS, PAYMENT_MODES, PAYMENT_TERMS, STAFF } from './dictionaries.js';
-import { bodyOf, fail, fields, found, ok, toNumber, toText } from './php.js';
+import { PAYMENT_MODES, PAYMENT_TERMS, STAFF } from './dictionaries.js';
+import { bodyOf, fail, found, ok, toNumber, toText } from './php.js';
 import { amounts, type Renderer } from './render.js';
 import type { Reply } from './shapes.js';
 
@@ -16,6 +16,11 @@ const CUSTOMER_COLUMNS = [
   'tva_intra',
   'ref_ext',
   'client',
+  'typent_code',
+  'cond_reglement_id',
+  'mode_reglement_id',
+  'localtax1_assuj',
+  'localtax2_assuj',
 ];
 
 export function createCustomer(books: Books, input: Reply, at = now()): Customer {
@@ -72,15 +77,19 @@ export function otherRoutes(books: Books, render: Renderer): Record<string, Hand
     'GET /setup/conf/MAIN_MONNAIE': () => ok(COMPANY_CURRENCY),
     'GET /setup/dictionary/payment_types': () => ok(PAYMENT_MODES),
     'GET /setup/dictionary/payment_terms': () => ok(PAYMENT_TERMS),
-    'GET /bankaccounts': () => ok(BANK_ACCOUNTS),
     ...(books.version === 22 && {
       'GET /multicurrencies/bycode/{code}': ({ params: { code = '' } }) =>
         ok({ code, name: code, rate: { rate: RATES[code] ?? fail(404, 'Currency not found') } }),
     }),
     'POST /products': (request) => {
-      const { ref, label, type } = bodyOf(request, 'ref', 'label');
+      const { ref, label, type, tva_tx } = bodyOf(request, 'ref', 'label');
       const id = books.next('product');
-      books.products.set(id, { ref, label, type: String(toNumber(type)) });
+      books.products.set(id, {
+        ref,
+        label,
+        type: String(toNumber(type)),
+        tva_tx: toNumber(tva_tx).toFixed(3),
+      });
       return ok(id);
     },
     'GET /products/{id}': ({ params }) =>
@@ -101,25 +110,6 @@ export function otherRoutes(books: Books, render: Renderer): Record<string, Hand
     },
     'GET /contacts/{id}': ({ params }) =>
       ok({ id: params.id, ...found(books.contacts, params.id, 'Contact') }),
-    'POST /orders': (request) => {
-      const { socid, lines } = bodyOf(request, 'socid');
-      const id = books.next('order');
-      books.orders.set(id, {
-        customerId: toNumber(socid),
-        title: `(PROV${id})`,
-        lines: Array.isArray(lines) ? lines.map(fields) : [],
-      });
-      return ok(id);
-    },
-    'GET /orders/{id}': ({ params }) => {
-      const { title, customerId } = found(books.orders, params.id, 'Order');
-      const invoices = [...books.invoices.values()].filter(({ orderId }) => orderId === Number(params.id));
-      const links =
-        invoices.length > 0
-          ? { facture: Object.fromEntries(invoices.map(({ id }) => [id, String(id)])) }
-          : [];
-      return ok({ id: params.id, ref: title, socid: String(customerId), linkedObjectsIds: links });
-    },
     'GET /invoices/templates/{id}': ({ params }) => {
       const template = books.templates.get(Number(params.id));
       if (!template) return ok(render.template({ total_ttc: 0 }));

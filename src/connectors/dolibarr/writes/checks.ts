@@ -1,8 +1,7 @@
 import { abs, compare, fractionDigits, type Decimal } from '../../../domain/decimal.js';
 import type { FieldPath } from '../../../domain/errors.js';
 import { invalid } from '../../inputs.js';
-import { isRow } from '../../rows.js';
-import { storedText, type Row } from '../wire.js';
+import { storedText } from '../wire.js';
 
 // What version 22 strikes from a note, even outside a tag: a script's URL, and the names of a browser's events.
 const EVENTS =
@@ -18,19 +17,28 @@ const SCRIPT_LIKE = new RegExp(
 // Dolibarr computes in floats, which hold 15 digits.
 const LARGEST = '999999999999';
 
+/** The first thing that Dolibarr would strip from a one-line text. */
+export function findStripped(text: string): string | undefined {
+  return /["<>\\\p{Cc}]|\.\.\/|&(?:#\w+|\w{2,});/u.exec(text)?.[0];
+}
+
+/** The first thing that Dolibarr would strip from a note or a description. */
+export function findScript(text: string): string | undefined {
+  return SCRIPT_LIKE.exec(text)?.[0];
+}
+
 /** A one-line text, which Dolibarr would otherwise cut, or strip of some characters. */
 export function checkedText(value: string, longest: number, field: FieldPath): string {
   if (value.length > longest) throw invalid(`Dolibarr keeps at most ${longest} characters here.`, field);
-  const lost = /["<>\\\p{Cc}]|\.\.\/|&(?:#\w+|\w{2,});/u.exec(value);
-  if (lost) throw invalid(`Dolibarr would drop ${JSON.stringify(lost[0])} from this text.`, field);
+  const lost = findStripped(value);
+  if (lost) throw invalid(`Dolibarr would drop ${JSON.stringify(lost)} from this text.`, field);
   return value;
 }
 
 /** A note or a description, as it is to be sent. */
 export function checkedRichText(value: string, field: FieldPath): string {
-  const lost = SCRIPT_LIKE.exec(value);
-  if (lost)
-    throw invalid(`Dolibarr takes ${JSON.stringify(lost[0])} for a script, and would drop it.`, field);
+  const lost = findScript(value);
+  if (lost) throw invalid(`Dolibarr takes ${JSON.stringify(lost)} for a script, and would drop it.`, field);
   return storedText(value);
 }
 
@@ -42,15 +50,8 @@ export function checkedNumber(value: Decimal, digits: number, field: FieldPath):
   return value;
 }
 
-export function checkedPercent(value: Decimal, field: FieldPath): Decimal {
-  if (value.startsWith('-') || compare(value, '100') > 0)
-    throw invalid(`A percentage is from 0 to 100, and this is ${value}.`, field);
+export function checkedPercent(value: Decimal, field: FieldPath, lowest: Decimal = '0'): Decimal {
+  if (compare(value, lowest) < 0 || compare(value, '100') > 0)
+    throw invalid(`A percentage is from ${lowest} to 100, and this is ${value}.`, field);
   return checkedNumber(value, 4, field);
-}
-
-export function checkedExtraFields(value: unknown, field: FieldPath): Row {
-  const fits = ([name, content]: [string, unknown]): boolean =>
-    /^options_\w+$/.test(name) && (content === null || typeof content !== 'object');
-  if (isRow(value) && Object.entries(value).every(fits)) return value;
-  throw invalid('Expected an object of simple values, whose keys are "options_" and a field\'s code.', field);
 }

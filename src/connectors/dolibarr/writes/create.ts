@@ -1,43 +1,63 @@
-import { sign } from '../../../domain/decimal.js';
+import { sign, sum, type Decimal } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
 import { isCurrencyCode } from '../../../domain/money.js';
 import type { DolibarrCreateInput } from '../../../generated/schema.js';
-import type { CallContext } from '../../../upstream/call-context.js';
+import type { Expectation } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
 import type { CreateRequest, PlanContext, Steps, Write } from '../../writes.js';
-import { linksOf } from '../extras.js';
+import type { Api } from '../api.js';
 import { KINDS, factsOf } from '../invoice.js';
 import { companyOf } from '../setup.js';
-import { among } from '../sql-filters.js';
-import { idOf, rowsOf, textOf } from '../wire.js';
+import { resembles } from '../sql-filters.js';
+import { idOf, rowsOf, textOf, type Row } from '../wire.js';
 import { checkedNumber } from './checks.js';
-import { newLine, priced } from './lines.js';
-import { timestampOf } from './lookups.js';
+import { readExtraFields, requireStorable } from './extra-fields.js';
+import { createFromOrder, planFromOrder, type OrderPlan } from './from-order.js';
+import { toHeadMembers } from './head.js';
+import { loadCustomerRow } from './installation.js';
+import { priced, toNewLine, type LineMembers } from './line-members.js';
+import { toTimestamp } from './lookups.js';
+import { computeTotals, expectTotals } from './pricing.js';
+import { claimCycle, findFreeCycle } from './progress.js';
 import { rankedForCreate } from './ranks.js';
+import { inconclusive, loadRow, requireRows } from './records.js';
+import { underLine } from './snapshot.js';
+import { loadStatusCode } from './status.js';
 import type { Body, Tools } from './tools.js';
 import { deleteInvoice } from './transitions.js';
-import { headOf, putHead } from './update.js';
 
 interface CreatePlan {
   head: Body;
   lines: Body[];
-  orderId?: number;
+  expected: Expectation;
 }
 
-export function invoiceCreate(tools: Tools): Write<CreateRequest, CreatePlan> {
+/** What Dolibarr's own pages copy from the customer to a new invoice, with the names in the snapshot. */
+const CUSTOMER_DEFAULTS = {
+  cond_reglement_id: 'paymentTermsId',
+  mode_reglement_id: 'paymentModeId',
+  fk_account: 'bankAccountId',
+};
+
+export function invoiceCreate(tools: Tools): Write<CreateRequest, CreatePlan | OrderPlan> {
+  const { api } = tools;
   return {
     plan(request, context) {
       const options = (request.options ?? {}) as DolibarrCreateInput;
       return options.orderId == null
         ? planInvoice(tools, request, options, context)
-        : planFromOrder(tools, request, options.orderId, context);
+        : planFromOrder(api, request, options.orderId, context);
     },
-    async run(plan, steps) {
-      return {
-        invoiceKey: await (plan.orderId
-          ? createFromOrder(tools, plan.orderId, plan.head, steps)
-          : create(tools, plan, steps)),
-      };
+    run: async (plan, steps) => ({
+      invoiceKey: await ('orderId' in plan ? createFromOrder(api, plan, steps) : create(tools, plan, steps)),
+    }),
+    expect: (_request, { expected }) => expected,
+    async undo(_plan, steps, { invoiceKey }) {
+      if (invoiceKey === undefined) return false;
+      if ((await steps.remember('status', () => loadStatusCode(tools, invoiceKey, steps.calls))) !== '0')
+        return false;
+      await deleteInvoice(tools, invoiceKey, steps);
+      return true;
     },
   };
 }
@@ -52,13 +72,27 @@ async function planInvoice(
   const company = await companyOf(api, calls);
   const { customer, kind, currency = company.currency } = request;
   const foreign = currency !== company.currency;
+  const { body: given, values } = await toHeadMembers(api, request, calls);
   const head: Body = {
     socid: customer.key,
     type: KINDS.indexOf(kind),
-    date: await timestampOf(api, await context.today(), ['issuedOn'], calls),
-    ...(await headOf(api, request, calls)),
-    ...(await sourceOf(request, options, context)),
+    date: await toTimestamp(api, await context.today(), ['issuedOn'], calls),
+    ...given,
+    ...(await resolveSource(request, options, context)),
   };
+  values.currency = currency;
+  // The marker stands in for an empty reference.
+  if (values.externalReference === null) delete values.externalReference;
+  if (head.fk_facture_source) values.sourceInvoice = idOf(head.fk_facture_source);
+  const customerRow = await loadCustomerRow(api, customer.key, calls);
+  for (const [member, name] of kind === 'CREDIT_NOTE' ? [] : Object.entries(CUSTOMER_DEFAULTS)) {
+    const id = idOf(customerRow[member]);
+    if (id !== null && !(member in head)) head[member] = values[name] = id;
+  }
+  if (kind === 'PROGRESS') {
+    Object.assign(head, { situation_cycle_ref: await findFreeCycle(api, calls), situation_counter: 1 });
+    Object.assign(values, { situationCycle: { not: null }, situationCounter: '1' });
+  }
   if (foreign) {
     // Version 16 has no such list, so `run` checks as well.
     if (
@@ -73,7 +107,7 @@ async function planInvoice(
     const field = ['dolibarr', 'exchangeRate'];
     if (!foreign || sign(options.exchangeRate) <= 0)
       throw invalid('A rate is above zero, and goes with a foreign currency.', field);
-    head.multicurrency_tx = checkedNumber(options.exchangeRate, 8, field);
+    head.multicurrency_tx = values.exchangeRate = checkedNumber(options.exchangeRate, 8, field);
   }
   const signs = request.lines.map(({ unitPrice }) => sign(unitPrice));
   if (kind === 'CREDIT_NOTE' && signs.includes(1) && signs.includes(-1)) {
@@ -83,13 +117,31 @@ async function planInvoice(
       'unitPrice',
     ]);
   }
-  const lines: Body[] = [];
-  for (const [index, line] of request.lines.entries())
-    lines.push(priced(await newLine(api, line, kind, ['lines', index], calls), foreign));
-  return { head, lines: rankedForCreate(lines) };
+  const made: LineMembers[] = [];
+  for (const [index, line] of request.lines.entries()) {
+    const at = ['lines', index];
+    const members = await toNewLine(api, line, { kind, customer: customerRow }, at, calls);
+    await requireStorable(api, readExtraFields(members.body), [...at, 'dolibarr', 'extraFields'], calls);
+    made.push(members);
+  }
+  const lines = rankedForCreate(made);
+  const rules = { ...api.settings, isCreditNote: kind === 'CREDIT_NOTE', rate: null };
+  const totals = lines.map(({ body }) =>
+    computeTotals(body, body.multicurrency_subprice as Decimal, 'HT', rules),
+  );
+  const [net, gross] = [sum(totals.map((line) => line.net)), sum(totals.map((line) => line.gross))];
+  Object.assign(values, expectTotals({ net, gross }, lines.length, company.currency));
+  for (const [index, line] of lines.entries())
+    Object.assign(values, underLine(`new${index + 1}`, line.values));
+  return {
+    head,
+    lines: lines.map(({ body }) => priced(body, foreign)),
+    // The core takes the lines in the order given, and `position` can change that.
+    expected: { values, mayChange: ['lines.*'] },
+  };
 }
 
-async function sourceOf(
+async function resolveSource(
   { customer, kind }: CreateRequest,
   { sourceInvoice }: DolibarrCreateInput,
   context: PlanContext,
@@ -121,12 +173,34 @@ function unknownCurrency(currency: string): Refusal {
   return invalid(`The currency ${currency} is not set up in Dolibarr's multi-currency module.`, ['currency']);
 }
 
+/** The customer's invoices with this reference. */
+async function loadNamesakes(
+  api: Api,
+  customerKey: string,
+  reference: string,
+  { calls }: Steps,
+): Promise<Row[]> {
+  const listed = await api.get('/invoices', calls, {
+    // On version 16, a key that sees only its own customers gets no rows without this.
+    thirdparty_ids: customerKey,
+    sqlfilters: resembles('t.ref_ext', reference),
+    properties: 'id,ref_ext,lines',
+    limit: 0,
+  });
+  const rows = requireRows(listed ?? [], 'list').filter((row) => row.ref_ext === reference);
+  // An empty list is checked against the reference's own route, which takes only plain text.
+  if (rows.length > 0 || !/^[\w-]+$/.test(reference)) return rows;
+  const row = await api.row(`/invoices/ref_ext/${reference}`, calls, { contact_list: -1 });
+  return requireRows(row ? [row] : [], 'id').filter(
+    ({ socid, ref_ext }) => idOf(socid) === customerKey && ref_ext === reference,
+  );
+}
+
 async function create(tools: Tools, { head, lines }: CreatePlan, steps: Steps): Promise<string> {
-  const { api, invoices } = tools;
+  const { api } = tools;
   const { marker } = steps;
   const reference = textOf(head.ref_ext) ?? marker;
-  const namesakes = (): ReturnType<Tools['invoices']['rowsWith']> =>
-    invoices.rowsWith('ref_ext', reference, 'id,ref_ext,socid,lines', steps.calls);
+  const namesakes = (): Promise<Row[]> => loadNamesakes(api, String(head.socid), reference, steps);
   // A caller's own reference need not be unique. The marker is in the lines too; with none, only a new id tells.
   const earlier =
     reference === marker || lines.length > 0
@@ -143,70 +217,26 @@ async function create(tools: Tools, { head, lines }: CreatePlan, steps: Steps): 
       const ours = (await namesakes()).filter((row) => {
         if (reference === marker) return true;
         if (lines.length > 0) return rowsOf(row.lines).some((line) => line.ref_ext === marker);
-        return idOf(row.socid) === head.socid && !earlier.includes(idOf(row.id));
+        return !earlier.includes(idOf(row.id));
       });
-      return (ours.length === 1 && idOf(ours[0]?.id)) || undefined;
+      if (ours.length > 1) inconclusive('Several new invoices have this reference.');
+      return idOf(ours[0]?.id) ?? undefined;
     },
   });
+  if (typeof head.situation_cycle_ref === 'number') {
+    steps.leftBehind(`Draft invoice ${key} was made, and may share its progress cycle with another.`);
+    await claimCycle(api, key, head.situation_cycle_ref, steps);
+    steps.leftBehind(null);
+  }
   const currency = textOf(head.multicurrency_code);
   if (currency === null) return key;
   // A currency that is not set up silently becomes the company's.
   const stored = await steps.remember('currency', async () =>
-    textOf((await invoices.row(key, 'id,multicurrency_code', steps.calls))?.multicurrency_code),
+    textOf((await loadRow(api, key, steps.calls))?.multicurrency_code),
   );
   if (stored === currency) return key;
   steps.leftBehind(`Draft invoice ${key} was made in the company's currency.`);
   await deleteInvoice(tools, key, steps);
   steps.leftBehind(null);
   throw unknownCurrency(currency);
-}
-
-async function planFromOrder(
-  { api }: Tools,
-  request: CreateRequest,
-  orderId: number,
-  { calls }: PlanContext,
-): Promise<CreatePlan> {
-  const { sourceInvoice, exchangeRate } = request.options as DolibarrCreateInput;
-  const field = ['dolibarr', 'orderId'];
-  if (
-    request.lines.length > 0 ||
-    request.kind !== 'STANDARD' ||
-    sourceInvoice != null ||
-    exchangeRate != null
-  ) {
-    throw invalid(
-      'An order makes a standard invoice with its own lines and rate, so leave those out.',
-      field,
-    );
-  }
-  const order = orderId > 0 ? await api.row(`/orders/${orderId}`, calls) : undefined;
-  if (idOf(order?.socid) !== request.customer.key)
-    throw new Refusal('NOT_FOUND', `This customer has no order ${orderId}.`, field);
-  const currency = textOf(order?.multicurrency_code) ?? (await companyOf(api, calls)).currency;
-  if ((request.currency ?? currency) !== currency)
-    throw invalid(`The order is in ${currency}.`, ['currency']);
-  return { orderId, head: await headOf(api, request, calls), lines: [] };
-}
-
-/** The route takes no marker, so the new invoice is known only as a new link of the order. */
-async function createFromOrder(tools: Tools, orderId: number, head: Body, steps: Steps): Promise<string> {
-  const { api, invoices } = tools;
-  const linked = async (calls: CallContext): Promise<string[]> =>
-    linksOf(await api.row(`/orders/${orderId}`, calls)).facture ?? [];
-  const earlier = await steps.remember('links', () => linked(steps.calls));
-  const key = await steps.once('create', {
-    send: () => api.create(`/invoices/createfromorder/${orderId}`, steps.calls),
-    async find() {
-      const added = (await linked(steps.calls)).filter((id) => !earlier.includes(id));
-      const rows = await invoices.rowsWhere(among('t.rowid', added), 'id,ref_ext', steps.calls);
-      const unclaimed = rows.filter((row) => textOf(row.ref_ext) === null);
-      return (unclaimed.length === 1 && idOf(unclaimed[0]?.id)) || undefined;
-    },
-  });
-  steps.leftBehind(
-    `Draft invoice ${key} was made from the order, without the dates, notes and references given.`,
-  );
-  await putHead(tools, key, { ...head, ref_ext: textOf(head.ref_ext) ?? steps.marker }, steps);
-  return key;
 }

@@ -1,4 +1,4 @@
-import { compare } from '../../../domain/decimal.js';
+import { compare, subtract } from '../../../domain/decimal.js';
 import { Refusal, type FieldPath } from '../../../domain/errors.js';
 import type { Invoice } from '../../../domain/invoice.js';
 import type { CallContext } from '../../../upstream/call-context.js';
@@ -7,7 +7,9 @@ import type { CreditRequest, OwnRequest, Write } from '../../writes.js';
 import type { Api } from '../api.js';
 import { creditRows } from '../credits.js';
 import { factsOf } from '../invoice.js';
-import { amountOf, idOf } from '../wire.js';
+import { amountOf, idOf, unreadable } from '../wire.js';
+import { inconclusive, loadLineRows } from './records.js';
+import { INVOICE_AMOUNTS } from './snapshot.js';
 import { closeCovered } from './status.js';
 import type { Tools } from './tools.js';
 
@@ -63,21 +65,45 @@ export function useCredit(tools: Tools, noun: 'discount' | 'deposit'): Write<Cre
           ),
         async () =>
           asLine
-            ? (await api.rows(`/invoices/${key}/lines`, steps.calls)).some(
+            ? (await loadLineRows(api, key, steps.calls)).some(
                 (line) => idOf(line.fk_remise_except) === creditKey,
               )
-            : (await creditRows(api, customerKey, 'used', steps.calls)).some(
-                (row) => idOf(row.rowid) === creditKey && idOf(row.fk_facture) === key,
-              ),
+            : isUsedOn(api, { key, customerKey, creditKey }, steps.calls),
       );
       steps.leftBehind(`The ${noun} is used on the invoice.`);
       return settles ? closeCovered(tools, key, steps) : undefined;
     },
+    expect: ({ invoice, credit }, { asLine }) => ({
+      values: {
+        // A foreign credit is converted from the company's currency.
+        amountDue: {
+          near: subtract(invoice.amountDue.amount, credit.amount.amount),
+          roundings: Math.ceil(Number(factsOf(invoice).rate ?? 0)),
+        },
+        ...(asLine && { lineCount: String((invoice.lines?.length ?? 0) + 1) }),
+      },
+      mayChange: asLine ? [...INVOICE_AMOUNTS, 'lines.*.position'] : ['extraFields.*'],
+    }),
   };
 }
 
+async function isUsedOn(
+  api: Api,
+  { key, customerKey, creditKey }: Pick<UsePlan, 'key' | 'customerKey' | 'creditKey'>,
+  calls: CallContext,
+): Promise<boolean> {
+  for (const filter of ['used', 'available'] as const) {
+    const row = (await creditRows(api, customerKey, filter, calls)).find(
+      ({ rowid }) => idOf(rowid) === creditKey,
+    );
+    if (row) return idOf(row.fk_facture) === key;
+  }
+  return inconclusive("The credit is not among the customer's.");
+}
+
 async function isCredit(api: Api, key: string, calls: CallContext): Promise<boolean> {
-  return (await api.row(`/invoices/${key}/discount`, calls)) !== undefined;
+  const row = await api.row(`/invoices/${key}/discount`, calls);
+  return row !== undefined && (idOf(row.id) !== null || unreadable('id'));
 }
 
 /** A credit note or deposit can be open, though its amount has become the customer's credit. The invoice does not show it. */
@@ -118,5 +144,6 @@ export function makeCreditAvailable(tools: Tools): Write<OwnRequest, { key: stri
       // Dolibarr leaves a deposit open.
       return closeCovered(tools, key, steps);
     },
+    expect: () => ({ values: { status: 'PAID' }, mayChange: ['amountDue', 'extraFields.*'] }),
   };
 }

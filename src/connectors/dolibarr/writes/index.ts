@@ -1,7 +1,8 @@
 import type { Writes } from '../../writes.js';
 import { invoiceCreate } from './create.js';
 import { makeCreditAvailable, useCredit } from './credits.js';
-import { lineAdd, lineRemove, lineUpdate } from './lines.js';
+import { lineUpdate } from './line-update.js';
+import { lineAdd, lineRemove } from './lines.js';
 import { paymentRecord, paymentUpdate } from './payments.js';
 import { contactAdd, contactRemove, customerCreate } from './people.js';
 import type { Tools } from './tools.js';

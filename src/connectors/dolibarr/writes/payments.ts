@@ -1,15 +1,19 @@
-import { divide, sign, type Decimal } from '../../../domain/decimal.js';
+import { compare, divide, sign, sum, toDecimal, type Decimal } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
 import type { DolibarrPaymentInput } from '../../../generated/schema.js';
+import type { CallContext } from '../../../upstream/call-context.js';
 import { invalid } from '../../inputs.js';
 import { step } from '../../steps.js';
 import type { PaymentRequest, PaymentUpdateRequest, Write } from '../../writes.js';
+import type { Api } from '../api.js';
 import { factsOf } from '../invoice.js';
 import { markerOf, paymentRows, paymentTag } from '../payments.js';
-import { textOf, unreadable, type Row } from '../wire.js';
+import { companyOf } from '../setup.js';
+import { amountOf, textOf, unreadable, type Row } from '../wire.js';
 import { checkedNumber, checkedText } from './checks.js';
 import { requireNoCredit } from './credits.js';
-import { bankAccountOf, idOfCode, timestampOf } from './lookups.js';
+import { findBankAccount, findCodeId, toTimestamp } from './lookups.js';
+import { inconclusive, loadRow } from './records.js';
 import { closeCovered } from './status.js';
 import type { Body, Tools } from './tools.js';
 
@@ -23,6 +27,54 @@ interface PaymentPlan {
 }
 
 const REFERENCE_LENGTH = 50;
+const MARKER_LENGTH = 36;
+const ACCOUNT_FIELD = ['dolibarr', 'bankAccountId'];
+/** Dolibarr wants an account even with its bank module off, and then ignores it. With the module on, this one is refused. */
+const NO_ACCOUNT = 2_147_483_647;
+
+/** Dolibarr converts a payment into the company's currency, and books it unconverted in any other. */
+async function chooseAccount(
+  api: Api,
+  id: number | undefined,
+  currency: string | undefined,
+  calls: CallContext,
+): Promise<number> {
+  const account = await findBankAccount(api, id, ACCOUNT_FIELD, calls);
+  if (!account) return id ?? NO_ACCOUNT;
+  const company = await companyOf(api, calls);
+  if (![currency, company.currency].includes(account.currency ?? company.currency)) {
+    const message = `Bank account ${account.id} is in ${account.currency}, and Dolibarr would book this amount of ${currency} there unconverted. Choose an account in ${[...new Set([currency, company.currency])].join(' or ')}.`;
+    throw invalid(message, ACCOUNT_FIELD);
+  }
+  return Number(account.id);
+}
+
+async function sendPayment(api: Api, body: Body, calls: CallContext): Promise<string> {
+  try {
+    return await api.create('/invoices/paymentsdistributed', calls, body);
+  } catch (error) {
+    if (!(error instanceof Refusal && body.accountid === NO_ACCOUNT && error.message.includes('to bank')))
+      throw error;
+    const message = `The API key may not read the bank accounts, so name one here, or in the backend's "bankAccountId".`;
+    throw invalid(message, ACCOUNT_FIELD);
+  }
+}
+
+/** Undefined only where the payments that are listed add up to what the invoice says is paid. */
+async function findPayment(
+  api: Api,
+  invoiceKey: string,
+  matches: (row: Row) => boolean,
+  calls: CallContext,
+): Promise<Row | undefined> {
+  const rows = await paymentRows(api, invoiceKey, calls);
+  const found = rows.find(matches);
+  if (found) return found;
+  const paid = toDecimal((await loadRow(api, invoiceKey, calls))?.totalpaid) ?? '0';
+  if (compare(sum(rows.map((row) => amountOf(row, 'amount'))), paid) !== 0)
+    inconclusive("The invoice's list of payments does not add up to what is paid on it.");
+  return undefined;
+}
 
 /** Always through `paymentsdistributed`: the route for "the remainder" can book the whole total again. */
 export function paymentRecord(tools: Tools): Write<PaymentRequest, PaymentPlan> {
@@ -65,17 +117,17 @@ export function paymentRecord(tools: Tools): Write<PaymentRequest, PaymentPlan> 
           plan.toClose.push(invoice.key);
       }
       const [paymentid, accountid] = await Promise.all([
-        idOfCode(api, 'payment_types', mode, ['dolibarr', 'paymentMode'], calls),
-        bankAccountOf(
+        findCodeId(api, 'payment_types', mode, ['dolibarr', 'paymentMode'], calls),
+        chooseAccount(
           api,
           options.bankAccountId ?? api.settings.bankAccountId,
-          ['dolibarr', 'bankAccountId'],
+          allocations[0]?.invoice.currency,
           calls,
         ),
       ]);
       plan.body = {
         arrayofamounts: amounts,
-        datepaye: await timestampOf(api, paidOn, ['paidOn'], calls),
+        datepaye: await toTimestamp(api, paidOn, ['paidOn'], calls),
         paymentid,
         accountid,
         closepaidinvoices: closes && allocations.some(({ settles }) => settles) ? 'yes' : 'no',
@@ -90,14 +142,10 @@ export function paymentRecord(tools: Tools): Write<PaymentRequest, PaymentPlan> 
     },
     async run({ body, invoiceKey, foreignShares, toClose }, steps) {
       const { marker } = steps;
-      const booked = async (): Promise<Row | undefined> =>
-        (await paymentRows(api, invoiceKey, steps.calls)).find((row) => markerOf(row) === marker);
+      const booked = (): Promise<Row | undefined> =>
+        findPayment(api, invoiceKey, (row) => markerOf(row) === marker, steps.calls);
       const id = await steps.once<string | null>('pay', {
-        send: () =>
-          api.create('/invoices/paymentsdistributed', steps.calls, {
-            ...body,
-            ref_ext: paymentTag(marker, foreignShares),
-          }),
+        send: () => sendPayment(api, { ...body, ref_ext: paymentTag(marker, foreignShares) }, steps.calls),
         find: async () => ((await booked()) ? null : undefined),
       });
       steps.leftBehind('The payment is recorded.');
@@ -108,6 +156,20 @@ export function paymentRecord(tools: Tools): Write<PaymentRequest, PaymentPlan> 
           'number',
           async () => textOf((await booked())?.ref) ?? unreadable('ref'),
         ),
+      };
+    },
+    expect({ allocations }, { foreignShares }, invoiceKey) {
+      const [, amount] = foreignShares.find(([key]) => key === invoiceKey) ?? [];
+      const invoice = allocations.find((share) => share.invoice.key === invoiceKey)?.invoice;
+      if (
+        !amount ||
+        !invoice ||
+        paymentTag('x'.repeat(MARKER_LENGTH), foreignShares).includes(` ${invoiceKey}=`)
+      )
+        return {};
+      // A share that has no room in the tag reads as converted from the company's currency.
+      return {
+        values: { 'payment.amount': { near: amount, roundings: Math.ceil(Number(factsOf(invoice).rate)) } },
       };
     },
   };
@@ -144,11 +206,11 @@ export function paymentUpdate({
         'renumber',
         () => api.write('PUT', `/invoices/payments/${id}`, steps.calls, { num_payment: reference }),
         async () =>
-          (await paymentRows(api, invoiceKey, steps.calls)).some(
-            ({ ref, num }) => ref === paymentKey && num === reference,
-          ),
+          (await findPayment(api, invoiceKey, ({ ref }) => ref === paymentKey, steps.calls))?.num ===
+          reference,
       );
       return { paymentKey };
     },
+    expect: () => ({}),
   };
 }

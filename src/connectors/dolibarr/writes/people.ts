@@ -10,8 +10,9 @@ import { step } from '../../steps.js';
 import type { CustomerRequest, OwnRequest, Steps, Write } from '../../writes.js';
 import { contactsOf } from '../extras.js';
 import { resembles } from '../sql-filters.js';
-import { idOf } from '../wire.js';
+import { idOf, unreadable } from '../wire.js';
 import { checkedText } from './checks.js';
+import { requireRows } from './records.js';
 import type { Body, Tools } from './tools.js';
 
 interface ContactPlan {
@@ -25,7 +26,7 @@ interface ContactPlan {
 const STAFF_ROLE = 'SALESREPFOLL';
 
 /** The entries of the invoice's contacts that are, or may be, this contact in this role. */
-async function entriesOf(
+async function loadEntries(
   { api, invoices }: Tools,
   { key, id, role }: Omit<ContactPlan, 'before'>,
   calls: CallContext,
@@ -47,7 +48,7 @@ async function planContact(
     id: String(contactId),
     role: role === 'SALES_REPRESENTATIVE' ? STAFF_ROLE : role,
   };
-  return { ...link, before: (await entriesOf(tools, link, calls)).length };
+  return { ...link, before: (await loadEntries(tools, link, calls)).length };
 }
 
 export function contactAdd(tools: Tools): Write<OwnRequest, ContactPlan> {
@@ -77,8 +78,8 @@ export function contactAdd(tools: Tools): Write<OwnRequest, ContactPlan> {
       }
       return planContact(tools, request, calls);
     },
-    run: (plan, steps) =>
-      step(
+    async run(plan, steps) {
+      await step(
         steps,
         'add contact',
         () =>
@@ -92,10 +93,16 @@ export function contactAdd(tools: Tools): Write<OwnRequest, ContactPlan> {
               throw error;
           }),
         async () => {
-          const entries = await entriesOf(tools, plan, steps.calls);
+          const entries = await loadEntries(tools, plan, steps.calls);
           return entries.length > plan.before || entries.some(({ role }) => role === plan.role);
         },
-      ),
+      );
+      // Version 16 does not list staff.
+      if (plan.role !== STAFF_ROLE && (await loadEntries(tools, plan, steps.calls)).length === 0)
+        throw new Refusal('REJECTED_BY_BACKEND', 'Dolibarr did not add the contact.');
+      return undefined;
+    },
+    expect: () => ({}),
   };
 }
 
@@ -112,7 +119,7 @@ export function contactRemove(tools: Tools): Write<OwnRequest, ContactPlan> {
     },
     async run(plan, steps) {
       const isOff = async (): Promise<boolean> =>
-        (await entriesOf(tools, plan, steps.calls)).length < plan.before;
+        (await loadEntries(tools, plan, steps.calls)).length < plan.before;
       await step(
         steps,
         'remove contact',
@@ -122,6 +129,7 @@ export function contactRemove(tools: Tools): Write<OwnRequest, ContactPlan> {
       if (!(await isOff())) throw notThere();
       return undefined;
     },
+    expect: () => ({}),
   };
 }
 
@@ -149,9 +157,16 @@ export function customerCreate({ api }: Tools): Write<CustomerRequest, Body> {
       const query = { sqlfilters: resembles('t.ref_ext', steps.marker), properties: 'id' };
       const customerKey = await steps.once('create', {
         send: () => api.create('/thirdparties', steps.calls, { ...body, ref_ext: steps.marker }),
-        find: async () => idOf((await api.rows('/thirdparties', steps.calls, query))[0]?.id) ?? undefined,
+        async find() {
+          const listed = await api.get('/thirdparties', steps.calls, query);
+          // Dolibarr says "no match" with a 404 here, so an empty list is not its answer.
+          return listed === undefined
+            ? undefined
+            : (idOf(requireRows(listed, 'list')[0]?.id) ?? unreadable('list'));
+        },
       });
       return { customerKey };
     },
+    expect: () => ({}),
   };
 }

@@ -1,6 +1,5 @@
 import { Refusal } from '../../../domain/errors.js';
 import { idOf, type Row } from '../wire.js';
-import type { Body } from './tools.js';
 
 /*
  * Dolibarr sorts lines by `rang`, then by id. A new line whose rank R is within the number of lines renumbers the
@@ -16,13 +15,13 @@ interface Ranked {
  * The lines of a new invoice, each at its place (`rang`, from 1) or else in the order given. Version 22 counts the
  * lines that it was sent and those that it has made, so only ranks above both leave the order alone.
  */
-export function rankedForCreate(lines: readonly Body[]): Body[] {
-  const ordered = lines.filter(({ rang }) => rang === undefined);
+export function rankedForCreate<Line extends { body: Row }>(lines: readonly Line[]): Line[] {
+  const ordered = lines.filter(({ body }) => body.rang === undefined);
   const placed = lines
-    .filter(({ rang }) => rang !== undefined)
-    .sort((a, b) => Number(a.rang) - Number(b.rang));
-  for (const line of placed) ordered.splice(Number(line.rang) - 1, 0, line);
-  return ordered.map((line, index) => ({ ...line, rang: lines.length + index + 1 }));
+    .filter(({ body }) => body.rang !== undefined)
+    .sort((a, b) => Number(a.body.rang) - Number(b.body.rang));
+  for (const line of placed) ordered.splice(Number(line.body.rang) - 1, 0, line);
+  return ordered.map((line, index) => ({ ...line, body: { ...line.body, rang: lines.length + index + 1 } }));
 }
 
 /** The rank that puts a new line, or the line `key`, at a place, and keeps the others in order. */

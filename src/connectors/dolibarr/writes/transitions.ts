@@ -2,14 +2,19 @@ import { Refusal } from '../../../domain/errors.js';
 import type { DolibarrActionInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { unwrap } from '../../batch.js';
+import type { Expectation } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
 import { step } from '../../steps.js';
-import type { InvoiceRequest, Steps, Write, Writes } from '../../writes.js';
+import type { InvoiceRequest, PlanContext, Steps, Write, Writes } from '../../writes.js';
 import { factsOf } from '../invoice.js';
 import { idOf } from '../wire.js';
 import { checkedText } from './checks.js';
 import { requireNoCredit } from './credits.js';
-import { statusCodeOf } from './status.js';
+import { checkExtraFields, readExtraFields } from './extra-fields.js';
+import { hasBlockedLog } from './installation.js';
+import { loadRow } from './records.js';
+import { comparable } from './snapshot.js';
+import { loadStatusCode } from './status.js';
 import type { Body, Tools } from './tools.js';
 
 interface Transition {
@@ -20,6 +25,13 @@ interface Transition {
   takes: readonly (keyof DolibarrActionInput)[];
   body(options: DolibarrActionInput): Body;
   check?(request: InvoiceRequest, calls: CallContext): Promise<void>;
+  expect?(request: InvoiceRequest, body: Body, context: PlanContext): Expectation | Promise<Expectation>;
+}
+
+interface TransitionPlan {
+  key: string;
+  body: Body;
+  expected: Expectation;
 }
 
 const CLOSE_CODES = {
@@ -31,7 +43,7 @@ const CLOSE_CODES = {
   OTHER: 'other',
 };
 
-function optionsOf({ options }: InvoiceRequest, takes: readonly string[]): DolibarrActionInput {
+function readOptions({ options }: InvoiceRequest, takes: readonly string[]): DolibarrActionInput {
   for (const [name, value] of Object.entries(options ?? {})) {
     if (value != null && !takes.includes(name))
       throw invalid('This mutation does not take this option.', ['dolibarr', name]);
@@ -46,14 +58,28 @@ function closing({ closeCode, closeNote }: DolibarrActionInput): Body {
   };
 }
 
+/** The reason for closing decides whether the rest counts as paid or as lost. */
+function expectClosed({ close_code, close_note }: Body, ...statuses: string[]): Expectation {
+  const given = Object.entries({ closeCode: comparable(close_code), closeNote: comparable(close_note) });
+  return { values: { status: { oneOf: statuses }, ...Object.fromEntries(given.filter(([, text]) => text)) } };
+}
+
+async function checkRedraft({ api }: Tools, { invoice }: InvoiceRequest, calls: CallContext): Promise<void> {
+  await requireNoCredit(api, invoice, ['id'], calls);
+  if (await hasBlockedLog(api, calls)) {
+    const message = "The invoice is in Dolibarr's unalterable log. Correct it with a credit note.";
+    throw new Refusal('INVALID_STATE', message, ['id']);
+  }
+}
+
 /** Issuing a replacement voids its source, whatever has been paid on that since. */
 async function checkReplaced(
-  { invoices }: Tools,
+  { api, invoices }: Tools,
   { invoice }: InvoiceRequest,
   calls: CallContext,
 ): Promise<void> {
   if (invoice.kind !== 'REPLACEMENT') return;
-  const key = idOf((await invoices.row(invoice.key, 'id,fk_facture_source', calls))?.fk_facture_source);
+  const key = idOf((await loadRow(api, invoice.key, calls))?.fk_facture_source);
   const source = key && unwrap((await invoices.get([key], new Set(), calls))[0]);
   if (source && (factsOf(source).hasPayments || factsOf(source).hasCredits)) {
     throw new Refusal(
@@ -65,7 +91,7 @@ async function checkReplaced(
 }
 
 export async function deleteInvoice(tools: Tools, key: string, steps: Steps): Promise<undefined> {
-  const isGone = async (): Promise<boolean> => (await statusCodeOf(tools, key, steps.calls)) === null;
+  const isGone = async (): Promise<boolean> => (await loadStatusCode(tools, key, steps.calls)) === null;
   await step(steps, 'delete', () => tools.api.write('DELETE', `/invoices/${key}`, steps.calls), isGone);
   // Version 16 answers "deleted" where it has refused.
   if (!(await isGone())) throw new Refusal('REJECTED_BY_BACKEND', 'Dolibarr did not delete the invoice.');
@@ -73,26 +99,34 @@ export async function deleteInvoice(tools: Tools, key: string, steps: Steps): Pr
 }
 
 export function transitions(tools: Tools): Writes {
-  const write = (transition: Transition): Write<InvoiceRequest, { key: string; body: Body }> => ({
-    async plan(request, { calls }) {
-      const body = transition.body(optionsOf(request, transition.takes));
-      await transition.check?.(request, calls);
-      return { key: request.invoice.key, body };
+  const write = (transition: Transition): Write<InvoiceRequest, TransitionPlan> => ({
+    async plan(request, context) {
+      const body = transition.body(readOptions(request, transition.takes));
+      await transition.check?.(request, context.calls);
+      const { values, mayChange = [] } = (await transition.expect?.(request, body, context)) ?? {};
+      // An extra field can be a formula over the status.
+      return {
+        key: request.invoice.key,
+        body,
+        expected: { values, mayChange: [...mayChange, 'extraFields.*'] },
+      };
     },
+    expect: (_request, { expected }) => expected,
     run: ({ key, body }, steps) =>
       step(
         steps,
         'change state',
         () => tools.api.write(transition.method, `/invoices/${key}${transition.route}`, steps.calls, body),
-        async () => transition.reached.includes((await statusCodeOf(tools, key, steps.calls)) ?? ''),
+        async () => transition.reached.includes((await loadStatusCode(tools, key, steps.calls)) ?? ''),
       ),
   });
   const invoiceDelete: Write<InvoiceRequest, { key: string }> = {
     plan(request) {
-      optionsOf(request, []);
+      readOptions(request, []);
       return { key: request.invoice.key };
     },
     run: ({ key }, steps) => deleteInvoice(tools, key, steps),
+    expect: () => ({}),
   };
   return {
     invoiceDelete,
@@ -106,14 +140,21 @@ export function transitions(tools: Tools): Writes {
         notrigger: runTriggers === false ? 1 : 0,
       }),
       check: (request, calls) => checkReplaced(tools, request, calls),
+      // With "Force invoice date to validation date", Dolibarr dates the invoice today and works out its due date again.
+      expect: async ({ invoice }, _body, context) => ({
+        values: { issuedOn: { oneOf: [invoice.issuedOn, await context.today()] } },
+        mayChange: ['dueOn'],
+      }),
     }),
-    invoiceRevertToDraft: write({
-      method: 'POST',
-      route: '/settodraft',
-      reached: ['0'],
-      takes: ['warehouseId'],
-      body: ({ warehouseId }) => ({ idwarehouse: warehouseId ?? -1 }),
-      check: ({ invoice }, calls) => requireNoCredit(tools.api, invoice, ['id'], calls),
+    ...(tools.api.settings.allowRedraft && {
+      invoiceRevertToDraft: write({
+        method: 'POST',
+        route: '/settodraft',
+        reached: ['0'],
+        takes: ['warehouseId'],
+        body: ({ warehouseId }) => ({ idwarehouse: warehouseId ?? -1 }),
+        check: (request, calls) => checkRedraft(tools, request, calls),
+      }),
     }),
     invoiceMarkPaid: write({
       method: 'POST',
@@ -121,6 +162,7 @@ export function transitions(tools: Tools): Writes {
       reached: ['2'],
       takes: ['closeCode', 'closeNote'],
       body: closing,
+      expect: (_request, body) => expectClosed(body, 'PAID', ...(body.close_code ? ['UNCOLLECTIBLE'] : [])),
     }),
     invoiceMarkUnpaid: write({
       method: 'POST',
@@ -128,6 +170,7 @@ export function transitions(tools: Tools): Writes {
       reached: ['1'],
       takes: [],
       body: () => ({}),
+      expect: () => ({ values: { closeCode: null, closeNote: null } }),
     }),
     // There is no route for it, but a plain update sets the status.
     invoiceVoid: write({
@@ -141,7 +184,16 @@ export function transitions(tools: Tools): Writes {
           throw invalid('A void takes ABANDON or BAD_CUSTOMER.', ['dolibarr', 'closeCode']);
         return { statut: 3, status: 3, ...closing({ ...options, closeCode }) };
       },
-      check: ({ invoice }, calls) => requireNoCredit(tools.api, invoice, ['id'], calls),
+      async check({ invoice }, calls) {
+        await requireNoCredit(tools.api, invoice, ['id'], calls);
+        await checkExtraFields(
+          tools.api,
+          readExtraFields(await loadRow(tools.api, invoice.key, calls)),
+          calls,
+        );
+      },
+      expect: (_request, body) =>
+        expectClosed(body, body.close_code === CLOSE_CODES.BAD_CUSTOMER ? 'UNCOLLECTIBLE' : 'VOID'),
     }),
   };
 }

@@ -1,96 +1,60 @@
-import type { Day } from '../../../domain/day.js';
-import { Refusal, type FieldPath } from '../../../domain/errors.js';
+import { Refusal } from '../../../domain/errors.js';
 import type { DolibarrUpdateInput } from '../../../generated/schema.js';
-import type { CallContext } from '../../../upstream/call-context.js';
-import { step } from '../../steps.js';
-import type { Steps, UpdateRequest, Write } from '../../writes.js';
-import type { Api } from '../api.js';
-import { checkedExtraFields, checkedRichText, checkedText } from './checks.js';
-import { holds } from './holds.js';
-import { bankAccountOf, idOfCode, timestampOf } from './lookups.js';
+import type { Expectation } from '../../expectation.js';
+import type { UpdateRequest, Write } from '../../writes.js';
+import type { Row } from '../wire.js';
+import { checkExtraFields, mergeExtraFields, readExtraFields } from './extra-fields.js';
+import { holdsHead, putHead, toHeadMembers } from './head.js';
+import { loadRow } from './records.js';
 import type { Body, Tools } from './tools.js';
 
-interface HeadChanges {
-  issuedOn: Day | undefined;
-  dueOn: Day | null | undefined;
-  note: string | null | undefined;
-  options: unknown;
+interface UpdatePlan {
+  key: string;
+  body: Body;
+  /** The update that takes it back. */
+  restore?: Body;
+  expected: Expectation;
 }
 
-/** An invoice's own fields under Dolibarr's names, with only those that were given. */
-export async function headOf(
-  api: Api,
-  { issuedOn, dueOn, note, options: given }: HeadChanges,
-  calls: CallContext,
-): Promise<Body> {
-  const options = (given ?? {}) as DolibarrUpdateInput;
-  const {
-    externalReference,
-    customerReference,
-    privateNote,
-    paymentTerms,
-    paymentMode,
-    bankAccountId,
-    extraFields,
-  } = options;
-  const at = (name: keyof DolibarrUpdateInput): FieldPath => ['dolibarr', name];
-  const body: Body = {};
-  if (issuedOn) body.date = await timestampOf(api, issuedOn, ['issuedOn'], calls);
-  if (note !== undefined) body.note_public = checkedRichText(note ?? '', ['note']);
-  if (privateNote !== undefined) body.note_private = checkedRichText(privateNote ?? '', at('privateNote'));
-  if (externalReference !== undefined)
-    body.ref_ext = checkedText(externalReference ?? '', 255, at('externalReference')).trim();
-  if (customerReference !== undefined) {
-    // Version 22 prefers the second name, and version 16 knows only the first.
-    body.ref_client = body.ref_customer = checkedText(customerReference ?? '', 255, at('customerReference'));
-  }
-  if (paymentTerms != null)
-    body.cond_reglement_id = await idOfCode(api, 'payment_terms', paymentTerms, at('paymentTerms'), calls);
-  if (paymentMode != null)
-    body.mode_reglement_id = await idOfCode(api, 'payment_types', paymentMode, at('paymentMode'), calls);
-  if (bankAccountId != null)
-    body.fk_account = await bankAccountOf(api, bankAccountId, at('bankAccountId'), calls);
-  if (extraFields != null) body.array_options = checkedExtraFields(extraFields, at('extraFields'));
-  // Last, because terms that come after it in the body overwrite it.
-  if (dueOn !== undefined)
-    body.date_lim_reglement = dueOn === null ? '' : await timestampOf(api, dueOn, ['dueOn'], calls);
-  return body;
+/** The stored values of the members that `body` sets, in its order. */
+function pickStored(row: Row, body: Body): Body {
+  const stored: Body = { ...row, ref_customer: row.ref_client };
+  const fields = Object.keys(readExtraFields(body)).map((name) => [name, readExtraFields(row)[name] ?? null]);
+  stored.array_options = Object.fromEntries(fields);
+  return Object.fromEntries(Object.keys(body).map((member) => [member, stored[member] ?? '']));
 }
 
-export function putHead({ api, invoices }: Tools, key: string, body: Body, steps: Steps): Promise<undefined> {
-  const members = Object.keys(body).filter((member) => member !== 'ref_customer');
-  const sent = Object.fromEntries(members.map((member) => [member, body[member]]));
-  return step(
-    steps,
-    'update',
-    () => api.write('PUT', `/invoices/${key}`, steps.calls, body),
-    async () =>
-      holds(api, await invoices.row(key, ['id', ...members].join(','), steps.calls), sent, steps.calls),
-  );
-}
-
-export function invoiceUpdate(tools: Tools): Write<UpdateRequest, { key: string; body: Body }> {
+export function invoiceUpdate({ api }: Tools): Write<UpdateRequest, UpdatePlan> {
   return {
     async plan(request, { calls }) {
       const { invoice, issuedOn } = request;
       if (issuedOn && issuedOn !== invoice.issuedOn && invoice.status !== 'DRAFT') {
-        throw new Refusal(
-          'INVALID_STATE',
-          'The date of an issued invoice cannot change. Revert it to a draft first.',
-          ['issuedOn'],
-        );
+        const message = 'The date of an issued invoice cannot change. Revert it to a draft first.';
+        throw new Refusal('INVALID_STATE', message, ['issuedOn']);
       }
-      const { paymentTerms, extraFields } = (request.options ?? {}) as DolibarrUpdateInput;
+      const { paymentTerms } = (request.options ?? {}) as DolibarrUpdateInput;
       // New terms would move the due date.
       const dueOn = request.dueOn === undefined && paymentTerms != null ? invoice.dueOn : request.dueOn;
-      const body = await headOf(tools.api, { ...request, dueOn }, calls);
-      if (extraFields != null) {
-        // Version 16 replaces the whole set.
-        const before = (await tools.invoices.row(invoice.key, 'id,array_options', calls))?.array_options;
-        body.array_options = Object.assign({}, before, body.array_options);
-      }
-      return { key: invoice.key, body };
+      const { body, values } = await toHeadMembers(api, { ...request, dueOn }, calls);
+      const row = (await loadRow(api, invoice.key, calls)) ?? {};
+      const [stored, changes] = [readExtraFields(row), readExtraFields(body)];
+      const computed = await checkExtraFields(api, { ...stored, ...changes }, calls);
+      if (body.array_options) body.array_options = await mergeExtraFields(api, stored, changes, calls);
+      return {
+        key: invoice.key,
+        body,
+        restore: pickStored(row, body),
+        expected: { values, mayChange: computed },
+      };
     },
-    run: ({ key, body }, steps) => putHead(tools, key, body, steps),
+    run: ({ key, body }, steps) => putHead(api, 'update', key, body, steps),
+    expect: (_request, { expected }) => expected,
+    async undo({ key, restore }, steps) {
+      if (!restore) return false;
+      const isRestored = (): Promise<boolean> => holdsHead(api, key, restore, steps.calls);
+      if (await steps.remember('as it was', isRestored)) return false;
+      await putHead(api, 'restore', key, restore, steps);
+      return isRestored();
+    },
   };
 }
