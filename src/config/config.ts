@@ -28,6 +28,12 @@ const limits = z.strictObject({
   maxDecimalDigits: wholeNumber(1).default(40),
   maxUpstreamCalls: wholeNumber(1).default(2_000),
   requestTimeoutMs: milliseconds.default(30_000),
+  maxConcurrentRequests: wholeNumber(1).default(64),
+  maxQueuedRequests: wholeNumber().default(192),
+  maxRequests: wholeNumber(1).default(2_000),
+  maxUnsentBytesPerCaller: wholeNumber(1).default(50_331_648),
+  maxUnsentBytes: wholeNumber(1).default(100_663_296),
+  sendTimeoutMs: milliseconds.default(30_000),
   maxSockets: wholeNumber().default(1_000),
   maxSocketOperations: wholeNumber(1).default(50),
 });

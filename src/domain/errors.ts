@@ -13,6 +13,7 @@ export type ErrorCode =
   | 'FORBIDDEN'
   | 'LIMIT_EXCEEDED'
   | 'RATE_LIMITED'
+  | 'OVERLOADED'
   | 'STORE_UNAVAILABLE'
   | 'CURSOR_EXPIRED'
   | 'SHUTTING_DOWN';

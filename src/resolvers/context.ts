@@ -1,14 +1,16 @@
 import type { Backend } from '../connectors/backend.js';
 import { locate } from '../connectors/locate.js';
 import type { CustomerPart } from '../domain/customer.js';
+import { BackendError } from '../domain/errors.js';
 import type { Want } from '../domain/invoice.js';
 import { maySee, requireScope, type Viewer } from '../domain/viewer.js';
 import type { Reader } from '../listing/targets.js';
 import type { Sync } from '../sync/sync.js';
-import { createCallContext } from '../upstream/call-context.js';
+import { createCallContext, isCallContext } from '../upstream/call-context.js';
 import type { Writer } from '../writes/writer.js';
 import { createLoaders, type BackendLoaders } from './loaders.js';
 import { admitCustomer, admitInvoice, type CustomerNode, type InvoiceNode } from './nodes.js';
+import type { Pacer, Turns } from './pacing.js';
 
 export interface RequestLimits {
   maxPageSize: number;
@@ -25,6 +27,9 @@ export interface Caller {
   requestId?: string | undefined;
   /** Aborts when the caller has gone. */
   signal?: AbortSignal | undefined;
+  /** Left out, the work waits for nobody: so for a write, and on the command line. */
+  turns?: Turns | undefined;
+  pacer?: Pacer | undefined;
 }
 
 export interface Core {
@@ -46,6 +51,8 @@ export interface RequestContext extends Core, Caller, Reader {
     want: ReadonlySet<CustomerPart>,
   ): CustomerNode | null | Promise<CustomerNode | null>;
   demandLive(): void;
+  /** Runs a read of the store in the caller's turn. Those of `indexOf` do so already. Calls must not nest. */
+  readStore<T>(read: () => Promise<T>): Promise<T>;
   invoiceById(id: string, want?: (backend: Backend) => Want): Promise<InvoiceNode | null>;
   /** After a write: drops all that was read, and starts the deadline and the budgets anew. */
   forget(): void;
@@ -57,7 +64,7 @@ export function createRequestContext(
   { backends, sync, writer, limits }: Core,
   caller: Caller,
 ): RequestContext {
-  const { viewer, requestId, signal } = caller;
+  const { viewer, requestId, signal, turns, pacer } = caller;
   const byBackend = new Map<Backend, BackendLoaders>();
   let deadline = Date.now() + limits.requestTimeoutMs;
   let live = false;
@@ -71,10 +78,34 @@ export function createRequestContext(
         requestId,
         maxCalls: limits.maxUpstreamCalls,
         shareKey: viewer.permissionKey,
+        caller: turns && { name: viewer.name, nextTurn: () => turns.next() },
       };
-      byBackend.set(backend, (own = createLoaders(backend, createCallContext(options))));
+      byBackend.set(backend, (own = createLoaders(backend, createCallContext(options), turns)));
     }
     return own;
+  }
+
+  function readStore<T>(read: () => Promise<T>, until = deadline): Promise<T> {
+    if (!turns) return read();
+    return turns.readStore(() => {
+      if (!signal?.aborted && Date.now() <= until) return read();
+      throw new BackendError('BACKEND_TIMEOUT', 'The request ended before the index had answered.');
+    });
+  }
+
+  /** Each method that takes a CallContext is a read, and goes by that context's deadline. */
+  function readInTurns<T extends object>(source: T): T {
+    return new Proxy(source, {
+      get(target, name): unknown {
+        const member: unknown = Reflect.get(target, name);
+        if (typeof member !== 'function') return member;
+        return (...args: unknown[]): unknown => {
+          const read = (): Promise<unknown> => Reflect.apply(member, target, args) as Promise<unknown>;
+          const calls = args.find(isCallContext);
+          return calls ? readStore(read, calls.deadline) : read();
+        };
+      },
+    });
   }
 
   async function loadInvoice(backend: Backend, key: string, want = NOTHING): Promise<InvoiceNode | null> {
@@ -101,10 +132,16 @@ export function createRequestContext(
     viewer,
     requestId,
     signal,
+    turns,
+    pacer,
+    readStore,
     loaders,
     loadInvoice,
     calls: (backend) => loaders(backend).calls,
-    indexOf: (backend) => sync.source(backend.id),
+    indexOf(backend) {
+      const source = sync.source(backend.id);
+      return source && readInTurns(source);
+    },
     loadCustomer,
     recentCustomer(backend, key, want) {
       const recent = live ? undefined : backend.recentCustomers.find(key, want);

@@ -1,5 +1,14 @@
 import { MapperKind, mapSchema } from '@graphql-tools/utils';
-import { defaultFieldResolver, type GraphQLFieldResolver, type GraphQLSchema } from 'graphql';
+import {
+  defaultFieldResolver,
+  getNamedType,
+  getNullableType,
+  isCompositeType,
+  isListType,
+  type GraphQLFieldConfig,
+  type GraphQLFieldResolver,
+  type GraphQLSchema,
+} from 'graphql';
 import { GatewayError } from '../domain/errors.js';
 import { findFault, whyNeverValid } from '../domain/input.js';
 import { isStaff, requireScope } from '../domain/viewer.js';
@@ -11,10 +20,11 @@ type Resolver = GraphQLFieldResolver<unknown, RequestContext, Args>;
 // These two are about the caller's writes, and check their own scopes.
 const NOT_READS = new Set(['operation', 'uncertainOperations']);
 
-/** Puts the checks that no field may miss on every field: the `read` scope, `@staffOnly`, and limits on arguments. */
+/** Puts on every field what none may miss: the `read` scope, `@staffOnly`, limits on arguments, and taking turns. */
 export function guardSchema(schema: GraphQLSchema): GraphQLSchema {
   return mapSchema(schema, {
-    [MapperKind.OBJECT_FIELD](field, name, typeName) {
+    [MapperKind.OBJECT_FIELD](plain, name, typeName) {
+      const field = paceField(plain, typeName);
       const reads = (typeName === 'Query' && !NOT_READS.has(name)) || typeName === 'Subscription';
       const staffOnly =
         field.astNode?.directives?.some((directive) => directive.name.value === 'staffOnly') ?? false;
@@ -33,6 +43,31 @@ export function guardSchema(schema: GraphQLSchema): GraphQLSchema {
         : { ...field, resolve: guard(field.resolve ?? defaultFieldResolver) };
     },
   });
+}
+
+type Field = GraphQLFieldConfig<unknown, RequestContext, Args>;
+
+/** Root fields and pages start in the caller's turn. So does the building of a list, or of an object that was awaited. */
+function paceField(field: Field, typeName: string): Field {
+  const isList = isListType(getNullableType(field.type));
+  if (!isCompositeType(getNamedType(field.type)) && typeName !== 'Query') return field;
+  if (field.subscribe || !(isList || field.resolve)) return field;
+  const { resolve = defaultFieldResolver } = field;
+  const paced: Resolver = (parent, args, context, info) => {
+    const value: unknown = resolve(parent, args, context, info);
+    const { pacer } = context;
+    if (!pacer) return value;
+    if (!(value instanceof Promise)) return isList ? pacer.paceList(value, info) : value;
+    return value.then((it) => (isList ? pacer.paceList(it, info) : pacer.paceObject(it, info)));
+  };
+  if (typeName !== 'Query' && !field.args?.first) return { ...field, resolve: paced };
+  return {
+    ...field,
+    resolve: (parent, args, context, info) =>
+      context.turns
+        ? context.turns.next().then(() => paced(parent, args, context, info))
+        : paced(parent, args, context, info),
+  };
 }
 
 /** A mutation answers bad values itself, with `userErrors`. */

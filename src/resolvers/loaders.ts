@@ -5,6 +5,7 @@ import type { Batch } from '../connectors/connector.js';
 import type { Customer, CustomerPart } from '../domain/customer.js';
 import type { Invoice, Part } from '../domain/invoice.js';
 import type { CallContext } from '../upstream/call-context.js';
+import type { Turns } from './pacing.js';
 
 /** Gathers one request's reads of one kind of record into batches. Its errors name the backend. */
 export interface RecordLoader<R, P> {
@@ -26,16 +27,17 @@ interface Reads<R, P> {
   hasOwnLoader(part: P): boolean;
 }
 
-export function createLoaders(backend: Backend, calls: CallContext): BackendLoaders {
+/** `turns` holds a batch back until the rows that are built in later turns have added their keys. */
+export function createLoaders(backend: Backend, calls: CallContext, turns?: Turns): BackendLoaders {
   const { connector } = backend;
   return {
     calls,
-    invoices: createRecordLoader(backend, {
+    invoices: createRecordLoader(backend, turns, {
       get: (keys, want) => connector.getInvoices(keys, want, calls),
       complete: (records, parts) => completeInvoices(backend, records, parts, calls),
       hasOwnLoader: (part) => connector.parts?.[part] !== undefined,
     }),
-    customers: createRecordLoader(backend, {
+    customers: createRecordLoader(backend, turns, {
       get: (keys, want) => connector.getCustomers(keys, want, calls),
       complete: (records, parts) => completeCustomers(backend, records, parts, calls),
       hasOwnLoader: (part) => connector.customerParts?.[part] !== undefined,
@@ -45,6 +47,7 @@ export function createLoaders(backend: Backend, calls: CallContext): BackendLoad
 
 function createRecordLoader<R extends { key: string }, P extends keyof R>(
   backend: Backend,
+  turns: Turns | undefined,
   reads: Reads<R, P>,
 ): RecordLoader<R, P> {
   /** A loader whose batch wants every part that any of its callers wanted. */
@@ -64,7 +67,7 @@ function createRecordLoader<R extends { key: string }, P extends keyof R>(
           throw backend.toGatewayError(error);
         }
       },
-      { cacheKeyFn },
+      { cacheKeyFn, ...(turns && { batchScheduleFn: (dispatch) => void turns.last().then(dispatch) }) },
     );
     return (key, parts) => {
       for (const part of parts) wanted.add(part);

@@ -5,6 +5,7 @@ import type { Caller } from '../resolvers/context.js';
 import type { Services } from '../services.js';
 import type { Authenticate } from './auth/authenticate.js';
 import type { Documents } from './graphql/documents.js';
+import type { Limiters } from './limits/limiters.js';
 import type { Admit } from './graphql/operations.js';
 import type { Metrics } from './telemetry/metrics.js';
 
@@ -21,9 +22,11 @@ export interface ServerContext extends ServerDependencies {
   documents: Documents;
   authenticate: Authenticate;
   admit: Admit;
+  limiters: Limiters;
   /**
-   * For a route beside GraphQL: authenticates the request and takes `cost` from the caller's budget. Hand the
-   * result to `services.createContext`. A GatewayError that a route throws becomes its HTTP answer.
+   * For a route beside GraphQL: authenticates the request, takes `cost` from the caller's budget and waits for
+   * its turn. What the route then sends counts as the caller's unsent bytes. Hand the result to
+   * `services.createContext`. A GatewayError that a route throws becomes its HTTP answer.
    */
   authenticateCaller(request: FastifyRequest, reply: FastifyReply, cost: number): Promise<Caller>;
 }

@@ -23,6 +23,7 @@ const STATUSES: Record<ErrorCode, number> = {
   CALL_BUDGET_EXCEEDED: 502,
   BACKEND_RATE_LIMITED: 503,
   STORE_UNAVAILABLE: 503,
+  OVERLOADED: 503,
   SHUTTING_DOWN: 503,
   BACKEND_TIMEOUT: 504,
 };
@@ -33,6 +34,16 @@ export function limitExceeded(limits: Limits, limit: keyof Limits, what: string)
     limit,
     max,
   });
+}
+
+/** For a request that would be served at a quieter moment. It has changed nothing. */
+export function overloaded(limits: Limits, limit: keyof Limits, what: string): GatewayError {
+  const extensions = { limit, max: limits[limit], retryAfterSeconds: 1 };
+  return new GatewayError('OVERLOADED', `${what} (limits.${limit}). Try again in 1 s.`, extensions);
+}
+
+export function callerLeft(): GatewayError {
+  return new GatewayError('BACKEND_UNAVAILABLE', 'The request was cancelled, because its caller has gone.');
 }
 
 export function shuttingDown(): GatewayError {

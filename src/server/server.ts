@@ -1,7 +1,8 @@
 import { isIPv6, type AddressInfo } from 'node:net';
-import { fastify } from 'fastify';
+import { fastify, type FastifyInstance } from 'fastify';
 import { createAuthenticator } from './auth/authenticate.js';
-import { createBudgets } from './limits/budgets.js';
+import { createLimiters } from './limits/limiters.js';
+import { limitDownloads } from './routes/downloads.js';
 import { registerDashboard } from './routes/dashboard.js';
 import { createDocuments } from './graphql/documents.js';
 import { shuttingDown } from './errors.js';
@@ -14,7 +15,7 @@ import { createAdmission } from './graphql/operations.js';
 import { guardOrigins, requireAuthBeyondLoopback } from './auth/origins.js';
 import type { ServerContext, ServerDependencies } from './context.js';
 import { registerPdf } from './routes/pdf.js';
-import { observeRequests, getRequestId, abortOnDisconnect } from './telemetry/requests.js';
+import { observeRequests, getRequestId } from './telemetry/requests.js';
 import { serveSockets, WebSocketOnlyMessage } from './graphql/sockets.js';
 import { registerStatus } from './routes/status.js';
 import { webhookIntake } from './routes/webhooks.js';
@@ -27,7 +28,6 @@ export interface Server {
 
 export async function createServer(options: ServerDependencies): Promise<Server> {
   const { config, logger, metrics } = options;
-  const context = createServerContext(options);
   const app = fastify({
     bodyLimit: config.limits.maxBodyBytes,
     genReqId: getRequestId,
@@ -38,6 +38,7 @@ export async function createServer(options: ServerDependencies): Promise<Server>
     http: { IncomingMessage: WebSocketOnlyMessage },
     ...EARLY_ERROR_HANDLERS,
   });
+  const context = createServerContext(app, options);
   let closing = false;
 
   observeRequests(app, logger, metrics);
@@ -69,6 +70,7 @@ export async function createServer(options: ServerDependencies): Promise<Server>
       // A write outlives its connection: the services wait for it.
       const closeTimeout = setTimeout(() => app.server.closeAllConnections(), config.limits.requestTimeoutMs);
       await Promise.all([sockets.close(), app.close()]).finally(() => {
+        context.limiters.unsent.close();
         clearInterval(idleTimer);
         clearTimeout(closeTimeout);
       });
@@ -76,20 +78,17 @@ export async function createServer(options: ServerDependencies): Promise<Server>
   };
 }
 
-function createServerContext(dependencies: ServerDependencies): ServerContext {
+function createServerContext(app: FastifyInstance, dependencies: ServerDependencies): ServerContext {
   const { config, services, logger } = dependencies;
   const authenticate = createAuthenticator(config, services.backends, logger);
-  const charge = createBudgets(services.store);
+  const documents = createDocuments(services.schema, config);
+  const limiters = createLimiters(dependencies);
   return {
     ...dependencies,
     authenticate,
-    documents: createDocuments(services.schema, config),
-    admit: createAdmission(dependencies, charge),
-    async authenticateCaller(request, reply, cost) {
-      const identity = await authenticate(request.headers.authorization);
-      request.logFields.caller = identity.viewer.name;
-      request.logFields.cost = charge(identity, cost).requested;
-      return { viewer: identity.viewer, requestId: request.id, signal: abortOnDisconnect(reply) };
-    },
+    documents,
+    limiters,
+    admit: createAdmission(dependencies, limiters),
+    authenticateCaller: limitDownloads(app, authenticate, limiters),
   };
 }

@@ -16,7 +16,7 @@ import type { SyncSettings } from './settings.js';
 import { readStatus, type IndexStatus } from './status.js';
 import { runSyncer } from './syncer.js';
 import { scheduleOf, targetOf } from './target.js';
-import { endpointOf, runCourier } from './webhooks.js';
+import { endpointOf, deliverWebhooks } from './webhooks.js';
 
 export { INDEXED_PARTS } from '../store/index/types.js';
 
@@ -58,7 +58,7 @@ export function createSync({ backends, store, logger, settings }: SyncOptions): 
   const { signal } = stopping;
   setMaxListeners(0, signal);
   const feed = createFeed(events, settings.pollMs, signal);
-  const couriers = settings.webhooks.map((webhook) => ({ webhook, alarm: new Alarm() }));
+  const receivers = settings.webhooks.map((webhook) => ({ webhook, alarm: new Alarm() }));
   const indexed = new Map(
     [...backends.values()].flatMap((backend) => {
       const schedule = scheduleOf(backend);
@@ -78,7 +78,7 @@ export function createSync({ backends, store, logger, settings }: SyncOptions): 
 
   function onSaved(): void {
     feed.notify();
-    for (const { alarm } of couriers) alarm.ring();
+    for (const { alarm } of receivers) alarm.ring();
   }
 
   async function recording(backend: Backend, record: () => Promise<unknown>): Promise<boolean> {
@@ -126,7 +126,7 @@ export function createSync({ backends, store, logger, settings }: SyncOptions): 
     start(): void {
       running ??= Promise.all([
         purgeEvents(),
-        ...couriers.map((courier) => runCourier({ ...courier, settings, store, logger }, signal)),
+        ...receivers.map((receiver) => deliverWebhooks({ ...receiver, settings, store, logger }, signal)),
         ...[...indexed.values()].map(({ backend, schedule, alarm }) => {
           const lease = { name: `sync:${backend.id}`, ttlMs: settings.leaseMs, signal };
           const endpoints = endpointsOf(backend);

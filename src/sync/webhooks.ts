@@ -10,12 +10,15 @@ import { sleep, type Alarm } from './alarm.js';
 import { cursorOf } from './feed.js';
 import type { SyncSettings, WebhookSettings } from './settings.js';
 
+/** Deliveries to one endpoint at a time. One that has been on its way for `SLOW_MS` makes room for another. */
 const AT_ONCE = 8;
+const SLOW_MS = 250;
+const AT_ONCE_WITH_SLOW = 64;
 const LAST_RETRY_MS = 3_600_000;
 /** Beyond the timeout, for storing the outcome. */
 const HOLD_MARGIN_MS = 1_000;
 
-export interface CourierOptions {
+export interface DeliveryOptions {
   webhook: WebhookSettings;
   settings: SyncSettings;
   store: Store;
@@ -30,7 +33,7 @@ export function endpointOf({ url }: WebhookSettings): string {
 }
 
 /** Delivers one endpoint's events in the Standard Webhooks format until the signal aborts. Any replica may. */
-export async function runCourier(options: CourierOptions, signal: AbortSignal): Promise<void> {
+export async function deliverWebhooks(options: DeliveryOptions, signal: AbortSignal): Promise<void> {
   const { webhook, settings, store, logger, alarm } = options;
   const { webhookTimeoutMs, webhookRetryMs, pollMs } = settings;
   const endpoint = endpointOf(webhook);
@@ -87,23 +90,51 @@ export async function runCourier(options: CourierOptions, signal: AbortSignal): 
     return false;
   }
 
+  const running = new Set<Promise<void>>();
+  const recent = new Set<Promise<void>>();
+  let failuresInARow = 0;
+
+  function start(logId: string, delivery: Delivery): void {
+    const makeRoom = (): void => {
+      clearTimeout(timer);
+      recent.delete(task);
+      alarm.ring();
+    };
+    const timer = setTimeout(makeRoom, SLOW_MS);
+    const task: Promise<void> = deliver(logId, delivery)
+      .catch(() => false)
+      .then((arrived) => {
+        failuresInARow = arrived ? 0 : failuresInARow + 1;
+        running.delete(task);
+        makeRoom();
+      });
+    running.add(task);
+    recent.add(task);
+  }
+
   while (!signal.aborted) {
     try {
-      const due = await store.deliveries.take(endpoint, AT_ONCE, webhookTimeoutMs + HOLD_MARGIN_MS);
+      // An endpoint that is down is not hammered with a whole backlog.
+      if (failuresInARow >= AT_ONCE) {
+        failuresInARow = 0;
+        await sleep(pollMs, signal);
+        continue;
+      }
+      const room = Math.min(AT_ONCE - recent.size, AT_ONCE_WITH_SLOW - running.size);
+      const due =
+        room > 0 ? await store.deliveries.take(endpoint, room, webhookTimeoutMs + HOLD_MARGIN_MS) : [];
       if (due.length === 0) {
         await alarm.rest(pollMs, signal);
         continue;
       }
       const { id } = await store.events.bounds();
-      const outcomes = await Promise.allSettled(due.map((delivery) => deliver(id, delivery)));
-      // An endpoint that is down is not hammered with a whole backlog.
-      if (!outcomes.some((outcome) => outcome.status === 'fulfilled' && outcome.value))
-        await sleep(pollMs, signal);
+      for (const delivery of due) start(id, delivery);
     } catch {
       // Only the store throws here, and it logs its own failures.
       await sleep(pollMs, signal);
     }
   }
+  await Promise.all(running);
   await dispatcher.destroy();
 }
 

@@ -1,3 +1,10 @@
+/** The API's caller that a read is for. */
+export interface CallOwner {
+  name: string;
+  /** Resolves when this caller may use the event loop again. Await it between the chunks of a long read. */
+  nextTurn(): Promise<void>;
+}
+
 /** What the calls to one backend share while they serve one request, write or sweep. */
 export interface CallContext {
   /** Epoch milliseconds after which no read starts or goes on. */
@@ -11,6 +18,8 @@ export interface CallContext {
   /** Background calls wait while live ones are queued. */
   readonly priority: 'live' | 'background';
   readonly requestId: string | undefined;
+  /** Callers take turns. Live reads with none are the gateway's own, such as a write's, and go first. */
+  readonly caller?: CallOwner | undefined;
   /** Loads once for this context, so that several parts can share a call. A failure is not kept. */
   once<T>(key: string, load: () => Promise<T>): Promise<T>;
 }
@@ -22,6 +31,11 @@ export interface CallOptions {
   shareKey?: string | null;
   priority?: 'live' | 'background';
   requestId?: string | undefined;
+  caller?: CallOwner | undefined;
+}
+
+export function isCallContext(value: unknown): value is CallContext {
+  return typeof value === 'object' && value !== null && 'deadline' in value && 'budget' in value;
 }
 
 export function createCallContext(options: CallOptions = {}): CallContext {
@@ -32,6 +46,7 @@ export function createCallContext(options: CallOptions = {}): CallContext {
     shareKey = null,
     priority = 'live',
     requestId,
+    caller,
   } = options;
   const loads = new Map<string, Promise<unknown>>();
   return {
@@ -41,6 +56,7 @@ export function createCallContext(options: CallOptions = {}): CallContext {
     shareKey,
     priority,
     requestId,
+    caller,
     once<T>(key: string, load: () => Promise<T>): Promise<T> {
       let loading = loads.get(key) as Promise<T> | undefined;
       if (!loading) {

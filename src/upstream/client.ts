@@ -76,7 +76,10 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     const leave = typeof entry === 'function' ? entry : await entry;
     const startedAt = Date.now();
     try {
-      return (await send(wire, credentials, flight)).reply;
+      const { reply } = await send(wire, credentials, flight);
+      // The slot is kept until then, or replies would arrive faster than they are read.
+      await flight.caller?.nextTurn();
+      return reply;
     } catch (error) {
       if (error instanceof BackendError && error.code !== 'BACKEND_BAD_REPLY') {
         // A deadline shorter than the timeout must not hide a backend that hangs.
@@ -167,7 +170,10 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     budget.left -= 1;
     const wire = encode(request);
     const key = shareKey === null ? null : JSON.stringify([shareKey, context.priority, wire]);
-    return reads.join(key, context, (flight) => call(wire, flight));
+    const reply = await reads.join(key, context, (flight) => call(wire, flight));
+    // Many fields may share one reply, and each has its own work to do on it.
+    await context.caller?.nextTurn();
+    return reply;
   }
 
   async function write(request: UpstreamRequest, context: CallContext): Promise<UpstreamReply> {

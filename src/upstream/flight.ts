@@ -1,5 +1,5 @@
 import { BackendError } from '../domain/errors.js';
-import type { CallContext } from './call-context.js';
+import type { CallContext, CallOwner } from './call-context.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** How long a read waits for others like it, where it may not join the one that is on its way. */
@@ -9,6 +9,8 @@ const GATHER_MS = 50;
 export interface Flight {
   lane: 'write' | 'live' | 'background';
   requestId: string | undefined;
+  /** The first to ask for it. */
+  caller: CallOwner | undefined;
   /** The latest of its callers' deadlines. */
   deadline: number;
   /** Set when no caller is left. */
@@ -17,8 +19,13 @@ export interface Flight {
   onCancel: ((reason: BackendError) => void) | undefined;
 }
 
-export function createFlight(lane: Flight['lane'], deadline: number, requestId?: string): Flight {
-  return { lane, requestId, deadline, cancelled: undefined, onCancel: undefined };
+export function createFlight(
+  lane: Flight['lane'],
+  deadline: number,
+  requestId?: string,
+  caller?: CallOwner,
+): Flight {
+  return { lane, requestId, caller, deadline, cancelled: undefined, onCancel: undefined };
 }
 
 export function pause(ms: number, flight: Flight): Promise<void> {
@@ -73,7 +80,7 @@ export function createReads<T>(othersWrite: boolean): Reads<T> {
   ): SharedRead<T> {
     const twin = key === null ? undefined : inFlight.get(key);
     if (twin && !(othersWrite && twin.started)) return twin;
-    const flight = createFlight(context.priority, context.deadline, context.requestId);
+    const flight = createFlight(context.priority, context.deadline, context.requestId, context.caller);
     const read: SharedRead<T> = { flight, callers: [], started: false };
     const launch = (): Promise<T> => {
       read.started = true;

@@ -2,12 +2,15 @@ import { BackendError } from '../domain/errors.js';
 import type { Flight } from './flight.js';
 import type { Pace } from './pace.js';
 
-const LANES = ['write', 'live', 'background'] as const;
+/** In order of precedence. `live` has the gateway's own reads, such as a write's, and `callers` those of queries. */
+const LANES = ['write', 'live', 'callers', 'background'] as const;
+type Lane = (typeof LANES)[number];
+
 const BACKGROUND_SHARE = 0.75;
 
 type Leave = () => void;
 
-/** Admits a backend's calls under its concurrency cap and its rate: writes, then live reads, then the rest. */
+/** Admits a backend's calls under its concurrency cap and its rate: by lane, and within one by caller in turn. */
 export interface Gate {
   /** Gives the function to call when the attempt has ended, at once where there is no need to wait. */
   enter(flight: Flight): Leave | Promise<Leave>;
@@ -18,7 +21,7 @@ export interface Gate {
 
 export interface GateOptions {
   maxConcurrency: number;
-  /** For each lane, so that background work cannot crowd out a caller. */
+  /** For each lane and each caller, so that none can crowd out another. */
   maxQueue: number;
   /** A read waits until its callers go. A write has no such end, so it has this one. */
   writeWaitMs: number;
@@ -31,24 +34,36 @@ interface Waiter {
 }
 
 export function createGate({ maxConcurrency, maxQueue, writeWaitMs, createPace }: GateOptions): Gate {
-  const queues = { write: new Set<Waiter>(), live: new Set<Waiter>(), background: new Set<Waiter>() };
-  const maxBackground = Math.max(1, Math.floor(maxConcurrency * BACKGROUND_SHARE));
+  /** Each lane's waiters by caller, next first. */
+  const queues: Record<Lane, Map<string, Set<Waiter>>> = {
+    write: new Map(),
+    live: new Map(),
+    callers: new Map(),
+    background: new Map(),
+  };
+  const slots: Record<Lane, number> = {
+    write: maxConcurrency,
+    live: maxConcurrency,
+    // The last slot is kept for writes, which would otherwise wait for a slow read to end.
+    callers: Math.max(1, maxConcurrency - 1),
+    background: Math.max(1, Math.floor(maxConcurrency * BACKGROUND_SHARE)),
+  };
   const pace = createPace?.(advance);
   let running = 0;
   let heldUntil = 0;
   let timer: NodeJS.Timeout | undefined;
 
-  const firstLane = (): Flight['lane'] | undefined => LANES.find((lane) => queues[lane].size > 0);
+  const firstLane = (): Lane | undefined => LANES.find((lane) => queues[lane].size > 0);
 
-  function waitOf(lane: Flight['lane']): number {
-    if (running >= (lane === 'background' ? maxBackground : maxConcurrency)) return Infinity;
+  function waitOf(lane: Lane): number {
+    if (running >= slots[lane]) return Infinity;
     const held = heldUntil - performance.now();
-    return held > 0 ? held : (pace?.wait(lane) ?? 0);
+    return held > 0 ? held : (pace?.wait(toPaceLane(lane)) ?? 0);
   }
 
-  function start(lane: Flight['lane']): Leave {
+  function start(lane: Lane): Leave {
     running += 1;
-    const ended = pace?.take(lane);
+    const ended = pace?.take(toPaceLane(lane));
     return () => {
       running -= 1;
       ended?.();
@@ -64,13 +79,18 @@ export function createGate({ maxConcurrency, maxQueue, writeWaitMs, createPace }
         if (wait < Infinity) timer = setTimeout(advance, Math.ceil(wait));
         return;
       }
-      const [first] = queues[lane];
+      const [next] = queues[lane];
+      if (!next) return;
+      const [caller, waiters] = next;
+      const [first] = waiters;
       first?.admit(start(lane));
+      if (queues[lane].delete(caller)) queues[lane].set(caller, waiters);
     }
   }
 
-  function queue(flight: Flight): Promise<Leave> {
-    const waiters = queues[flight.lane];
+  function queue(flight: Flight, lane: Lane): Promise<Leave> {
+    const caller = flight.caller?.name ?? '';
+    const waiters = queues[lane].get(caller) ?? new Set();
     return new Promise((resolve, reject) => {
       if (waiters.size >= maxQueue) throw busy(`${maxQueue} calls are already waiting for it (maxQueue).`);
       const giveUp = (): void =>
@@ -78,7 +98,7 @@ export function createGate({ maxConcurrency, maxQueue, writeWaitMs, createPace }
       const patience = flight.lane === 'write' ? setTimeout(giveUp, writeWaitMs) : undefined;
       const remove = (): void => {
         clearTimeout(patience);
-        waiters.delete(waiter);
+        if (waiters.delete(waiter) && waiters.size === 0) queues[lane].delete(caller);
       };
       const waiter: Waiter = {
         admit(leave) {
@@ -91,7 +111,7 @@ export function createGate({ maxConcurrency, maxQueue, writeWaitMs, createPace }
         },
       };
       flight.onCancel = (reason) => waiter.refuse(reason);
-      waiters.add(waiter);
+      queues[lane].set(caller, waiters.add(waiter));
       advance();
     });
   }
@@ -99,7 +119,8 @@ export function createGate({ maxConcurrency, maxQueue, writeWaitMs, createPace }
   return {
     enter(flight) {
       if (flight.cancelled) throw flight.cancelled;
-      return firstLane() === undefined && waitOf(flight.lane) <= 0 ? start(flight.lane) : queue(flight);
+      const lane = flight.caller ? 'callers' : flight.lane;
+      return firstLane() === undefined && waitOf(lane) <= 0 ? start(lane) : queue(flight, lane);
     },
     hold(ms) {
       heldUntil = Math.max(heldUntil, performance.now() + ms);
@@ -109,9 +130,14 @@ export function createGate({ maxConcurrency, maxQueue, writeWaitMs, createPace }
       const reason = new BackendError('BACKEND_UNAVAILABLE', 'The gateway is shutting down.', {
         hadNoEffect: true,
       });
-      for (const lane of LANES) queues[lane].forEach((waiter) => waiter.refuse(reason));
+      for (const lane of LANES)
+        for (const waiters of queues[lane].values()) waiters.forEach((waiter) => waiter.refuse(reason));
     },
   };
+}
+
+function toPaceLane(lane: Lane): Flight['lane'] {
+  return lane === 'callers' ? 'live' : lane;
 }
 
 function busy(message: string): BackendError {

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import { ApolloServer, type ApolloServerOptions } from '@apollo/server';
 import {
   ApolloServerPluginCacheControlDisabled,
@@ -8,6 +9,7 @@ import { GraphQLError, OperationTypeNode, type ExecutionResult } from 'graphql';
 import { GatewayError } from '../../domain/errors.js';
 import { reportingPlugins } from '../telemetry/apollo-reporting.js';
 import type { Identity } from '../auth/authenticate.js';
+import type { Answer } from './answer.js';
 import { InvalidDocument, MAX_ERRORS } from './documents.js';
 import { listErrorCodes, maskError, toHttpHead, truncateMessage } from '../errors.js';
 import type { ServerContext } from '../context.js';
@@ -19,6 +21,9 @@ export interface ApolloContext {
   requestId: string;
   signal: AbortSignal;
   logFields: RequestLogFields;
+  socket: Socket;
+  /** Hands the route what it needs to send the answer. */
+  onAnswer: (answer: Answer) => void;
 }
 
 type ApolloGateway = NonNullable<ApolloServerOptions<ApolloContext>['gateway']>;
@@ -89,12 +94,12 @@ interface Cache<T> {
 function createExecutor(server: ServerContext): ApolloExecutor {
   const { documents, admit } = server;
   return async ({ context, queryHash, source, request }): Promise<ExecutionResult> => {
-    const { identity, requestId, signal, logFields } = context as ApolloContext;
+    const { identity, requestId, signal, logFields, socket, onAnswer } = context as ApolloContext;
     try {
       documents.requireListed(queryHash, identity.viewer);
       const prepared = documents.find(queryHash) ?? documents.prepare(source, identity.viewer);
       const { operationName, variables } = request;
-      const admitted = admit({ prepared, operationName, variables, identity, requestId, signal });
+      const admitted = admit({ prepared, operationName, variables, identity, requestId, signal, socket });
       if ('errors' in admitted) return logErrorCodes(admitted, logFields);
       const { name, type, cost } = admitted;
       if (type === OperationTypeNode.SUBSCRIPTION) {
@@ -105,7 +110,9 @@ function createExecutor(server: ServerContext): ApolloExecutor {
       }
       logFields.operation = name;
       logFields.cost = cost.requested;
-      return logErrorCodes(await admitted.execute(), logFields);
+      const answer = await admitted.execute();
+      onAnswer(answer);
+      return logErrorCodes(answer.result, logFields);
     } catch (error) {
       return logErrorCodes({ errors: [toRequestError(error, server, requestId)] }, logFields);
     }

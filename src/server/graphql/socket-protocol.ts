@@ -1,32 +1,49 @@
 import { randomUUID } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
 import { GraphQLError, OperationTypeNode, type ExecutionArgs, type ExecutionResult } from 'graphql';
 import { CloseCode, makeServer, type Server, type SubscribePayload } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import { GatewayError } from '../../domain/errors.js';
 import type { Identity } from '../auth/authenticate.js';
+import type { Answer, LargeData } from './answer.js';
 import { InvalidDocument } from './documents.js';
-import { listErrorCodes, maskError, limitExceeded, truncateMessage, shuttingDown } from '../errors.js';
+import {
+  callerLeft,
+  listErrorCodes,
+  maskError,
+  limitExceeded,
+  truncateMessage,
+  shuttingDown,
+} from '../errors.js';
+import { checkVariableDepth } from '../limits/document-limits.js';
+import { measureJson } from '../limits/response-size.js';
 import type { Admitted } from './operations.js';
 import type { ServerContext } from '../context.js';
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
+/** How much of `maxSockets` one caller may have, where there can be others. */
+const CALLER_SHARE = 0.75;
+const TRY_AGAIN_LATER = 1013;
+
 /** What all sockets share, so that a shutdown can wait for their queries and mutations. */
 export interface SharedSocketState {
   closing: boolean;
   running: Set<Promise<unknown>>;
+  socketsByCaller: Map<string, number>;
 }
 
 type Results = AsyncGenerator<ExecutionResult, void, void>;
 
-/** The graphql-ws protocol for one socket. `header` is the Authorization of its handshake. */
+/** The graphql-ws protocol for one socket. It keeps in `largeData` what the messages being sent refer to. */
 export function createProtocol(
   socket: WebSocket,
-  header: string | undefined,
+  handshake: IncomingMessage,
+  largeData: Set<LargeData>,
   server: ServerContext,
   shared: SharedSocketState,
 ): Server<undefined> {
-  const { config, documents, logger, services } = server;
+  const { config, documents, logger, services, limiters } = server;
   // Keyed by the message, since a client may use an id again while its last operation is still ending.
   const active = new Map<SubscribePayload, AbortController>();
   let identity: Identity | undefined;
@@ -43,8 +60,23 @@ export function createProtocol(
       expiry = setTimeout(closeAt, Math.min(left, MAX_TIMER_MS), instant);
   }
 
+  /** False where the caller has its share of the sockets already. */
+  function countSocket(caller: string): boolean {
+    const counts = shared.socketsByCaller;
+    const count = counts.get(caller) ?? 0;
+    if (config.auth && count >= config.limits.maxSockets * CALLER_SHARE) return false;
+    counts.set(caller, count + 1);
+    socket.once('close', () => {
+      const left = (counts.get(caller) ?? 1) - 1;
+      if (left > 0) counts.set(caller, left);
+      else counts.delete(caller);
+    });
+    return true;
+  }
+
   function start(payload: SubscribePayload, requestId: string): ExecutionArgs | readonly GraphQLError[] {
     if (!identity) throw new GatewayError('UNAUTHENTICATED', 'The connection is not initialised.');
+    if (socket.readyState !== socket.OPEN) throw callerLeft();
     if (shared.closing) throw shuttingDown();
     if (active.size >= config.limits.maxSocketOperations) {
       throw limitExceeded(config.limits, 'maxSocketOperations', 'This socket runs too many operations');
@@ -58,6 +90,7 @@ export function createProtocol(
       identity,
       requestId,
       signal,
+      socket: handshake.socket,
     });
     if ('errors' in admitted) return admitted.errors;
     active.set(payload, controller);
@@ -70,12 +103,26 @@ export function createProtocol(
 
   async function* streamResults(admitted: Admitted, requestId: string, signal: AbortSignal): Results {
     try {
-      if (admitted.type === OperationTypeNode.SUBSCRIPTION) return yield* admitted.subscribe();
+      if (admitted.type === OperationTypeNode.SUBSCRIPTION) {
+        for await (const answer of admitted.subscribe()) yield* deliver(answer);
+        return;
+      }
       const running = admitted.execute();
       shared.running.add(running);
-      yield await running.finally(() => shared.running.delete(running));
+      yield* deliver(await running.finally(() => shared.running.delete(running)));
     } catch (error) {
       if (!signal.aborted) yield { errors: toErrors(error, requestId) };
+    }
+  }
+
+  /** graphql-ws asks for the next result when it has sent this one. */
+  function* deliver({ result, large, release }: Answer): Generator<ExecutionResult, void, void> {
+    if (large) largeData.add(large);
+    try {
+      yield result;
+    } finally {
+      if (large) largeData.delete(large);
+      release();
     }
   }
 
@@ -94,14 +141,30 @@ export function createProtocol(
   return makeServer({
     async onConnect({ connectionParams = {} }) {
       const given = connectionParams.authorization ?? connectionParams.Authorization;
-      identity = await server.authenticate(typeof given === 'string' ? given : header).catch(() => undefined);
-      if (identity?.expiresAt !== undefined) closeAt(identity.expiresAt);
-      return identity !== undefined;
+      identity = await server
+        .authenticate(typeof given === 'string' ? given : handshake.headers.authorization)
+        .catch(() => undefined);
+      if (!identity || socket.readyState !== socket.OPEN) return false;
+      if (!countSocket(identity.viewer.name)) {
+        socket.close(TRY_AGAIN_LATER, 'This caller has too many WebSockets open (limits.maxSockets).');
+        return false;
+      }
+      if (identity.expiresAt !== undefined) closeAt(identity.expiresAt);
+      return true;
     },
-    onSubscribe(_context, _id, payload) {
+    async onSubscribe(_context, _id, payload) {
       const requestId = randomUUID();
       let started: ReturnType<typeof start>;
       try {
+        // Measuring is recursive.
+        checkVariableDepth(payload.variables, config.limits);
+        checkVariableDepth(payload.extensions, config.limits);
+        if (identity)
+          await limiters.awaitEntry(
+            identity.viewer,
+            payload.query,
+            measureJson([payload.query, payload.variables, payload.extensions], Infinity),
+          );
         started = start(payload, requestId);
       } catch (error) {
         started = toErrors(error, requestId);

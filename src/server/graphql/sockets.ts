@@ -6,10 +6,12 @@ import { limitExceeded, shuttingDown } from '../errors.js';
 import { NOT_FOUND, refuseConnection, type ErrorBody } from '../routes/error-responses.js';
 import { checkOrigin } from '../auth/origins.js';
 import type { ServerContext } from '../context.js';
+import { fillPlaceholder, type LargeData } from './answer.js';
 import { createProtocol, type SharedSocketState } from './socket-protocol.js';
 
 const PING_MS = 20_000;
 const GOING_AWAY = 1001;
+const MAX_PONG_BYTES = 127;
 const MAX_UNSENT_BYTES = 256 * 1024;
 
 export interface Sockets {
@@ -42,7 +44,7 @@ export function serveSockets(server: Server, context: ServerContext): Sockets {
     maxPayload: config.limits.maxBodyBytes,
     handleProtocols,
   });
-  const shared: SharedSocketState = { closing: false, running: new Set() };
+  const shared: SharedSocketState = { closing: false, running: new Set(), socketsByCaller: new Map() };
   metrics.watchSockets(() => sockets.clients.size);
 
   function checkUpgrade(request: IncomingMessage): [status: number, failure: ErrorBody] | null {
@@ -58,9 +60,10 @@ export function serveSockets(server: Server, context: ServerContext): Sockets {
   server.on('upgrade', (request: IncomingMessage, stream: Duplex, head: Buffer) => {
     const refusal = checkUpgrade(request);
     if (refusal) return refuseConnection(stream, ...refusal);
-    sockets.handleUpgrade(request, stream, head, (socket) =>
-      attach(socket, createProtocol(socket, request.headers.authorization, context, shared)),
-    );
+    sockets.handleUpgrade(request, stream, head, (socket) => {
+      const largeData = new Set<LargeData>();
+      attach(socket, createProtocol(socket, request, largeData, context, shared), largeData);
+    });
   });
 
   return {
@@ -77,28 +80,44 @@ export function serveSockets(server: Server, context: ServerContext): Sockets {
   };
 }
 
-function attach(socket: WebSocket, protocol: Protocol<undefined>): void {
+function attach(socket: WebSocket, protocol: Protocol<undefined>, largeData: ReadonlySet<LargeData>): void {
   let answered = true;
   const pinger = setInterval(() => {
     if (!answered) return socket.terminate();
     answered = false;
     socket.ping();
   }, PING_MS);
+  /** In messages that are on their way, or wait behind a large one. */
+  let unsentBytes = 0;
   /** A client that does not read is not read either, so it cannot have answers pile up here. */
-  function write(send: (sent: () => void) => void): Promise<void> {
-    return new Promise((resolve) => {
-      send(() => {
-        if (socket.bufferedAmount <= MAX_UNSENT_BYTES) socket.resume();
-        resolve();
-      });
-      if (socket.bufferedAmount > MAX_UNSENT_BYTES) socket.pause();
-    });
+  async function write(bytes: number, send: () => Promise<unknown>): Promise<void> {
+    if ((unsentBytes += bytes) > MAX_UNSENT_BYTES) socket.pause();
+    await send();
+    if ((unsentBytes -= bytes) <= MAX_UNSENT_BYTES) socket.resume();
   }
+  const sendFrame = (data: Buffer | string, fin = true): Promise<unknown> =>
+    new Promise((sent) => socket.send(data, { binary: false, fin }, sent));
+
+  /** No other message may come between the fragments of a large one. */
+  let sendingLarge: Promise<void> | undefined;
+  async function sendMessage(message: string): Promise<void> {
+    const [pieces] = [...largeData].map((large) => fillPlaceholder(message, large)).filter(Boolean);
+    while (sendingLarge) await sendingLarge;
+    if (pieces) await (sendingLarge = sendFragments(pieces).finally(() => (sendingLarge = undefined)));
+    else await sendFrame(message);
+  }
+  async function sendFragments(pieces: Buffer[]): Promise<void> {
+    for (let piece = pieces.shift(); piece && socket.readyState === socket.OPEN; piece = pieces.shift()) {
+      await sendFrame(piece, pieces.length === 0);
+      await new Promise(setImmediate);
+    }
+  }
+
   const closed = protocol.opened(
     {
       protocol: socket.protocol,
       // Waiting for the write holds a subscription back for a client that reads slowly.
-      send: (data) => write((sent) => socket.send(data, sent)),
+      send: (data) => write(data.length, () => sendMessage(data)),
       // A reason can quote the client, and has room for 123 bytes.
       close: (code, reason) => socket.close(code, reason?.slice(0, 40)),
       onMessage: (handle) =>
@@ -111,7 +130,10 @@ function attach(socket: WebSocket, protocol: Protocol<undefined>): void {
     },
     undefined,
   );
-  socket.on('ping', (data) => void write((sent) => socket.pong(data, false, sent)));
+  socket.on(
+    'ping',
+    (data) => void write(MAX_PONG_BYTES, () => new Promise((sent) => socket.pong(data, false, sent))),
+  );
   socket.on('pong', () => (answered = true));
   // ws has already closed the socket with the fitting code, such as 1009 for too large a message.
   socket.on('error', () => undefined);

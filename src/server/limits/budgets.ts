@@ -9,8 +9,11 @@ const MINUTE_MS = 60_000;
 /** Spending this share of a budget is worth a call to the store. Most callers never cause one. */
 const REPORTED_SHARE = 0.01;
 
+/** An answer costs at least a point for this many bytes. */
+const BYTES_PER_POINT = 64;
+
 interface Bucket {
-  /** Below zero where replicas have together spent more than there was. */
+  /** Below zero where large answers, or replicas together, have cost more than there was. */
   points: number;
   at: number;
   /** Spent here, and not yet known to the store. */
@@ -21,23 +24,31 @@ interface Bucket {
 /** What a response's `extensions.cost` says. A caller with no budget learns only `requested`. */
 export interface CostReport {
   requested: number;
+  /** What the answer cost by its size, where that is more. */
+  actual?: number;
   remaining?: number;
   perMinute?: number;
 }
 
-/** Takes a cost from the caller's budget, or throws RATE_LIMITED and takes nothing. */
-export type Charge = (identity: Identity, cost: number) => CostReport;
+export interface Budgets {
+  /** Takes a cost from the caller's budget, or throws RATE_LIMITED and takes nothing. */
+  charge(identity: Identity, cost: number): CostReport;
+  /** Takes what an answer's size costs beyond what was paid, even into debt. Undefined where that is nothing. */
+  chargeForSize(identity: Identity, paid: number, bytes: number): CostReport | undefined;
+  /** For a request that was refused after it had paid. */
+  refund(identity: Identity, cost: number): void;
+}
 
 /** Waits for a spent budget to refill, so that a subscriber hears of an event late and not never. */
 export async function chargeOrWait(
-  charge: Charge,
+  budgets: Budgets,
   identity: Identity,
   cost: number,
   signal: AbortSignal,
 ): Promise<CostReport> {
   for (;;) {
     try {
-      return charge(identity, cost);
+      return budgets.charge(identity, cost);
     } catch (error) {
       if (!(error instanceof GatewayError && error.code === 'RATE_LIMITED')) throw error;
       await sleep(Number(error.extensions.retryAfterSeconds) * 1000, undefined, { signal });
@@ -46,7 +57,7 @@ export async function chargeOrWait(
 }
 
 /** A bucket for each caller, which holds one minute's budget and refills evenly. */
-export function createBudgets(store: Pick<Coordination, 'shared' | 'rates'>): Charge {
+export function createBudgets(store: Pick<Coordination, 'shared' | 'rates'>): Budgets {
   const buckets = new LRUCache<string, Bucket>({ max: 50_000 });
 
   /** Trades this replica's spending for that of all. No request waits for it, and none fails with the store. */
@@ -65,18 +76,34 @@ export function createBudgets(store: Pick<Coordination, 'shared' | 'rates'>): Ch
     bucket.reporting = false;
   }
 
-  return ({ viewer, costPerMinute: perMinute }, requested) => {
-    if (perMinute === 0) return { requested };
-    if (requested > perMinute) {
-      const message = `This costs ${requested}, more than a whole minute's budget of ${perMinute} (limits.costPerMinute). Ask for less.`;
-      throw new GatewayError('LIMIT_EXCEEDED', message, { limit: 'costPerMinute', max: perMinute });
-    }
+  function refill({ viewer, costPerMinute: perMinute }: Identity): Bucket {
     const now = performance.now();
     let bucket = buckets.get(viewer.name);
     if (!bucket)
       buckets.set(viewer.name, (bucket = { points: perMinute, at: now, unreported: 0, reporting: false }));
     bucket.points = Math.min(perMinute, bucket.points + ((now - bucket.at) * perMinute) / MINUTE_MS);
     bucket.at = now;
+    return bucket;
+  }
+
+  function spend(identity: Identity, points: number): Pick<CostReport, 'remaining' | 'perMinute'> {
+    const { viewer, costPerMinute: perMinute } = identity;
+    if (perMinute === 0) return {};
+    const bucket = refill(identity);
+    bucket.points -= points;
+    bucket.unreported += points;
+    if (store.shared && !bucket.reporting) void report(viewer.name, bucket, perMinute);
+    return { remaining: Math.max(0, Math.floor(bucket.points)), perMinute };
+  }
+
+  function charge(identity: Identity, requested: number): CostReport {
+    const { costPerMinute: perMinute } = identity;
+    if (perMinute === 0) return { requested };
+    if (requested > perMinute) {
+      const message = `This costs ${requested}, more than a whole minute's budget of ${perMinute} (limits.costPerMinute). Ask for less.`;
+      throw new GatewayError('LIMIT_EXCEEDED', message, { limit: 'costPerMinute', max: perMinute });
+    }
+    const bucket = refill(identity);
     if (bucket.points < requested) {
       const retryAfterSeconds = Math.ceil(((requested - bucket.points) * 60) / perMinute);
       throw new GatewayError(
@@ -89,9 +116,15 @@ export function createBudgets(store: Pick<Coordination, 'shared' | 'rates'>): Ch
         },
       );
     }
-    bucket.points -= requested;
-    bucket.unreported += requested;
-    if (store.shared && !bucket.reporting) void report(viewer.name, bucket, perMinute);
-    return { requested, remaining: Math.floor(bucket.points), perMinute };
+    return { requested, ...spend(identity, requested) };
+  }
+
+  return {
+    charge,
+    chargeForSize(identity, paid, bytes) {
+      const actual = Math.floor(bytes / BYTES_PER_POINT);
+      return actual > paid ? { requested: paid, actual, ...spend(identity, actual - paid) } : undefined;
+    },
+    refund: (identity, cost) => void spend(identity, -cost),
   };
 }

@@ -43,12 +43,16 @@ const plus = combining((a, b) => a + b);
 const times = combining((a, b) => a * b);
 const larger = combining(Math.max);
 
-/** An operation costs a point for each object, and each aliased value, that its answer can hold. */
+/**
+ * An operation costs a point for each object, and each aliased value, that its answer can hold. `rowPoints` is
+ * added for each row of a page, which is read whole however little of it is selected.
+ */
 export function compileCost(
   schema: GraphQLSchema,
   document: DocumentNode,
   operation: OperationDefinitionNode,
   limits: Limits,
+  rowPoints = 0,
 ): Cost {
   const fragments = indexFragments(document);
   const fields = indexFields(schema, document);
@@ -80,7 +84,8 @@ export function compileCost(
     const asked = askedLength(node, field, limits);
     // Introspection's chain of `ofType` nearly always ends at once.
     const own = field.name === 'ofType' && !node.alias ? 0 : 1;
-    if (!isListType(getNullableType(field.type))) return plus(own, costOfSet(node.selectionSet, asked));
+    if (!isListType(getNullableType(field.type)))
+      return plus(plus(own, times(asked ?? 0, rowPoints)), costOfSet(node.selectionSet, asked));
     const isPage = field.name === 'nodes' || field.name === 'edges';
     const known = getNamedType(field.type).name === '__Type' && field.name === 'types';
     const assumed = known ? Object.keys(schema.getTypeMap()).length : ASSUMED_LIST_LENGTH;

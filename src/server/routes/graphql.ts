@@ -1,10 +1,12 @@
 import { HeaderMap } from '@apollo/server';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { FormattedExecutionResult } from 'graphql';
+import { fillPlaceholder, type Answer } from '../graphql/answer.js';
 import { startApollo, toRequestError, type ApolloContext } from '../graphql/apollo.js';
 import { isTooLongToLocate } from '../limits/document-limits.js';
 import { InvalidDocument } from '../graphql/documents.js';
 import { listErrorCodes } from '../errors.js';
+import { streamPieces } from './downloads.js';
 import { sendExplorer, wantsExplorer } from './explorer.js';
 import type { ServerContext } from '../context.js';
 import { abortOnDisconnect } from '../telemetry/requests.js';
@@ -18,18 +20,23 @@ export async function registerGraphql(app: FastifyInstance, server: ServerContex
     request: FastifyRequest,
     reply: FastifyReply,
     text: unknown,
+    onAnswer: ApolloContext['onAnswer'],
   ): Promise<ApolloContext> {
     const { id: requestId, logFields } = request;
     try {
       const identity = await server.authenticate(request.headers.authorization);
       logFields.caller = identity.viewer.name;
+      const signal = abortOnDisconnect(reply);
+      const document =
+        typeof text === 'string' ? text : server.documents.find(readPersistedId(request))?.text;
+      await server.limiters.awaitEntry(identity.viewer, document, request.bodyBytes ?? 0);
       try {
         if (typeof text === 'string') server.documents.prepare(text, identity.viewer);
       } catch (error) {
         // Apollo may find the same faults and report them in its usual way, unless locating them takes long.
         if (!(error instanceof InvalidDocument) || isTooLongToLocate(String(text))) throw error;
       }
-      return { identity, requestId, logFields, signal: abortOnDisconnect(reply) };
+      return { identity, requestId, logFields, signal, socket: request.raw.socket, onAnswer };
     } catch (thrown) {
       throw toRequestError(thrown, server, requestId);
     }
@@ -46,21 +53,30 @@ export async function registerGraphql(app: FastifyInstance, server: ServerContex
     // Apollo would answer 406 only after it has run the operation, and so hide that a write was made.
     if (request.headers.accept) headers.set('accept', `${request.headers.accept}, application/json;q=0.001`);
 
+    let answer: Answer | undefined;
     const response = await apollo.executeHTTPGraphQLRequest({
       httpGraphQLRequest: { method, headers, search, body },
-      context: () => createApolloContext(request, reply, text),
+      context: () => createApolloContext(request, reply, text, (given) => (answer = given)),
     });
+    if (answer) reply.raw.once('close', answer.release);
     if (response.body.kind !== 'complete') throw new Error('The schema has no incremental delivery.');
     if (response.status && response.status >= 400) {
       const { errors = [] } = JSON.parse(response.body.string) as FormattedExecutionResult;
       request.logFields.errorCodes = listErrorCodes(errors);
     }
     for (const [name, value] of response.headers) reply.header(name, value);
+    const pieces = answer?.large && fillPlaceholder(response.body.string, answer.large);
     return reply
       .code(response.status ?? 200)
       .header('cache-control', 'no-store')
-      .send(response.body.string);
+      .send(pieces ? streamPieces(reply, pieces) : response.body.string);
   });
+}
+
+function readPersistedId({ body }: FastifyRequest): string {
+  type Body = { extensions?: { persistedQuery?: { sha256Hash?: unknown } } } | null | undefined;
+  const id = (body as Body)?.extensions?.persistedQuery?.sha256Hash;
+  return typeof id === 'string' ? id : '';
 }
 
 /** Some clients send an empty `operationName` for none. */

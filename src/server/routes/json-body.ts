@@ -1,11 +1,19 @@
 import { isUtf8 } from 'node:buffer';
 import type { FastifyInstance } from 'fastify';
 
+declare module 'fastify' {
+  interface FastifyRequest {
+    bodyBytes?: number;
+  }
+}
+
 /** Fastify's own parser would turn the "é" of another encoding into U+FFFD, and a mutation would record that. */
 export function parseJsonBodies(app: FastifyInstance): void {
   const parse = app.getDefaultJsonParser('error', 'error');
+  app.decorateRequest('bodyBytes');
   app.removeAllContentTypeParsers();
   app.addContentTypeParser<Buffer>('application/json', { parseAs: 'buffer' }, (request, body, done) => {
+    request.bodyBytes = body.length;
     if (isUtf8(body)) return void parse(request, body.toString(), done);
     done(Object.assign(new Error('The body is not UTF-8. Encode it so.'), { statusCode: 400 }));
   });
