@@ -24,6 +24,7 @@ const common = z.object({
   timeoutMs: milliseconds.default(10_000),
   index: index.optional(),
   customerCacheMs: wholeNumber(0, 3_600_000).default(5_000),
+  failAbsentAfterSeconds: positiveNumber.optional(),
   requestsPerSecond: positiveNumber.optional(),
   maxConcurrency: wholeNumber(1).optional(),
   maxQueue: wholeNumber().optional(),

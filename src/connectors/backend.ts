@@ -18,6 +18,8 @@ export interface BackendConfig extends UpstreamLimits {
   url: string;
   index?: { intervalSeconds: number; sweepSeconds?: number | undefined } | undefined;
   customerCacheMs: number;
+  /** How long searches must show an uncertain write absent before it becomes FAILED. Left out, it never does. */
+  failAbsentAfterSeconds?: number | undefined;
   /** As the provider's `settings` parsed them. */
   settings: unknown;
 }

@@ -8,11 +8,14 @@ import type { RichText } from '../domain/text.js';
 import { hasScope, isStaff, requireScope, type Viewer } from '../domain/viewer.js';
 import type { Resolvers, ResolversTypes } from '../generated/resolvers.js';
 import { todayAt } from '../listing/targets.js';
+import type { Operation } from '../store/store.js';
+import { whyBlocked } from '../writes/blocking.js';
 import type { RequestContext } from './context.js';
 import { admitCustomer, own, type InvoiceNode, type Owner } from './nodes.js';
 import { withOrigin } from './provider-types.js';
 import { asHtml, asRaw, asText } from './renditions.js';
 import { customerWant, needsNameAlone } from './selection.js';
+import { loadUnsettled } from './unsettled.js';
 
 type Whole<P extends Part> = InvoiceNode & InvoiceWith<P>;
 
@@ -53,6 +56,8 @@ function noteFor(viewer: Viewer, invoice: InvoiceNode): RichText | null {
 function actionsOn(
   invoice: Whole<'status'>,
   { viewer }: RequestContext,
+  /** Null while the store is down, when every write is refused. */
+  unsettled: readonly Operation[] | null,
 ): ResolversTypes['ActionAvailability'][] {
   const { connector, provider } = invoice.source;
   const table = connector.stateTable;
@@ -62,7 +67,9 @@ function actionsOn(
     const reason =
       whyUnsupported(table, action, provider.title) ??
       whyNotNow(table, action, invoice) ??
-      (permitted ? null : 'You do not have permission to do this.');
+      (permitted ? undefined : 'You do not have permission to do this.') ??
+      (unsettled ? whyBlocked(invoice.source, action, unsettled) : "The gateway's store is not available.") ??
+      null;
     return { action, allowed: reason === null, reason };
   });
 }
@@ -111,8 +118,15 @@ export const invoiceResolvers: Resolvers = {
     deposits: using(['deposits'], (invoice) => own(invoice.deposits, invoice)),
     costCenters: using(['costCenters'], (invoice) => own(invoice.costCenters, invoice)),
     discrepancies: using(DISCREPANCY_PARTS, findDiscrepancies),
-    actions: (invoice, args, context) =>
-      using(['status', ...invoice.source.connector.stateTable.needs], actionsOn)(invoice, args, context),
+    actions(invoice, args, context) {
+      // Asked for at once, so that a page's invoices share a query however their parts arrive.
+      const unsettled = hasScope(context.viewer, 'write')
+        ? loadUnsettled(invoice, context).catch(() => null)
+        : [];
+      return using(['status', ...invoice.source.connector.stateTable.needs], async (whole) =>
+        actionsOn(whole, context, await unsettled),
+      )(invoice, args, context);
+    },
     details: using(
       ['details'],
       (invoice) =>

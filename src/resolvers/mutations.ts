@@ -11,6 +11,7 @@ import type { Outcome, Submission } from '../writes/submit.js';
 import type { RequestContext } from './context.js';
 import { admitInvoice, type InvoiceNode, type OperationNode, type PaymentNode } from './nodes.js';
 import { customerWant, invoiceNeeds, payloadNeeds } from './selection.js';
+import { loadUnsettled } from './unsettled.js';
 
 /** The resolver of every mutation that writes to a backend. */
 export const resolveWrite: GraphQLFieldResolver<unknown, RequestContext, Pick<Submission, 'input'>> = async (
@@ -104,6 +105,10 @@ export const mutationResolvers: Resolvers = {
   Mutation: {
     operationSettle: (_, { input }, context) => context.writer.settle(context, input),
   },
+  Invoice: {
+    unsettledOperations: async (invoice, _, context) =>
+      (await loadUnsettled(invoice, context)).map((operation) => ({ ...operation, replayed: false })),
+  },
   InvoicePayload: {
     ...everyPayload,
     invoice: (outcome, _, context, info) =>
@@ -145,6 +150,10 @@ export const mutationResolvers: Resolvers = {
     message: describeError,
     retryable: isRetryable,
     verified: ({ progress }) => progress.verified ?? false,
+    lastLookup: ({ progress: { lastLookup, pending } }) =>
+      // With a step pending, what was found is an earlier step.
+      lastLookup === 'FOUND' && pending !== null ? null : (lastLookup ?? null),
+    landedAfterFailure: ({ progress }) => progress.landedAfterFailure ?? false,
     marker: ({ progress }) => progress.marker,
     uncertainStep: ({ state, progress }) => (state === 'UNCERTAIN' ? progress.pending : null),
     createdAt: ({ createdAt }) => new Date(createdAt),

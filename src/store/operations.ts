@@ -1,7 +1,8 @@
-import { inList, listOf, storable, type Database, type Value } from './database.js';
+import { inList, listOf, rowsOf, storable, type Database, type Value } from './database.js';
 import type { Operations, Operation } from './store.js';
 
 const PURGE_CHUNK = 1_000;
+const EXPIRED = "state in ('SUCCEEDED', 'FAILED') and updated_at < ?";
 const THIS_VERSION = 'caller = ? and key = ? and version = ?';
 
 export function createOperations(database: Database): Operations {
@@ -34,11 +35,17 @@ export function createOperations(database: Database): Operations {
       return updated === 1;
     },
 
-    unsettled({ backends, state, subject, limit }): Promise<Operation[]> {
+    unsettled({ backends, state, subjects, limit }): Promise<Operation[]> {
       const conditions = new Map<string, Value>();
       if (backends) conditions.set(inList(dialect, 'backend'), listOf(backends));
       if (state) conditions.set('state = ?', state);
-      if (subject !== undefined) conditions.set(`${dialect.position}(subjects, ?) > 0`, lines([subject]));
+      if (subjects) {
+        const asked = rowsOf(dialect, { item: 'text' });
+        conditions.set(
+          `exists (select 1 from ${asked} asked where ${dialect.position}(subjects, item) > 0)`,
+          listOf(subjects.map((subject) => lines([subject]))),
+        );
+      }
       const where = ["state in ('IN_PROGRESS', 'UNCERTAIN')", ...conditions.keys()].join(' and ');
       return select(`${where} order by created_at, caller, key limit ?`, [...conditions.values(), limit]);
     },
@@ -56,13 +63,19 @@ export function createOperations(database: Database): Operations {
       );
     },
 
+    async wouldPurge(before, secretId): Promise<boolean> {
+      const member = `"secretId":${JSON.stringify(secretId)}`;
+      return (
+        (await select(`${EXPIRED} and ${dialect.position}(body, ?) > 0 limit 1`, [before, member])).length > 0
+      );
+    },
+
     async purge(before): Promise<number> {
-      const old = "state in ('SUCCEEDED', 'FAILED') and updated_at < ?";
       for (let total = 0; ; await new Promise(setImmediate)) {
         // The condition stands twice, as an operation may be taken up again between the choice and the removal.
         const removed = await database.run(
-          `delete from operations where ${old}
-           and (caller, key) in (select caller, key from operations where ${old} limit ${PURGE_CHUNK})`,
+          `delete from operations where ${EXPIRED}
+           and (caller, key) in (select caller, key from operations where ${EXPIRED} limit ${PURGE_CHUNK})`,
           [before, before],
         );
         total += removed;

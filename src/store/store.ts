@@ -65,6 +65,34 @@ export interface Progress {
   leftBehind: string | null;
   result: { invoiceKey?: string; customerKey?: string; paymentKey?: string } | null;
   error: { code: UserErrorCode; message: string; field?: readonly (string | number)[] | undefined } | null;
+  /** Counts the markers that this key has used up. Absent for 0. */
+  attempt?: number;
+  /** Names the secret that the marker was derived from. */
+  secretId?: string;
+  lastLookup?: LookupResult | undefined;
+  /** Since when every search for the pending step has shown it absent. */
+  absentSince?: number | undefined;
+  /** Why the pending step's reply was lost. */
+  lostReply?: string | undefined;
+  /** Attempts that were marked FAILED with a step unconfirmed, and so may still land. */
+  earlier?: EarlierAttempt[];
+  landedAfterFailure?: boolean;
+  /** True where a restore lost how far the write got: its steps are looked for, and never sent. */
+  lookOnly?: boolean;
+  /** Where the write may be older than `createdAt`, the earliest that it can have begun. */
+  searchFrom?: number | undefined;
+}
+
+export type LookupResult = 'FOUND' | 'ABSENT' | 'COULD_NOT_LOOK';
+
+/** What it takes to search the backend for one try at a write. */
+export interface Attempt extends Pick<Progress, 'marker' | 'plan' | 'checks' | 'done'> {
+  startedAt: number;
+}
+
+export interface EarlierAttempt extends Attempt {
+  /** When the gateway began to watch for it. Absent once it has stopped. */
+  watchedSince?: number | undefined;
 }
 
 /** A write to the store is durable when it resolves. */
@@ -78,7 +106,8 @@ export interface Operations {
   unsettled(where: {
     backends?: readonly string[];
     state?: OperationState;
-    subject?: string;
+    /** Any of these. */
+    subjects?: readonly string[];
     limit: number;
   }): Promise<Operation[]>;
   /** Settled operations that the index and the events may not know of, oldest first. */
@@ -86,6 +115,8 @@ export interface Operations {
   isUnannounced(operation: Operation): Promise<boolean>;
   /** Holds until the operation's next update. A power cut may undo it. */
   markAnnounced(operation: Operation): Promise<void>;
+  /** Whether `purge(before)` would remove an operation whose marker came from this secret. */
+  wouldPurge(before: number, secretId: string): Promise<boolean>;
   /** Removes settled operations last updated before an instant, and says how many. */
   purge(before: number): Promise<number>;
 }

@@ -14,6 +14,8 @@ import { partsToVerify } from './verification/checks.js';
 export interface WriteContext extends Access {
   mutation: string;
   providerNames: readonly string[];
+  /** Set to plan a search for a write that may have happened, and so may have changed what its invoices allow. */
+  skipStateChecks?: boolean;
 }
 
 /** Validates the input without calling the backend, and says what the mutation will touch. Throws a Refusal. */
@@ -24,8 +26,8 @@ export interface Intent {
   invoiceKeys: string[];
   /** Other things that two writes must not use at once. */
   alsoLocks?: string[];
-  /** True where doing it twice, or on a wrong balance, would change what is owed. */
-  movesMoney: boolean;
+  /** What it does to its invoices, as the state table names it. */
+  action?: string;
   /** Runs under the locks: checks the live records, and makes the connector's request. */
   prepare(calls: CallContext): Promise<{ request: unknown; customerKey: string | null }>;
 }
@@ -140,7 +142,7 @@ export async function loadAllowed<P extends Part = never>(
       : []),
   ] as const;
   const invoice = await loadInvoice<Part>(context, target, all, calls);
-  const reason = whyNotNow(stateTable, action, invoice);
+  const reason = context.skipStateChecks ? undefined : whyNotNow(stateTable, action, invoice);
   if (reason !== undefined) throw new Refusal('INVALID_STATE', reason, target.field);
   return invoice;
 }
@@ -149,14 +151,14 @@ export async function loadAllowed<P extends Part = never>(
 export function createInvoiceIntent<P extends Part = never>(
   context: WriteContext,
   target: Target,
-  rule: { action: string; movesMoney: boolean; needs?: readonly P[] },
+  rule: { action: string; needs?: readonly P[] },
   buildRequest: (invoice: InvoiceWith<P | 'status'>, calls: CallContext) => object | Promise<object>,
 ): Intent {
   requireSupport(context, target.backend, rule.action);
   return {
     backend: target.backend,
     invoiceKeys: [target.key],
-    movesMoney: rule.movesMoney,
+    action: rule.action,
     async prepare(calls): ReturnType<Intent['prepare']> {
       const invoice = await loadAllowed(context, target, rule, calls);
       return {

@@ -1,18 +1,11 @@
 import type { Logger } from 'pino';
 import type { Backend } from '../connectors/backend.js';
-import { completeInvoices } from '../connectors/complete.js';
-import { toError } from '../domain/errors.js';
-import type { Invoice, Part, Want } from '../domain/invoice.js';
-import type { IndexedInvoice } from '../store/index/types.js';
 import type { Operation, Store } from '../store/store.js';
-import { INDEXED_PARTS, type Sync } from '../sync/sync.js';
+import type { Sync } from '../sync/sync.js';
 import { createCallContext, type CallContext } from '../upstream/call-context.js';
-import { findWrite } from './command.js';
-import { affectedInvoiceKeys, wroteAnything } from './operation.js';
-import { runOperation } from './run.js';
-import type { OperationSettings } from './settings.js';
 import type { AcquireLock } from './locks.js';
-import { partsToVerify } from './verification/checks.js';
+import type { Markers } from './markers.js';
+import type { OperationSettings } from './settings.js';
 
 /** What the parts of the write path share. */
 export interface Engine {
@@ -22,107 +15,12 @@ export interface Engine {
   logger: Logger;
   settings: OperationSettings;
   acquireLock: AcquireLock;
-}
-
-export interface Advanced {
-  operation: Operation;
-  /** Those of its invoices that could be read back. */
-  invoices: Invoice[];
+  markers: Markers;
+  /** Tells the operator that a write landed after it was marked FAILED. */
+  raiseAlarm(operation: Operation): void;
 }
 
 /** Calls with no cache and no cancellation: a write goes on after its caller disconnects. */
 export function callsForWrite(requestId?: string): CallContext {
   return createCallContext({ requestId });
-}
-
-/** Runs an operation whose lock the caller holds, then reads its invoices back and tells the index. */
-export async function advance(
-  engine: Engine,
-  stored: Operation,
-  { want = new Set(), requestId }: { want?: Want; requestId?: string | undefined } = {},
-): Promise<Advanced> {
-  const backend = engine.backends.get(stored.backend);
-  const write = backend && findWrite(backend, stored.mutation);
-  if (!write) return { operation: stored, invoices: [] };
-  const newCalls = (): CallContext => callsForWrite(requestId);
-  let verified: ReadBack | undefined;
-  const operation = await runOperation({
-    operation: stored,
-    backend,
-    write,
-    operations: engine.store.operations,
-    newCalls,
-    async readInvoices(keys) {
-      const parts = partsToVerify(backend.connector, stored.mutation);
-      const read = await readInvoices(backend, keys, want, parts, newCalls());
-      if (!read.some((result) => result instanceof Error))
-        verified = new Map(keys.map((key, n) => [key, read[n] ?? null]));
-      return read;
-    },
-  });
-  if (!mayHaveChanged(operation)) return { operation, invoices: [] };
-  // A write that failed verification may have been undone since it was read.
-  const known = operation.state === 'SUCCEEDED' ? verified : undefined;
-  return { operation, invoices: await readBack(engine, backend, operation, want, newCalls(), known) };
-}
-
-/** Invoices by key. Null for one that is gone. */
-type ReadBack = ReadonlyMap<string, IndexedInvoice | null | Error>;
-
-/** Each holds `parts` and what the index needs, and as much of `want` as comes with them. */
-async function readInvoices(
-  backend: Backend,
-  keys: readonly string[],
-  want: Want,
-  parts: readonly Part[],
-  calls: CallContext,
-): Promise<(IndexedInvoice | null | Error)[]> {
-  const needs = [...INDEXED_PARTS, ...parts];
-  const heads = await backend.connector.getInvoices(keys, new Set([...want, ...needs]), calls);
-  const found = heads.filter((head): head is Invoice => head !== null && !(head instanceof Error));
-  const whole = await completeInvoices(backend, found, needs, calls);
-  return heads.map((head) =>
-    head === null || head instanceof Error ? head : (whole[found.indexOf(head)] ?? null),
-  );
-}
-
-/** Whether it has ended, and may have left something in the backend. */
-export function mayHaveChanged(operation: Operation): boolean {
-  return operation.state === 'SUCCEEDED' || (operation.state === 'FAILED' && wroteAnything(operation));
-}
-
-export async function readBack(
-  { sync, store, logger }: Engine,
-  backend: Backend,
-  operation: Operation,
-  want: Want,
-  calls: CallContext,
-  known?: ReadBack,
-): Promise<Invoice[]> {
-  const keys = affectedInvoiceKeys(operation);
-  if (keys.length === 0) return [];
-  let invoices: Invoice[] = [];
-  let unread = keys;
-  let recorded = true;
-  try {
-    const results =
-      known && keys.every((key) => known.has(key))
-        ? keys.map((key) => known.get(key))
-        : await readInvoices(backend, keys, want, [], calls);
-    const read = results.flatMap((result) => (!result || result instanceof Error ? [] : [result]));
-    invoices = read;
-    const { customerKey, wasDraft } = operation.progress;
-    const deleted = keys.filter((_, index) => results[index] === null).map((key) => ({ key, customerKey }));
-    recorded = await sync.recordWrite(backend, { invoices: read, deleted, wasDraft });
-    unread = keys.filter((key) => ![...read, ...deleted].some((known) => known.key === key));
-  } catch (error) {
-    logger.warn(
-      { backend: backend.id, error: backend.redact(toError(error).message) },
-      'write not read back',
-    );
-  }
-  const hinted = unread.length === 0 || (await sync.hint(backend, { invoiceKeys: unread, sweep: false }));
-  // A failure here does not undo the write: the reconciler announces any operation left unmarked.
-  if (recorded && hinted) await store.operations.markAnnounced(operation).catch(() => undefined);
-  return invoices;
 }

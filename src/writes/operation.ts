@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
-import type { Operation, OperationState, Progress } from '../store/store.js';
+import type { Attempt, Operation, OperationState, Progress } from '../store/store.js';
 
 /** In `progress.done`, starts the name of a step that wrote. */
 export const SENT = 'sent:';
+/** In `progress.done`, starts the name of a read that is remembered. */
+export const READ = 'read:';
 
 export function nextVersion(
   operation: Operation,
@@ -22,9 +24,24 @@ export function wroteAnything({ progress }: Operation): boolean {
   return Object.keys(progress.done).some((name) => name.startsWith(SENT));
 }
 
+/** No step has been sent. */
+export function isUntouched(operation: Operation): boolean {
+  return operation.progress.pending === null && !wroteAnything(operation);
+}
+
+export function currentAttempt({ createdAt, progress }: Operation): Attempt {
+  const { marker, plan, checks, done, searchFrom } = progress;
+  return { marker, plan, checks, done, startedAt: searchFrom ?? createdAt };
+}
+
 /** It failed at a step that never reached the backend, so the same key may try again. */
 export function isRetryable({ state, progress }: Operation): boolean {
   return state === 'FAILED' && progress.error?.code === 'BACKEND_UNAVAILABLE';
+}
+
+/** A payment that landed and reads back other than it was sent. */
+export function failedVerification({ state, progress }: Operation): boolean {
+  return state === 'UNCERTAIN' && progress.error?.code === 'VERIFICATION_FAILED';
 }
 
 export function isUnsettled({ state }: Operation): boolean {
@@ -32,8 +49,16 @@ export function isUnsettled({ state }: Operation): boolean {
 }
 
 /** What went wrong, and what is left in the backend. */
-export function describeError({ progress: { error, leftBehind } }: Operation): string | null {
-  return error && (leftBehind ? `${error.message} Left in the backend: ${leftBehind}` : error.message);
+export function describeError({
+  progress: { error, leftBehind, landedAfterFailure },
+}: Operation): string | null {
+  const sentences = [
+    error?.message,
+    error && leftBehind && `Left in the backend: ${leftBehind}`,
+    landedAfterFailure &&
+      'The write was found in the backend after it had been marked FAILED. Check there that it was not made twice.',
+  ];
+  return sentences.filter(Boolean).join(' ') || null;
 }
 
 /** The invoices that it was given, or the one that it made. */

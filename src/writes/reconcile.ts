@@ -1,8 +1,12 @@
 import type { Backend } from '../connectors/backend.js';
 import { toError } from '../domain/errors.js';
 import type { Operation } from '../store/store.js';
-import { advance, callsForWrite, mayHaveChanged, readBack, type Engine } from './engine.js';
-import { affectedInvoiceKeys, isUnsettled, lockNames, nextVersion, wroteAnything } from './operation.js';
+import { advance, mayHaveChanged, readBack } from './advance.js';
+import { watch } from './earlier-attempts.js';
+import { callsForWrite, type Engine } from './engine.js';
+import { failsAt, listWatched } from './fail.js';
+import { affectedInvoiceKeys, isUnsettled, isUntouched, lockNames, nextVersion } from './operation.js';
+import { retentionMs } from './settings.js';
 
 const HOUR_MS = 3_600_000;
 const BATCH = 5000;
@@ -12,11 +16,13 @@ export interface Reconciler {
   stop(): Promise<void>;
 }
 
-/** Keeps looking for uncertain writes, finishes and announces interrupted ones, and forgets old keys. */
+/** Keeps looking for uncertain and failed writes, finishes and announces interrupted ones, and forgets old keys. */
 export function createReconciler(engine: Engine, onSettled: (operation: Operation) => void): Reconciler {
   const { store, settings, logger } = engine;
   // One round at a time for each backend, so that a slow one holds up no other.
   const rounds = new Map<string, Promise<void>>();
+  // For each backend's watched operations: when this process first and last looked.
+  const looks = new Map<string, Map<string, { first: number; last: number }>>();
   let timer: NodeJS.Timeout | undefined;
   let purgedAt = 0;
 
@@ -26,8 +32,9 @@ export function createReconciler(engine: Engine, onSettled: (operation: Operatio
     try {
       const stored = await store.operations.get(listed.caller, listed.key);
       if (!stored || !isUnsettled(stored)) return;
-      const untouched = stored.progress.pending === null && !wroteAnything(stored);
-      const operation = untouched ? await abandon(stored) : (await advance(engine, stored)).operation;
+      const operation = isUntouched(stored)
+        ? await abandon(stored)
+        : (await advance(engine, stored)).operation;
       if (!isUnsettled(operation)) onSettled(operation);
     } finally {
       await lock.release();
@@ -41,12 +48,25 @@ export function createReconciler(engine: Engine, onSettled: (operation: Operatio
     return (await store.operations.update(failed)) ? failed : stored;
   }
 
-  async function round(backends: string[]): Promise<void> {
-    for (const operation of await store.operations.unsettled({ backends, limit: BATCH })) {
-      // The older a write is, the less likely it still lands, and the less often it is looked for.
-      const pause = Math.min((operation.updatedAt - operation.createdAt) / 4, HOUR_MS);
-      if (timer && Date.now() - operation.updatedAt >= pause) await reconcile(operation);
+  async function round(backend: Backend): Promise<void> {
+    for (const operation of await store.operations.unsettled({ backends: [backend.id], limit: BATCH })) {
+      const due = Math.min(nextLookAt(operation.createdAt, operation.updatedAt), failsAt(backend, operation));
+      if (timer && Date.now() >= due) await reconcile(operation);
     }
+  }
+
+  async function watchFailed(backend: Backend): Promise<void> {
+    const before = looks.get(backend.id);
+    const times = new Map<string, { first: number; last: number }>();
+    for (const watched of await listWatched(engine, backend.id)) {
+      const id = JSON.stringify([watched.caller, watched.key]);
+      const known = before?.get(id);
+      const isDue = !known || Date.now() >= nextLookAt(known.first, known.last);
+      times.set(id, isDue ? { first: known?.first ?? Date.now(), last: Date.now() } : known);
+      const operation = timer && isDue ? await watch(engine, backend, watched) : undefined;
+      if (operation && !isUnsettled(operation)) onSettled(operation);
+    }
+    looks.set(backend.id, times);
   }
 
   /** A crash or an outage of the store can come between the end of a write and its event. */
@@ -69,7 +89,12 @@ export function createReconciler(engine: Engine, onSettled: (operation: Operatio
 
   async function purge(): Promise<void> {
     if (Date.now() - purgedAt < HOUR_MS) return;
-    await store.operations.purge(Date.now() - settings.retentionDays * 24 * HOUR_MS);
+    // While lost keys are searched for, a purged key would find its old marker and be taken for one of them.
+    if (!(await engine.markers.openGap())) {
+      const before = Date.now() - retentionMs(settings);
+      await engine.markers.rotate(before);
+      await store.operations.purge(before);
+    }
     purgedAt = Date.now();
   }
 
@@ -83,10 +108,14 @@ export function createReconciler(engine: Engine, onSettled: (operation: Operatio
 
   return {
     start(): void {
+      // A store that is down gets its secret with the first write or purge.
+      launch('secret', () => engine.markers.prepare().catch(() => undefined));
       timer ??= setInterval(() => {
-        for (const id of engine.backends.keys()) launch(`backend:${id}`, () => round([id]));
-        for (const backend of engine.backends.values())
+        for (const backend of engine.backends.values()) {
+          launch(`backend:${backend.id}`, () => round(backend));
+          launch(`watch:${backend.id}`, () => watchFailed(backend));
           launch(`announce:${backend.id}`, () => announce(backend));
+        }
         launch('purge', purge);
       }, settings.reconcileMs).unref();
     },
@@ -96,4 +125,9 @@ export function createReconciler(engine: Engine, onSettled: (operation: Operatio
       await Promise.all(rounds.values());
     },
   };
+}
+
+/** The older a write is, the less likely it still lands, and the less often it is looked for. */
+function nextLookAt(since: number, lastLook: number): number {
+  return lastLook + Math.min((lastLook - since) / 4, HOUR_MS);
 }

@@ -4,7 +4,7 @@ import type { Step, Steps, Write } from '../connectors/writes.js';
 import { BackendError, Refusal } from '../domain/errors.js';
 import type { Operations, Operation, OperationState, Progress } from '../store/store.js';
 import type { CallContext } from '../upstream/call-context.js';
-import { nextVersion, SENT, wroteAnything } from './operation.js';
+import { currentAttempt, failedVerification, nextVersion, READ, SENT, wroteAnything } from './operation.js';
 import { Mismatch, verify, type Verification } from './verification/verify.js';
 
 export interface Run {
@@ -28,10 +28,10 @@ const SECOND_LOOK_MS = 200;
 export async function runOperation(run: Run): Promise<Operation> {
   const { backend, operations } = run;
   let { operation } = run;
-  let { leftBehind } = operation.progress;
+  let { leftBehind, lastLookup } = operation.progress;
 
   async function save(state: OperationState, changes: Partial<Progress>): Promise<void> {
-    const next = nextVersion(operation, state, { leftBehind, ...changes });
+    const next = nextVersion(operation, state, { leftBehind, lastLookup, ...changes });
     if (!(await operations.update(next).catch(() => false))) throw new ProgressNotSaved();
     operation = next;
   }
@@ -43,16 +43,23 @@ export async function runOperation(run: Run): Promise<Operation> {
     return stored.value;
   }
 
+  async function confirm<T>(step: Step<T>, lostReply?: unknown): Promise<T> {
+    const found = await lookFor(step, lostReply);
+    lastLookup = 'FOUND';
+    return found;
+  }
+
   async function sendOrFind<T>(name: string, step: Step<T>): Promise<T> {
-    if (operation.progress.pending === name) return lookFor(step, undefined);
+    if (operation.progress.pending === name) return confirm(step);
     if (operation.progress.pending !== null)
       throw new Error(`Step "${name}" began before an earlier one was settled.`);
-    await save('IN_PROGRESS', { pending: name, error: null });
+    await save('IN_PROGRESS', { pending: name, error: null, lostReply: undefined, absentSince: undefined });
+    if (operation.progress.lookOnly) return confirm(step);
     try {
       return await step.send();
     } catch (error) {
       if (!(error instanceof Refusal || (error instanceof BackendError && error.hadNoEffect))) {
-        return lookFor(step, error);
+        return confirm(step, error);
       }
       await save('IN_PROGRESS', { pending: null });
       throw error;
@@ -61,7 +68,7 @@ export async function runOperation(run: Run): Promise<Operation> {
 
   const steps: Steps = {
     marker: operation.progress.marker,
-    startedAt: new Date(operation.createdAt),
+    startedAt: new Date(currentAttempt(operation).startedAt),
     get calls(): CallContext {
       return run.newCalls();
     },
@@ -70,8 +77,8 @@ export async function runOperation(run: Run): Promise<Operation> {
       return done ? (done.value as T) : keep(SENT + name, await sendOrFind(name, step), { pending: null });
     },
     async remember<T>(name: string, read: () => Promise<T>): Promise<T> {
-      const done = operation.progress.done[`read:${name}`];
-      return done ? (done.value as T) : keep(`read:${name}`, await read());
+      const done = operation.progress.done[READ + name];
+      return done ? (done.value as T) : keep(READ + name, await read());
     },
     leftBehind(what): void {
       leftBehind = what;
@@ -84,10 +91,10 @@ export async function runOperation(run: Run): Promise<Operation> {
     const verified = await verify({ ...run, steps, result });
     await save('SUCCEEDED', { result, verified, error: null, leftBehind: null });
   } catch (thrown) {
-    const [state, error] = classifyFailure(thrown, operation, backend);
+    const [state, changes] = classifyFailure(thrown, operation, backend);
     try {
       if (thrown instanceof ProgressNotSaved) throw thrown;
-      await save(state, { error, ...(thrown instanceof Mismatch && { result: thrown.result }) });
+      await save(state, { ...changes, ...(thrown instanceof Mismatch && { result: thrown.result }) });
     } catch {
       // What the store holds decides what happens next, and a later run starts from there.
       const message = 'The gateway could not record how this write went. Repeat it with the same key.';
@@ -100,43 +107,77 @@ export async function runOperation(run: Run): Promise<Operation> {
   return operation;
 }
 
-/** A step was sent, and is not to be found. `cause` is why its reply was lost, where this run saw that. */
-class Unconfirmed extends Error {}
-
-async function lookFor<T>(step: Step<T>, cause: unknown): Promise<T> {
-  let found = await step.find().catch(() => undefined);
-  if (found === undefined && cause !== undefined) {
-    await sleep(SECOND_LOOK_MS);
-    found = await step.find().catch(() => undefined);
+/** A step was sent, and the search did not find it. */
+class Unconfirmed extends Error {
+  constructor(
+    /** Why its reply was lost, where this run saw that. */
+    readonly lostReply: unknown,
+    /** Null where the search worked, and showed the step absent. */
+    readonly searchFailure: { error: unknown } | null,
+  ) {
+    super('Not found.');
   }
-  if (found === undefined) throw new Unconfirmed('Not found.', { cause });
-  return found;
+}
+
+async function lookFor<T>(step: Step<T>, lostReply: unknown): Promise<T> {
+  for (let looksLeft = lostReply === undefined ? 1 : 2; ; await sleep(SECOND_LOOK_MS)) {
+    let searchFailure = null;
+    try {
+      const found = await step.find();
+      if (found !== undefined) return found;
+    } catch (error) {
+      searchFailure = { error };
+    }
+    if (--looksLeft === 0) throw new Unconfirmed(lostReply, searchFailure);
+  }
 }
 
 function classifyFailure(
   thrown: unknown,
   operation: Operation,
   backend: Backend,
-): [OperationState, Progress['error']] {
-  const { pending, error } = operation.progress;
-  if (pending !== null) {
-    if (error?.code === 'OUTCOME_UNCERTAIN') return ['UNCERTAIN', error];
-    const cause = thrown instanceof Unconfirmed ? thrown.cause : undefined;
-    const why = cause
-      ? backend.toGatewayError(cause).message
-      : `Backend "${backend.id}": The write was cut off.`;
-    const message = `${why} It is not there now, but may still land. The gateway keeps looking, and will not send it again.`;
-    return ['UNCERTAIN', { code: 'OUTCOME_UNCERTAIN', message }];
-  }
+): [OperationState, Partial<Progress>] {
+  if (thrown instanceof ProgressNotSaved) return [operation.state, {}];
+  if (operation.progress.pending !== null)
+    return ['UNCERTAIN', describeUncertainty(thrown, operation, backend)];
+  // Only a read-back that matches, or an operator, ends the doubt about such a payment.
+  if (failedVerification(operation) && !(thrown instanceof Mismatch)) return ['UNCERTAIN', {}];
   if (thrown instanceof Refusal) {
     const state = thrown instanceof Mismatch && thrown.holdsPayment ? 'UNCERTAIN' : 'FAILED';
-    return [state, { code: thrown.code, message: backend.redact(thrown.message), field: thrown.field }];
+    return [
+      state,
+      { error: { code: thrown.code, message: backend.redact(thrown.message), field: thrown.field } },
+    ];
   }
-  const why = thrown instanceof ProgressNotSaved ? '' : backend.toGatewayError(thrown).message;
-  return wroteAnything(operation)
-    ? [
-        'IN_PROGRESS',
-        { code: 'IN_PROGRESS', message: `${why} The write has begun, and the gateway will finish it.` },
-      ]
-    : ['FAILED', { code: 'BACKEND_UNAVAILABLE', message: `${why} Nothing was written.` }];
+  const why = backend.toGatewayError(thrown).message;
+  if (!wroteAnything(operation))
+    return ['FAILED', { error: { code: 'BACKEND_UNAVAILABLE', message: `${why} Nothing was written.` } }];
+  const message = `${why} The write has begun, and the gateway will finish it.`;
+  return ['IN_PROGRESS', { error: { code: 'IN_PROGRESS', message } }];
+}
+
+function describeUncertainty(thrown: unknown, { progress }: Operation, backend: Backend): Partial<Progress> {
+  // Any other error came before the search could begin.
+  const unconfirmed = thrown instanceof Unconfirmed ? thrown : new Unconfirmed(undefined, { error: thrown });
+  const { searchFailure } = unconfirmed;
+  const lostReply = unconfirmed.lostReply
+    ? backend.toGatewayError(unconfirmed.lostReply).message
+    : progress.lostReply;
+  const cause = progress.lookOnly
+    ? 'This write began before the store was restored, and may have gone further than the store knows.'
+    : (lostReply ?? `Backend "${backend.id}": The write was cut off.`);
+  const finding = searchFailure
+    ? `The gateway could not look for it, so it may have landed. ${backend.toGatewayError(searchFailure.error).message}`
+    : progress.lookOnly
+      ? `A search did not find its step "${progress.pending}", which may have landed and lost its marker since.`
+      : 'It is not there now, but may still land.';
+  return {
+    lostReply,
+    lastLookup: searchFailure ? 'COULD_NOT_LOOK' : 'ABSENT',
+    absentSince: searchFailure ? undefined : (progress.absentSince ?? Date.now()),
+    error: {
+      code: 'OUTCOME_UNCERTAIN',
+      message: `${cause} ${finding} The gateway keeps looking, and will not send it again.`,
+    },
+  };
 }

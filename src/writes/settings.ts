@@ -13,3 +13,7 @@ export const operationSettings = z.strictObject({
 });
 
 export type OperationSettings = z.infer<typeof operationSettings>;
+
+export function retentionMs({ retentionDays }: OperationSettings): number {
+  return retentionDays * 86_400_000;
+}

@@ -1,31 +1,30 @@
 import { randomUUID } from 'node:crypto';
 import type { Backend } from '../connectors/backend.js';
-import type { PlanContext } from '../connectors/writes.js';
-import { today } from '../domain/day.js';
 import { Refusal } from '../domain/errors.js';
 import { findFault, whyNeverValid } from '../domain/input.js';
 import type { Invoice, Want } from '../domain/invoice.js';
 import { maySee } from '../domain/viewer.js';
 import type { Operation, Progress } from '../store/store.js';
+import { advance } from './advance.js';
+import { invoiceSubject, whyBlocked } from './blocking.js';
+import type { Command, Intent, WriteContext } from './command.js';
+import { earlierAttempts, resumeIfLanded } from './earlier-attempts.js';
+import type { Engine } from './engine.js';
+import { findLostWrite } from './lost-writes.js';
+import type { Identity } from './markers.js';
 import {
-  loadInvoice,
-  resolveIdOn,
-  findWrite,
-  type Command,
-  type WriteContext,
-  type Intent,
-} from './command.js';
-import { advance, callsForWrite, type Engine } from './engine.js';
-import {
+  describeError,
   hashValue,
   isRetryable,
   isUnsettled,
+  isUntouched,
   lockNames,
-  describeError,
   nextVersion,
   wroteAnything,
 } from './operation.js';
-import { planChecks, type Subjects } from './verification/checks.js';
+import { planWrite } from './plan.js';
+import { retentionMs } from './settings.js';
+import { completeResult } from './settle.js';
 
 export interface Submission {
   context: WriteContext;
@@ -46,8 +45,6 @@ export interface Outcome {
   invoices: Invoice[];
 }
 
-type Identity = Pick<Operation, 'caller' | 'key' | 'inputHash'>;
-
 const MAX_KEY_LENGTH = 255;
 
 /** Runs a mutation once for its key, or repeats the first answer. Throws a Refusal before any write. */
@@ -55,27 +52,33 @@ export async function submit(engine: Engine, submission: Submission): Promise<Ou
   const { context, command } = submission;
   const identity = identify(submission);
   const earlier = await findEarlier(engine, context, identity);
-  if (earlier && isFinal(earlier)) return toOutcome(earlier, true);
+  if (earlier && isFinal(earlier)) return toOutcome(await completeResult(engine, earlier), true);
 
   const intent = command(submission.input as never, context);
-  const { id } = intent.backend;
-  const subjects = [...intent.invoiceKeys.map((key) => `invoice:${id}:${key}`), ...(intent.alsoLocks ?? [])];
+  const { backend } = intent;
+  const subjects = [
+    ...intent.invoiceKeys.map((key) => invoiceSubject(backend.id, key)),
+    ...(intent.alsoLocks ?? []),
+  ];
   const lock = await engine.acquireLock(lockNames({ ...identity, subjects }), engine.settings.waitMs);
   try {
     let operation = await findEarlier(engine, context, identity);
     if (operation && (isFinal(operation) || !lock)) return toOutcome(operation, true);
     if (!lock) throw new Refusal('IN_PROGRESS', 'Another write to this invoice is still running. Try again.');
 
-    const replayed = operation !== undefined && isUnsettled(operation);
+    if (operation && isRetryable(operation))
+      operation = (await resumeIfLanded(engine, backend, operation)) ?? operation;
+    let replayed = operation !== undefined && isUnsettled(operation);
     if (!operation || (!replayed && !wroteAnything(operation))) {
       // A retry that has written nothing is planned anew: the invoice may have changed since.
-      const progress = await plan(engine, submission, intent, subjects);
-      operation = await open(
-        engine,
-        { ...identity, mutation: context.mutation, backend: id, subjects, progress },
-        operation,
-      );
-      if (!lock.isHeld()) return toOutcome(await giveUp(engine, operation), false);
+      operation = await begin(engine, submission, { identity, intent, subjects }, operation);
+      replayed = !isUntouched(operation);
+      if (!replayed && !lock.isHeld()) return toOutcome(await giveUp(engine, operation), false);
+    } else if (!replayed) {
+      // Its finished steps bear the marker, so the repeat keeps it, and cannot be told from the attempt before.
+      const { progress } = operation;
+      const others = earlierAttempts(operation).filter(({ marker }) => marker !== progress.marker);
+      operation = { ...operation, progress: { ...progress, earlier: others } };
     }
     const advanced = await advance(engine, operation, {
       want: submission.want(intent.backend),
@@ -99,16 +102,22 @@ function identify({ context, input: { idempotencyKey, ...rest }, input }: Submis
 }
 
 async function findEarlier(
-  { store }: Engine,
+  engine: Engine,
   context: WriteContext,
   identity: Identity,
 ): Promise<Operation | undefined> {
-  const operation = await store.operations.get(identity.caller, identity.key);
-  if (!operation) return undefined;
+  const operation = await engine.store.operations.get(identity.caller, identity.key);
+  if (!operation || (await isKeptPastRetention(engine, operation))) return undefined;
   const visible = maySee(context.viewer, operation.backend, operation.progress.customerKey);
   if (visible && operation.inputHash === identity.inputHash) return operation;
   const message = 'This idempotency key was used before, with another input. Use a new key for a new write.';
   throw new Refusal('IDEMPOTENCY_KEY_REUSED', message, ['idempotencyKey']);
+}
+
+/** After a restore, expired operations stay for a while, so that their keys are not taken for lost ones. */
+async function isKeptPastRetention({ settings, markers }: Engine, operation: Operation): Promise<boolean> {
+  if (isUnsettled(operation) || operation.updatedAt >= Date.now() - retentionMs(settings)) return false;
+  return (await markers.openGap()) !== undefined;
 }
 
 function isFinal(operation: Operation): boolean {
@@ -128,62 +137,43 @@ function toOutcome(operation: Operation, replayed: boolean): Outcome {
   return { operation, replayed, refusal, invoices: [] };
 }
 
-async function plan(
+/** Stores a new attempt, or the write that a restore lost. `previous` is a failed operation that wrote nothing. */
+async function begin(
   engine: Engine,
   submission: Submission,
-  intent: Intent,
-  subjects: string[],
-): Promise<Progress> {
-  const { context } = submission;
-  const { backend, invoiceKeys } = intent;
-  const write = findWrite(backend, context.mutation);
-  const movesMoney = intent.movesMoney || write?.movesMoney === true;
-  const calls = callsForWrite(submission.requestId);
-  const planContext: PlanContext = {
-    calls,
-    today: async () => today(await backend.connector.timeZone(calls)),
-    invoice: async (id, field, needs) =>
-      loadInvoice(context, resolveIdOn(context, backend, id, 'Invoice', field), needs, calls),
-  };
-  let planned: Pick<Progress, 'plan' | 'checks' | 'customerKey' | 'wasDraft'>;
-  try {
-    const { request, customerKey } = await intent.prepare(calls);
-    const own = await write?.plan(request, planContext);
-    const checks = write && planChecks(backend.connector, context.mutation, write, request as Subjects, own);
-    const { invoice } = request as Subjects;
-    planned = { customerKey, plan: own, checks, wasDraft: invoice && invoice.status === 'DRAFT' };
-  } catch (error) {
-    if (error instanceof Refusal) throw new Refusal(error.code, backend.redact(error.message), error.field);
-    const failure = backend.toGatewayError(error);
-    if (failure.code === 'STORE_UNAVAILABLE') throw failure;
-    throw new Refusal('BACKEND_UNAVAILABLE', `${failure.message} Nothing was written.`);
+  { identity, intent, subjects }: { identity: Identity; intent: Intent; subjects: string[] },
+  previous: Operation | undefined,
+): Promise<Operation> {
+  const { context, input, requestId } = submission;
+  const gap = await engine.markers.openGap();
+  const expired =
+    gap && !previous ? await engine.store.operations.get(identity.caller, identity.key) : undefined;
+  const earlier = previous ? earlierAttempts(previous) : [];
+  // A marker that may be in the backend is not used again, so that a late arrival can be told from the repeat.
+  const markerIsSpent = expired ?? earlier.some(({ marker }) => marker === previous?.progress.marker);
+  const attempt = ((previous ?? expired)?.progress.attempt ?? 0) + (markerIsSpent ? 1 : 0);
+
+  const lost =
+    gap && input.idempotencyKey ? await findLostWrite(gap, { ...submission, identity, attempt }) : undefined;
+  let progress: Progress | undefined = lost;
+  if (!progress) {
+    const planned = await planWrite(context, intent, requestId);
+    await requireNotBlocked(engine, intent, subjects);
+    progress = { ...planned, ...(await engine.markers.derive(identity, attempt)) };
   }
-  if (movesMoney) await requireKnownBalance(engine, subjects);
-  return {
-    ...(JSON.parse(JSON.stringify(planned)) as typeof planned),
-    marker: randomUUID(),
-    movesMoney,
-    invoiceKeys,
-    done: {},
-    pending: null,
-    leftBehind: null,
-    result: null,
-    error: null,
-  };
+  if (earlier.length > 0) progress = { ...progress, earlier };
+  const fields = { ...identity, mutation: context.mutation, backend: intent.backend.id, subjects, progress };
+  return open(engine, fields, previous ?? expired);
 }
 
-/** While a payment may still land, the balance that the backend shows cannot be trusted. */
-async function requireKnownBalance({ store }: Engine, subjects: readonly string[]): Promise<void> {
-  for (const subject of subjects) {
-    const unsettled = await store.operations.unsettled({ subject, limit: 1000 });
-    const other = unsettled.find(({ progress }) => progress.movesMoney);
-    if (!other) continue;
-    throw new Refusal(
-      'IN_PROGRESS',
-      `An earlier ${other.mutation} on this invoice is not settled, so its balance is not known. ` +
-        'Repeat that one with its own key, or have an operator settle it.',
-    );
-  }
+async function requireNotBlocked(
+  { store }: Engine,
+  { backend, action }: Intent,
+  subjects: string[],
+): Promise<void> {
+  if (action === undefined) return;
+  const reason = whyBlocked(backend, action, await store.operations.unsettled({ subjects, limit: 1000 }));
+  if (reason !== undefined) throw new Refusal('IN_PROGRESS', reason);
 }
 
 async function open(

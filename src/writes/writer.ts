@@ -3,18 +3,20 @@ import { GatewayError, Refusal } from '../domain/errors.js';
 import { maySee, requireScope, type Scope, type Viewer } from '../domain/viewer.js';
 import type { OperationSettleInput } from '../generated/schema.js';
 import type { Operation } from '../store/store.js';
+import { invoiceSubject } from './blocking.js';
 import { createCommands } from './commands/index.js';
 import type { Engine } from './engine.js';
+import { createMarkers } from './markers.js';
 import { affectedInvoiceKeys } from './operation.js';
 import { createReconciler } from './reconcile.js';
 import { settle } from './settle.js';
 import { submit, type Outcome, type Submission } from './submit.js';
 import { createLocker } from './locks.js';
 
-/** `outcome` is SUCCEEDED, REPLAYED, or an error code. `backend` is `none` where no write began. */
+/** `outcome` is SUCCEEDED, REPLAYED, LANDED_AFTER_FAILED, or an error code. `backend` is `none` where no write began. */
 export type MutationObserver = (event: { mutation: string; backend: string; outcome: string }) => void;
 
-export interface WriterOptions extends Omit<Engine, 'acquireLock'> {
+export interface WriterOptions extends Omit<Engine, 'acquireLock' | 'markers' | 'raiseAlarm'> {
   providers: readonly Provider[];
   observe?: MutationObserver | undefined;
 }
@@ -37,6 +39,8 @@ export interface Writer {
   find(viewer: Viewer, key: string): Promise<Operation | undefined>;
   /** Those that are uncertain, or stuck half-way. */
   listUncertain(viewer: Viewer, limit: number): Promise<Operation[]>;
+  /** Every caller's unsettled operations, oldest first, for each of a backend's invoices. */
+  listUnsettled(backendId: string, invoiceKeys: readonly string[]): Promise<Operation[][]>;
   start(): void;
   /** Refuses new writes, and waits for those that are running. */
   stop(): Promise<void>;
@@ -44,7 +48,9 @@ export interface Writer {
 
 export function createWriter(options: WriterOptions): Writer {
   const { providers, backends, store, logger, settings } = options;
-  const engine: Engine = { ...options, acquireLock: createLocker(store.locks, settings.leaseMs) };
+  const acquireLock = createLocker(store.locks, settings.leaseMs);
+  const markers = createMarkers(store, settings, acquireLock);
+  const engine: Engine = { ...options, acquireLock, markers, raiseAlarm };
   const commands = createCommands(providers);
   const providerNames = providers.map(({ name }) => name);
   const running = new Set<Promise<unknown>>();
@@ -69,6 +75,15 @@ export function createWriter(options: WriterOptions): Writer {
       'mutation',
     );
     options.observe?.({ mutation, backend, outcome });
+  }
+
+  function raiseAlarm(operation: Operation): void {
+    const { caller, key, mutation, backend } = operation;
+    logger.error(
+      { caller, idempotencyKey: key, mutation, backend, invoices: affectedInvoiceKeys(operation) },
+      'write landed after it was marked FAILED',
+    );
+    options.observe?.({ mutation, backend, outcome: 'LANDED_AFTER_FAILED' });
   }
 
   async function attempt(
@@ -113,8 +128,8 @@ export function createWriter(options: WriterOptions): Writer {
       }),
     settle: (author, input) =>
       attempt(author, 'admin', 'operationSettle', input, async () => {
-        const operation = await settle(engine, { viewer: author.viewer, backends }, input);
-        return { operation, replayed: false, refusal: null, invoices: [] };
+        const settlement = await settle(engine, { viewer: author.viewer, backends }, input);
+        return { ...settlement, replayed: false, invoices: [] };
       }),
     async find(viewer, key): Promise<Operation | undefined> {
       const operation = await store.operations.get(viewer.name, key);
@@ -128,6 +143,11 @@ export function createWriter(options: WriterOptions): Writer {
       // Writes that are simply running are in the store too, and are passed over here.
       const unsettled = await store.operations.unsettled({ ...where, limit: limit + 1000 });
       return unsettled.filter(({ progress }) => progress.error !== null).slice(0, limit);
+    },
+    async listUnsettled(backendId, invoiceKeys): Promise<Operation[][]> {
+      const subjects = invoiceKeys.map((key) => invoiceSubject(backendId, key));
+      const unsettled = await store.operations.unsettled({ subjects, limit: subjects.length * 1000 });
+      return subjects.map((subject) => unsettled.filter((operation) => operation.subjects.includes(subject)));
     },
     start: () => reconciler.start(),
     async stop(): Promise<void> {

@@ -99,7 +99,7 @@ describe('operations', () => {
     expect(await unsettled({ limit: 1 })).toEqual(['early']);
     expect(await unsettled({ backends: ['erp'] })).toEqual(['late']);
     expect(await unsettled({ state: 'UNCERTAIN' })).toEqual(['early']);
-    expect(await unsettled({ subject: 'invoice:1' })).toEqual(['early']);
+    expect(await unsettled({ subjects: ['invoice:1'] })).toEqual(['early']);
 
     expect(await operations.purge(5_000)).toBe(1);
     expect(await operations.get('web', 'old')).toBeUndefined();

@@ -17,7 +17,7 @@ export function applyCredit<Noun extends keyof typeof CREDITS>(
     const { backend } = target;
     requireSupport(context, backend, action);
     const source = resolveIdOn(context, backend, input[noun], type, [noun]);
-    const rule = { action, movesMoney: true, needs: ['amountDue'] } as const;
+    const rule = { action, needs: ['amountDue'] } as const;
     const intent = createInvoiceIntent(context, target, rule, async (invoice, calls) => {
       if (invoice.customerKey !== source.key) {
         throw new Refusal(

@@ -28,7 +28,6 @@ export const customerCreate: Command<CustomerCreateInput> = (input, context) => 
   return {
     backend,
     invoiceKeys: [],
-    movesMoney: false,
     prepare: () => Promise.resolve({ request, customerKey: null }),
   };
 };

@@ -36,7 +36,6 @@ export const invoiceCreate: Command<InvoiceCreateInput> = (input, context) => {
   return {
     backend,
     invoiceKeys: [],
-    movesMoney: false,
     async prepare(calls): ReturnType<Intent['prepare']> {
       const { connector } = backend;
       const customer =

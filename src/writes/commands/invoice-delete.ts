@@ -1,3 +1,3 @@
 import { transition } from './transition.js';
 
-export const invoiceDelete = transition('DELETE', { movesMoney: false });
+export const invoiceDelete = transition('DELETE');

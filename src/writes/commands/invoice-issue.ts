@@ -1,3 +1,3 @@
 import { transition } from './transition.js';
 
-export const invoiceIssue = transition('ISSUE', { movesMoney: false });
+export const invoiceIssue = transition('ISSUE');

@@ -5,12 +5,7 @@ import { toLineRequest } from './lines.js';
 export const invoiceLineAdd: Command<InvoiceLineAddInput> = (input, context) => {
   const target = resolveId(context, input.invoice, 'Invoice', ['invoice']);
   const line = toLineRequest(context, target.backend, input.line, ['line']);
-  return createInvoiceIntent(
-    context,
-    target,
-    { action: 'EDIT_LINES', movesMoney: true, needs: ['lines'] },
-    () => ({
-      line,
-    }),
-  );
+  return createInvoiceIntent(context, target, { action: 'EDIT_LINES', needs: ['lines'] }, () => ({
+    line,
+  }));
 };

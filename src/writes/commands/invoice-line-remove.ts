@@ -4,12 +4,7 @@ import { findLine } from './lines.js';
 
 export const invoiceLineRemove: Command<InvoiceLineRemoveInput> = (input, context) => {
   const target = resolveId(context, input.id, 'InvoiceLine', ['id']);
-  return createInvoiceIntent(
-    context,
-    target,
-    { action: 'REMOVE_LINE', movesMoney: false, needs: ['lines'] },
-    (invoice) => ({
-      line: findLine(invoice, target),
-    }),
-  );
+  return createInvoiceIntent(context, target, { action: 'REMOVE_LINE', needs: ['lines'] }, (invoice) => ({
+    line: findLine(invoice, target),
+  }));
 };

@@ -1,3 +1,3 @@
 import { transition } from './transition.js';
 
-export const invoiceMarkPaid = transition('MARK_PAID', { movesMoney: true });
+export const invoiceMarkPaid = transition('MARK_PAID');

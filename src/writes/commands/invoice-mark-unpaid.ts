@@ -1,3 +1,3 @@
 import { transition } from './transition.js';
 
-export const invoiceMarkUnpaid = transition('MARK_UNPAID', { movesMoney: true });
+export const invoiceMarkUnpaid = transition('MARK_UNPAID');

@@ -1,3 +1,3 @@
 import { transition } from './transition.js';
 
-export const invoiceRevertToDraft = transition('REVERT_TO_DRAFT', { movesMoney: true });
+export const invoiceRevertToDraft = transition('REVERT_TO_DRAFT');

@@ -7,7 +7,7 @@ export const invoiceUpdate: Command<InvoiceUpdateInput> = (input, context) => {
   const options = readOptions(context, target.backend, input);
   const { dueOn, note } = input;
   const issuedOn = input.issuedOn ?? undefined;
-  return createInvoiceIntent(context, target, { action: 'UPDATE', movesMoney: false }, (invoice) => {
+  return createInvoiceIntent(context, target, { action: 'UPDATE' }, (invoice) => {
     if (dueOn) checkDates(issuedOn ?? invoice.issuedOn, dueOn, ['dueOn']);
     else if (dueOn === undefined) checkDates(issuedOn, invoice.dueOn, ['issuedOn']);
     return { issuedOn, dueOn, note, options };

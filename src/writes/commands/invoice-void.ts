@@ -1,3 +1,3 @@
 import { transition } from './transition.js';
 
-export const invoiceVoid = transition('VOID', { movesMoney: true });
+export const invoiceVoid = transition('VOID');

@@ -42,14 +42,18 @@ export const paymentRecord: Command<PaymentRecordInput> = (input, context) => {
   return {
     backend,
     invoiceKeys,
-    movesMoney: true,
+    action: 'RECORD_PAYMENT',
     async prepare(calls): ReturnType<Intent['prepare']> {
-      const rule = { action: 'RECORD_PAYMENT', needs: ['amountDue'] } as const;
+      const rule = {
+        action: 'RECORD_PAYMENT',
+        needs: ['amountDue', ...(context.skipStateChecks ? (['totals'] as const) : [])],
+      } as const;
       const loaded = await loadEach(shares, ({ target }) => loadAllowed(context, target, rule, calls));
       const first = unwrap(loaded[0]);
       const allocations = shares.map(({ target, amount, field }, index) => {
         const invoice = unwrap(loaded[index]);
         checkPayableTogether(first, invoice, target.field);
+        if (context.skipStateChecks) return allocateAsBefore(invoice, amount);
         return allocate(invoice, amount, allowOverpayment, field);
       });
       const paidOn = input.paidOn ?? today(await backend.connector.timeZone(calls));
@@ -72,6 +76,13 @@ function checkPayableTogether(first: Payable, other: Payable, field: FieldPath):
   if ((other.kind === 'CREDIT_NOTE') !== (first.kind === 'CREDIT_NOTE')) {
     throw refuse('One payment cannot both pay an invoice and refund a credit note.');
   }
+}
+
+/** For a payment that may be booked already. It is only searched for, so the total stands in for "all that is due". */
+function allocateAsBefore(invoice: Payable, asked: Decimal | undefined): Allocation {
+  const amount = asked ?? abs(invoice.totals?.total.amount ?? invoice.amountDue.amount);
+  const settles = asked === undefined || sign(invoice.amountDue.amount) === 0;
+  return { invoice: { ...invoice, amountDue: { ...invoice.amountDue, amount } }, amount, settles };
 }
 
 function allocate(

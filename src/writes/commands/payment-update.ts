@@ -3,7 +3,7 @@ import { resolveId, notFound, createInvoiceIntent, type Command } from '../comma
 
 export const paymentUpdate: Command<PaymentUpdateInput> = (input, context) => {
   const target = resolveId(context, input.id, 'Payment', ['id']);
-  const rule = { action: 'UPDATE_PAYMENT', movesMoney: false, needs: ['payments'] } as const;
+  const rule = { action: 'UPDATE_PAYMENT', needs: ['payments'] } as const;
   return createInvoiceIntent(context, target, rule, (invoice) => {
     const payment = invoice.payments.find(({ key }) => key === target.part);
     if (!payment) throw notFound(target);

@@ -14,7 +14,7 @@ import {
 
 /** A mutation that one provider defines. */
 export function providerMutation(mutation: OwnMutation): Command<{ id: string } & Record<string, unknown>> {
-  const { action, movesMoney = false } = mutation;
+  const { action } = mutation;
   return (input, context) => {
     const target = resolveId(context, input.id, 'Invoice', ['id']);
     const { backend } = target;
@@ -34,7 +34,7 @@ export function providerMutation(mutation: OwnMutation): Command<{ id: string } 
       ...backend.connector.stateTable.needs,
       ...(findWrite(backend, context.mutation)?.needs ?? []),
     ] as const;
-    const intent = createInvoiceIntent(context, target, { action, movesMoney }, async (_, calls) => {
+    const intent = createInvoiceIntent(context, target, { action }, async (_, calls) => {
       const loaded = others.map(
         async (other) => [other.name, await loadInvoice(context, other, needs, calls)] as const,
       );
