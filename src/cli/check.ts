@@ -62,7 +62,7 @@ async function checkBackend(backend: Backend): Promise<Finding> {
 }
 
 function checkStore(store: Store): Promise<Finding> {
-  return store.ping().then(
+  return store.checkWritable().then(
     () => ({ subject: 'store', ok: true, text: 'answers' }),
     (error: unknown) => ({ subject: 'store', ok: false, text: describeFailure(error) }),
   );

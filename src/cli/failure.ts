@@ -1,5 +1,6 @@
 import { ConfigError } from '../config/problems.js';
 import { GatewayError, toError } from '../domain/errors.js';
+import { BackupError } from '../store/backup/restored.js';
 
 /** Ends a command with a message that the user can act on. */
 export class CommandError extends Error {}
@@ -16,7 +17,8 @@ const FILE_FAULTS: Record<string, string> = {
 export function describeFailure(thrown: unknown): string {
   const error: NodeJS.ErrnoException & { address?: string; port?: number; hostname?: string; dest?: string } =
     toError(thrown);
-  if (error instanceof ConfigError || error instanceof CommandError) return error.message;
+  if (error instanceof ConfigError || error instanceof CommandError || error instanceof BackupError)
+    return error.message;
   if (error instanceof GatewayError) {
     const told = error.code === 'STORE_UNAVAILABLE' && error.cause instanceof Error;
     return told ? toError(error.cause).message : error.message;

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { registerBackup } from './backup.js';
 import { registerCheck } from './check.js';
 import { registerDemo } from './demo.js';
 import { registerExport } from './export.js';
@@ -29,6 +30,7 @@ registerCheck(program);
 registerSchema(program);
 registerExport(program);
 registerSync(program);
+registerBackup(program);
 
 // A reader such as `head` may leave early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

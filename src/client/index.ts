@@ -25,6 +25,7 @@ export {
   OperationDocument,
   PaymentRecordDocument,
   PaymentUpdateDocument,
+  ViewerDocument,
 } from '../generated/documents.js';
 export type {
   AllocationInput,

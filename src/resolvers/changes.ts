@@ -12,9 +12,11 @@ export const changeResolvers: Resolvers = {
       subscribe(_, { backends, after }, context) {
         const { sync, viewer, signal = new AbortController().signal } = context;
         const asked = new Set(selectBackends(context, backends).map(({ id }) => id));
+        // A subscription to all backends takes in those that a reload adds.
+        const wants = (id: string): boolean => context.hasBackend(id) && (!backends || asked.has(id));
         return sync.feed.subscribe({
           after: after ?? null,
-          accepts: ({ backend, customerKey }) => asked.has(backend) && maySee(viewer, backend, customerKey),
+          accepts: ({ backend, customerKey }) => wants(backend) && maySee(viewer, backend, customerKey),
           signal,
         });
       },

@@ -34,6 +34,8 @@ export interface Caller {
 
 export interface Core {
   backends: ReadonlyMap<string, Backend>;
+  /** Whether a backend is configured now. `backends` stays as it was when the request began. */
+  hasBackend: (id: string) => boolean;
   sync: Sync;
   writer: Writer;
   limits: RequestLimits;
@@ -61,7 +63,7 @@ export interface RequestContext extends Core, Caller, Reader {
 const NOTHING: Want = new Set();
 
 export function createRequestContext(
-  { backends, sync, writer, limits }: Core,
+  { backends, hasBackend, sync, writer, limits }: Core,
   caller: Caller,
 ): RequestContext {
   const { viewer, requestId, signal, turns, pacer } = caller;
@@ -126,6 +128,7 @@ export function createRequestContext(
 
   return {
     backends,
+    hasBackend,
     sync,
     writer,
     limits,

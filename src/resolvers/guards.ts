@@ -17,8 +17,8 @@ import type { RequestContext, RequestLimits } from './context.js';
 type Args = Record<string, unknown>;
 type Resolver = GraphQLFieldResolver<unknown, RequestContext, Args>;
 
-// These two are about the caller's writes, and check their own scopes.
-const NOT_READS = new Set(['operation', 'uncertainOperations']);
+// These are about the caller and its writes, and check their own scopes.
+const NOT_READS = new Set(['operation', 'uncertainOperations', 'viewer']);
 
 /** Puts on every field what none may miss: the `read` scope, `@staffOnly`, limits on arguments, and taking turns. */
 export function guardSchema(schema: GraphQLSchema): GraphQLSchema {

@@ -3,6 +3,7 @@ import { locate } from '../connectors/locate.js';
 import { toError } from '../domain/errors.js';
 import { encodeId } from '../domain/ids.js';
 import { supportedActions } from '../domain/state-table.js';
+import { hasScope, SCOPES } from '../domain/viewer.js';
 import type { Resolvers } from '../generated/resolvers.js';
 import { findByNumber } from '../listing/by-number.js';
 import { requireBackend, selectBackends } from '../listing/targets.js';
@@ -42,6 +43,10 @@ export const lookupResolvers: Resolvers = {
     invoice: (_, { id }, context, info) => context.invoiceById(id, invoiceNeeds(info).want),
     customer: (_, { id }, context, info) => customerById(id, context, info),
     backends: (_, __, context) => selectBackends(context, null),
+    viewer: (_, __, { viewer }) => ({
+      name: viewer.name,
+      scopes: SCOPES.filter((scope) => hasScope(viewer, scope)),
+    }),
     async invoiceByNumber(_, args, context, info) {
       const backend = requireBackend(context, args.backend);
       if (args.number.trim() === '') return null;

@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import type { Config } from '../config/config.js';
@@ -15,12 +16,14 @@ export interface ServerDependencies {
   services: Services;
   logger: Logger;
   metrics: Metrics;
+  authenticate: Authenticate;
+  /** Tells that keys and backends may have changed. */
+  reloads: EventEmitter<{ reload: [] }>;
 }
 
 /** What every route is given. */
 export interface ServerContext extends ServerDependencies {
   documents: Documents;
-  authenticate: Authenticate;
   admit: Admit;
   limiters: Limiters;
   /**

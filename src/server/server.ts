@@ -1,6 +1,5 @@
 import { isIPv6, type AddressInfo } from 'node:net';
 import { fastify, type FastifyInstance } from 'fastify';
-import { createAuthenticator } from './auth/authenticate.js';
 import { createLimiters } from './limits/limiters.js';
 import { limitDownloads } from './routes/downloads.js';
 import { registerDashboard } from './routes/dashboard.js';
@@ -50,7 +49,7 @@ export async function createServer(options: ServerDependencies): Promise<Server>
   registerPdf(app, context);
   registerExport(app, context);
   registerStatus(app, context);
-  await app.register(webhookIntake, { backends: options.services.backends, sync: options.services.sync });
+  await app.register(webhookIntake, { services: options.services });
   if (config.explorer) await registerExplorerAssets(app);
   if (config.dashboard) await registerDashboard(app);
   else if (config.explorer) app.get('/', (_request, reply) => reply.redirect('graphql'));
@@ -79,13 +78,11 @@ export async function createServer(options: ServerDependencies): Promise<Server>
 }
 
 function createServerContext(app: FastifyInstance, dependencies: ServerDependencies): ServerContext {
-  const { config, services, logger } = dependencies;
-  const authenticate = createAuthenticator(config, services.backends, logger);
+  const { config, services, authenticate } = dependencies;
   const documents = createDocuments(services.schema, config);
   const limiters = createLimiters(dependencies);
   return {
     ...dependencies,
-    authenticate,
     documents,
     limiters,
     admit: createAdmission(dependencies, limiters),

@@ -9,7 +9,7 @@ import type { IndexChanges } from '../store/index/types.js';
 import type { Store } from '../store/store.js';
 import { createCallContext, type CallContext } from '../upstream/call-context.js';
 import { Alarm, sleep } from './alarm.js';
-import { createFeed, type Feed } from './feed.js';
+import type { Feed } from './feed.js';
 import { whileLeading } from './lease.js';
 import { missingNames } from './reading.js';
 import type { SyncSettings } from './settings.js';
@@ -44,6 +44,8 @@ export interface SyncOptions {
   backends: ReadonlyMap<string, Backend>;
   store: Store;
   logger: Logger;
+  /** It outlives this `Sync`, which a reload replaces. */
+  feed: Feed;
   settings: SyncSettings;
 }
 
@@ -52,12 +54,11 @@ const PURGE_EVERY_MS = 3_600_000;
 /** For a read that a write's or a webhook's answer waits for. */
 const BRIEF_READ_MS = 3_000;
 
-export function createSync({ backends, store, logger, settings }: SyncOptions): Sync {
+export function createSync({ backends, store, logger, feed, settings }: SyncOptions): Sync {
   const { indexes, events } = store;
   const stopping = new AbortController();
   const { signal } = stopping;
   setMaxListeners(0, signal);
-  const feed = createFeed(events, settings.pollMs, signal);
   const receivers = settings.webhooks.map((webhook) => ({ webhook, alarm: new Alarm() }));
   const indexed = new Map(
     [...backends.values()].flatMap((backend) => {

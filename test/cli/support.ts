@@ -17,6 +17,9 @@ export function startCli(args, env = {}) {
   onTestFinished(() => void child.kill('SIGKILL'));
   return {
     ended,
+    output,
+    pid: child.pid,
+    signal: (name) => child.kill(name),
     /** The first address that it prints. */
     url: () =>
       vi.waitUntil(() => {

@@ -52,8 +52,10 @@ export async function open(url?, logger = pino({ level: 'silent' })) {
 /** Plain SQL on a store, with no migration. */
 export function connect(url) {
   const database = url.startsWith('sqlite:') ? openSqlite(url.slice('sqlite:'.length)) : openPostgres(url);
-  onTestFinished(database.close);
-  return database;
+  let closed;
+  const close = () => (closed ??= database.close());
+  onTestFinished(close);
+  return { ...database, close };
 }
 
 export function invoice(key, fields = {}) {

@@ -48,10 +48,25 @@ export function createProtocol(
   const active = new Map<SubscribePayload, AbortController>();
   let identity: Identity | undefined;
   let expiry: NodeJS.Timeout | undefined;
+  let { authorization } = handshake.headers;
+  server.reloads.on('reload', checkKeyAgain);
   socket.once('close', () => {
+    server.reloads.off('reload', checkKeyAgain);
     clearTimeout(expiry);
     for (const controller of active.values()) controller.abort();
   });
+
+  /** A running subscription has the rights that it began with, so a key that has changed must connect again. */
+  function checkKeyAgain(): void {
+    const viewer = identity?.viewer;
+    if (!viewer) return;
+    const refuse = (): void => socket.close(CloseCode.Forbidden, 'The key has changed.');
+    server.authenticate(authorization).then((now) => {
+      if (now.viewer.name === viewer.name && now.viewer.permissionKey === viewer.permissionKey)
+        identity = now;
+      else refuse();
+    }, refuse);
+  }
 
   function closeAt(instant: number): void {
     const left = instant - Date.now();
@@ -141,9 +156,8 @@ export function createProtocol(
   return makeServer({
     async onConnect({ connectionParams = {} }) {
       const given = connectionParams.authorization ?? connectionParams.Authorization;
-      identity = await server
-        .authenticate(typeof given === 'string' ? given : handshake.headers.authorization)
-        .catch(() => undefined);
+      if (typeof given === 'string') authorization = given;
+      identity = await server.authenticate(authorization).catch(() => undefined);
       if (!identity || socket.readyState !== socket.OPEN) return false;
       if (!countSocket(identity.viewer.name)) {
         socket.close(TRY_AGAIN_LATER, 'This caller has too many WebSockets open (limits.maxSockets).');

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { requireScope } from '../../domain/viewer.js';
+import { checkStore, type StoreHealth } from '../../store/health.js';
 import type { ServerContext } from '../context.js';
 
 /** /healthz, /readyz and /metrics. */
@@ -8,17 +9,11 @@ export function registerStatus(app: FastifyInstance, server: ServerContext): voi
 
   app.get('/healthz', () => ({ status: 'ok' }));
 
-  // Anyone may ask, so callers at the same moment share one ping.
-  let ping: Promise<boolean> | undefined;
+  // Anyone may ask, so callers at the same moment share one check.
+  let check: Promise<StoreHealth> | undefined;
   app.get('/readyz', async (_request, reply) => {
-    ping ??= services.store
-      .ping()
-      .then(
-        () => true,
-        () => false,
-      )
-      .finally(() => (ping = undefined));
-    return (await ping) ? { status: 'ready' } : reply.code(503).send({ status: 'store unavailable' });
+    const health = await (check ??= checkStore(services.store).finally(() => (check = undefined)));
+    return health === 'writable' ? { status: 'ready' } : reply.code(503).send({ status: `store ${health}` });
   });
 
   app.get('/metrics', async (request, reply) => {

@@ -1,15 +1,13 @@
 import type { FastifyPluginCallback } from 'fastify';
-import type { Backend } from '../../connectors/backend.js';
 import { GatewayError } from '../../domain/errors.js';
-import type { Sync } from '../../sync/sync.js';
+import type { Services } from '../../services.js';
 
 export interface WebhookIntakeOptions {
-  backends: ReadonlyMap<string, Backend>;
-  sync: Sync;
+  services: Pick<Services, 'backends' | 'sync'>;
 }
 
 /** Takes providers' webhooks. The signature is their only credential, and the body only says what to read again. */
-export const webhookIntake: FastifyPluginCallback<WebhookIntakeOptions> = (app, { backends, sync }, done) => {
+export const webhookIntake: FastifyPluginCallback<WebhookIntakeOptions> = (app, { services }, done) => {
   // A signature is over the bytes as they were sent.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, parsed) => parsed(null, body));
@@ -17,6 +15,7 @@ export const webhookIntake: FastifyPluginCallback<WebhookIntakeOptions> = (app, 
   app.post<{ Params: { backend: string }; Body: Buffer | undefined }>(
     '/webhooks/:backend',
     async (request, reply) => {
+      const { backends, sync } = services;
       const backend = backends.get(request.params.backend);
       const hint = backend?.connector.readWebhook?.(request.headers, request.body ?? Buffer.alloc(0));
       // One answer for all three, so that a stranger learns no backend's id.

@@ -1,9 +1,8 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import type { Backend } from '../../connectors/backend.js';
 import type { UpstreamObserver } from '../../upstream/managed.js';
 import type { MutationObserver } from '../../writes/writer.js';
 
-const PREFIX = 'invoice_gateway_';
+export const PREFIX = 'invoice_gateway_';
 const SECONDS = [0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 
 /** Callers choose the names of operations, so only this many become labels. */
@@ -21,7 +20,6 @@ export interface Metrics {
   observeUpstream: UpstreamObserver;
   observeMutation: MutationObserver;
   watchSockets(count: () => number): void;
-  watchBackends(backends: ReadonlyMap<string, Backend>): void;
 }
 
 export function createMetrics(): Metrics {
@@ -85,16 +83,5 @@ export function createMetrics(): Metrics {
     },
     observeMutation: ({ mutation, backend, outcome }) => mutations.inc({ mutation, backend, outcome }),
     watchSockets: (count) => gauge(`${PREFIX}sockets`, 'Open WebSockets.', [], (self) => self.set(count())),
-    watchBackends: (backends) =>
-      gauge(
-        `${PREFIX}backend_status`,
-        "1 for each backend's present health.",
-        ['backend', 'status'],
-        (self) => {
-          self.reset();
-          for (const backend of backends.values())
-            self.set({ backend: backend.id, status: backend.health().status }, 1);
-        },
-      ),
   };
 }

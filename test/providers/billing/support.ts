@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { afterEach, expect } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { Halt } from '../../../src/sandbox/sandbox.js';
 import { idOf, startWorld } from '../../support/harness.js';
 
@@ -14,13 +14,10 @@ export const INVOICE = `id externalId status paymentStatus issuedOn dueOn note c
   discounts { description amount { amount } }
   discrepancies { code }`;
 
-const worlds = [];
-afterEach(() => Promise.all(worlds.splice(0).map((world) => world.close())));
-
 /** A gateway over one Billing sandbox, closed after the test. */
 export async function billingWorld(spec = {}, config = {}, others = {}) {
   const world = await startWorld({ billing: spec, ...others }, config);
-  worlds.push(world);
+  onTestFinished(world.close);
 
   /** What a member of staff does in Billing itself. */
   function direct(route, id?, body?, query = '') {

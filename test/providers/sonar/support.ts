@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { afterEach, expect } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { idOf, startWorld } from '../../support/harness.js';
 
 export const invoiceId = (key) => idOf('Invoice', 'sonar', key);
@@ -27,16 +27,13 @@ export const refusal = (code, field, message?) => ({
   ...(message && { message: expect.stringContaining(message) }),
 });
 
-const worlds = [];
-afterEach(() => Promise.all(worlds.splice(0).map((world) => world.close())));
-
 /**
  * A gateway over one Sonar sandbox, closed after the test. Of its 60 invoices on 6 accounts, invoice n is on
  * account (n - 1) % 6 + 1. Account 3 is a sub-account of account 2.
  */
 export async function start(spec = {}, config = {}, others = {}) {
   const world = await startWorld({ sonar: spec, ...others }, config);
-  worlds.push(world);
+  onTestFinished(world.close);
   const write = async (name, input, selection = `invoice { ${FIGURES} }`) =>
     flat(await world.mutate(name, { idempotencyKey: randomUUID(), ...input }, selection));
   const read = async (id, selection = FIGURES) =>
