@@ -28,6 +28,13 @@ store: sqlite:./data/gateway.db
 #   origins: [https://app.example.com]
 `;
 
+const FAIL_ABSENT = [
+  '# A write whose reply is lost, and that cannot be found, waits for an operator. With the next key it',
+  '# becomes FAILED once searches have shown it absent for that long, and its caller can repeat it.',
+  '# The risk: if it lands even later than the repeat, it is there twice. The gateway then raises an alarm.',
+  '# failAbsentAfterSeconds: 900',
+];
+
 export function registerInit(program: Command): void {
   program
     .command('init')
@@ -70,6 +77,7 @@ function block({ name, title, exampleSettings, needsIndex }: Provider, mark: str
       'index: { intervalSeconds: 60 }',
     );
   }
+  settings.push(...FAIL_ABSENT);
   return [`${name}:`, ...settings.map((line) => `  ${line}`)]
     .map((line) => `${`  ${mark}${line}`.trimEnd()}\n`)
     .join('');

@@ -8,6 +8,11 @@ interface Payload {
   userErrors: readonly UserError[];
 }
 
+/** What else a document may have selected. */
+interface Selected {
+  operation?: { state?: string } | null;
+}
+
 type WithOptionalKey<V extends { input: object }> = Omit<V, 'input'> & {
   input: Omit<V['input'], 'idempotencyKey'> & { idempotencyKey?: string | null | undefined };
 };
@@ -40,6 +45,7 @@ export function createWrites(attempts: Attempts): Writes {
     async mutate(document, variables, options = {}) {
       const operation = operationOf(document, 'mutation');
       const field = payloadNameOf(document, operation);
+      const isPayment = fieldsOf(document, [operation]).some(({ name }) => name.value === 'paymentRecord');
       if (!variables?.input) throw new TypeError('The variables of a mutation are { input: { … } }.');
       const idempotencyKey = variables.input.idempotencyKey ?? newKey();
       const body = bodyOf(document, operation, {
@@ -64,6 +70,10 @@ export function createWrites(attempts: Attempts): Writes {
 
       if (payload && isFinal(payload)) {
         const { userErrors, ...written } = payload;
+        const mismatch = userErrors.find(({ code }) => code === 'VERIFICATION_FAILED');
+        // A payment that reads back wrong may be in the backend, so it is no refusal. A repeat would not mend it.
+        if (mismatch && isPayment && (written as Selected).operation?.state !== 'FAILED')
+          throw new UnsettledError(idempotencyKey, mismatch.message, { cause: mismatch });
         if (userErrors.length > 0) throw new RefusedError(userErrors, idempotencyKey);
         return { ...written, idempotencyKey, errors: reply.errors } as never;
       }

@@ -6,7 +6,7 @@ import type { Want } from '../domain/invoice.js';
 import { money } from '../domain/money.js';
 import type { Resolvers, UserError } from '../generated/resolvers.js';
 import type { Operation } from '../store/store.js';
-import { affectedInvoiceKeys, isRetryable, describeError } from '../writes/operation.js';
+import { affectedInvoiceKeys, describeError, isRetryable, lastLookup } from '../writes/operation.js';
 import type { Outcome, Submission } from '../writes/submit.js';
 import type { RequestContext } from './context.js';
 import { admitInvoice, type InvoiceNode, type OperationNode, type PaymentNode } from './nodes.js';
@@ -150,9 +150,7 @@ export const mutationResolvers: Resolvers = {
     message: describeError,
     retryable: isRetryable,
     verified: ({ progress }) => progress.verified ?? false,
-    lastLookup: ({ progress: { lastLookup, pending } }) =>
-      // With a step pending, what was found is an earlier step.
-      lastLookup === 'FOUND' && pending !== null ? null : (lastLookup ?? null),
+    lastLookup,
     landedAfterFailure: ({ progress }) => progress.landedAfterFailure ?? false,
     marker: ({ progress }) => progress.marker,
     uncertainStep: ({ state, progress }) => (state === 'UNCERTAIN' ? progress.pending : null),

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Attempt, Operation, OperationState, Progress } from '../store/store.js';
+import type { Attempt, LookupResult, Operation, OperationState, Progress } from '../store/store.js';
 
 /** In `progress.done`, starts the name of a step that wrote. */
 export const SENT = 'sent:';
@@ -32,6 +32,11 @@ export function isUntouched(operation: Operation): boolean {
 export function currentAttempt({ createdAt, progress }: Operation): Attempt {
   const { marker, plan, checks, done, searchFrom } = progress;
   return { marker, plan, checks, done, startedAt: searchFrom ?? createdAt };
+}
+
+export function lastLookup({ progress }: Operation): LookupResult | null {
+  // With a step pending, what was found is an earlier step.
+  return progress.lastLookup === 'FOUND' && progress.pending !== null ? null : (progress.lastLookup ?? null);
 }
 
 /** It failed at a step that never reached the backend, so the same key may try again. */

@@ -3,8 +3,8 @@ import { Session } from '../../src/conformance/session.js';
 import { SANDBOXES, targetOf } from '../conformance/fixtures.js';
 import { startGateway, startSandboxes } from '../support/harness.js';
 import { startGatewayProcess } from './gateway-process.js';
-import { FAULTS, isWrite } from './saboteur.js';
-import { rehearse, runTrial } from './trial.js';
+import { FAULTS, isWrite, SECOND_FAULTS } from './saboteur.js';
+import { FAIL_ABSENT_AFTER, rehearse, runTrial } from './trial.js';
 
 /**
  * A backend to run trials on: its `config`, its `counts()`, and `through(intercept, action)`. Its `session` prepares
@@ -50,7 +50,16 @@ export async function sandboxStage(provider) {
 
 /** Reads are not retried, so that a fault in one reaches the write path. Only the caller's repeats move a write on. */
 const subjectConfig = ({ provider, config }, settings, operations) => ({
-  backends: { [provider]: { ...config, timeoutMs: 60_000, retries: 0, breakerFailures: 1000, ...settings } },
+  backends: {
+    [provider]: {
+      ...config,
+      timeoutMs: 60_000,
+      retries: 0,
+      breakerFailures: 1000,
+      failAbsentAfterSeconds: FAIL_ABSENT_AFTER,
+      ...settings,
+    },
+  },
   operations: { reconcileMs: 3_600_000, ...operations },
 });
 
@@ -69,6 +78,16 @@ export function everySabotage(calls, faults) {
 /** Each fault at each write. These are counted among the writes alone, whose number no cache changes. */
 export function everyWriteSabotage(calls, faults) {
   return calls.filter(isWrite).flatMap((_, at) => faults.map((fault) => ({ fault, at, where: isWrite })));
+}
+
+/** Each write dropped before and after it is applied, with each second fault that it can meet. */
+export function everyDoubleSabotage(calls) {
+  const last = calls.filter(isWrite).length - 1;
+  return everyWriteSabotage(calls, ['dropped before', 'dropped after']).flatMap((first) =>
+    Object.entries(SECOND_FAULTS)
+      .filter(([, { write }]) => !write || first.at < last || !FAULTS[first.fault].lands)
+      .map(([second]) => ({ ...first, second })),
+  );
 }
 
 /** Rehearses a scenario, runs the trials that `choose(calls)` asks for, and closes the stage. */
@@ -101,9 +120,11 @@ export function printTally(results) {
     return {
       runs: rows.length,
       kills: count(({ fault }) => FAULTS[fault].kills),
+      'two faults': count(({ second }) => second),
       duplicates: count(({ verdict }) => verdict === 'duplicate'),
       lost: count(({ verdict }) => verdict === 'lost'),
       unsettled: count(({ verdict }) => verdict === 'unsettled'),
+      misled: count(({ verdict }) => verdict === 'misled'),
       missed: count(({ verdict }) => verdict === 'missed'),
       'by an operator': count(({ story }) => story.includes('settled')),
     };

@@ -6,6 +6,7 @@ import { openStore } from '../../src/store/open.js';
 import { findWrite } from '../../src/writes/command.js';
 import { allFive, startWorld } from '../support/harness.js';
 import {
+  everyDoubleSabotage,
   everySabotage,
   everyWriteSabotage,
   failuresOf,
@@ -39,11 +40,11 @@ const results = [];
 afterAll(() => full && printTally(results));
 
 /** On a new sandbox, so that no scenario slows the next with its records. */
-async function prove({ provider, scenario }, startSubject, faults, quickCount) {
+async function prove({ provider, scenario }, startSubject, faults, quickCount, doubles = () => []) {
   const ran = await runTrials(await sandboxStage(provider), startSubject, scenario, (calls) =>
     (full
-      ? everySabotage(calls, faults)
-      : draw(everyWriteSabotage(calls, faults), quickCount, provider, scenario.name)
+      ? [...everySabotage(calls, faults), ...doubles(calls)]
+      : draw([...everyWriteSabotage(calls, faults), ...doubles(calls)], quickCount, provider, scenario.name)
     ).map(
       // A late write lands before the gateway first looks for it, while it looks, or after the caller's repeat.
       (sabotage) => ({
@@ -77,7 +78,14 @@ test('every mutation that requires a key has a scenario on every provider that h
 });
 
 describe.for([
-  ['a lost or garbled reply', cases, inProcess(), BAD_REPLIES, 2],
+  [
+    'a lost or garbled reply, with or without a second fault',
+    cases,
+    inProcess(),
+    BAD_REPLIES,
+    2,
+    everyDoubleSabotage,
+  ],
   [
     'a call that is applied past its timeout',
     oneForEachProvider('late'),

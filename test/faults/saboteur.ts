@@ -18,16 +18,25 @@ export const FAULTS = {
   'killed after': { lands: true, reply: 'drop', kills: true },
 };
 
+/** What can follow a spoilt write: every read fails until `restoreReads()`, or the next write is spoilt too. */
+export const SECOND_FAULTS = {
+  'searches refused': { reads: { status: 403, body: { error: { code: 403, message: 'Forbidden' } } } },
+  'searches garbled': { reads: GARBAGE },
+  'next write dropped before': { write: FAULTS['dropped before'] },
+  'next write dropped after': { write: FAULTS['dropped after'] },
+};
+
 export const KILLS = Object.keys(FAULTS).filter((name) => FAULTS[name].kills);
 
 export const isWrite = ({ request }) => request.method !== 'GET' && !request.path.endsWith('/token');
 
 /**
  * An interceptor that spoils one call: the `at`th, counted from 0 among those that `where` picks. A late call is
- * applied when `lateBy` further calls have come, or at `land()`.
+ * applied when `lateBy` further calls have come, or at `land()`. `second` names a second fault.
  */
-export function createSaboteur({ fault, at, where = () => true, lateBy = Infinity, kill }) {
+export function createSaboteur({ fault, second, at, where = () => true, lateBy = Infinity, kill }) {
   const { lands, reply, late, kills } = FAULTS[fault] ?? {};
+  let { reads, write } = SECOND_FAULTS[second] ?? {};
   let picked = 0;
   let held;
   const saboteur = {
@@ -36,7 +45,10 @@ export function createSaboteur({ fault, at, where = () => true, lateBy = Infinit
     applied: [],
     /** The call that was spoilt, once there is one. */
     victim: undefined,
+    /** How many spoilt writes never reached the backend. */
+    neverLanded: 0,
     land: () => held?.(),
+    restoreReads: () => (reads = undefined),
 
     async intercept(call, apply) {
       async function run() {
@@ -46,6 +58,14 @@ export function createSaboteur({ fault, at, where = () => true, lateBy = Infinit
       }
       saboteur.calls.push(call);
       if (held && --lateBy < 0) await held();
+      if (saboteur.victim && reads && call.request.method === 'GET') return reads;
+      if (saboteur.victim && write && isWrite(call)) {
+        const spoilt = write;
+        write = undefined;
+        if (spoilt.lands) await run();
+        else saboteur.neverLanded++;
+        return spoilt.reply;
+      }
       if (!where(call) || picked++ !== at) return run();
 
       saboteur.victim = call;
@@ -53,6 +73,7 @@ export function createSaboteur({ fault, at, where = () => true, lateBy = Infinit
         let landing;
         await new Promise((resolve) => (held = () => (landing ??= run().then(resolve))));
       } else if (lands) await run();
+      else if (isWrite(call)) saboteur.neverLanded++;
       if (kills) await kill();
       return reply;
     },

@@ -1,7 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { createSaboteur, FAULTS, isWrite } from './saboteur.js';
+import { createSaboteur, FAULTS, SECOND_FAULTS } from './saboteur.js';
+
+/** The backends' `failAbsentAfterSeconds`. With it on, no operator steps in for a write that never arrived. */
+export const FAIL_ABSENT_AFTER = Number(process.env.FAIL_ABSENT_AFTER) || undefined;
 
 const MAX_REPEATS = 8;
 const RESULTS = {
@@ -65,15 +68,16 @@ export async function rehearse(stage, gateway, scenario, triesLeft = 2) {
 }
 
 /**
- * Runs a scenario with one fault, as a caller who repeats the mutation under its key until it succeeds. An operator
+ * Runs a scenario with its faults, as a caller who repeats the mutation under its key until it succeeds. An operator
  * steps in only where the spoilt call was a write that never reached the backend, which no gateway can know.
+ * Where searches fail, a rash operator forces FAILED whether or not the write landed, and the repeat must cope.
  *
  * The verdict is `once`, `duplicate` (the backend holds too much), `lost` (too little for an answer of SUCCEEDED),
- * `unsettled` (no success), or `missed` where the mutation made too few calls to meet its fault.
+ * `unsettled` (no success), `misled` (FAILED needed no force while searches failed), or `missed` where the mutation made too few calls to meet its fault.
  */
 export async function runTrial(stage, gateway, scenario, expected, sabotage) {
   const input = { ...(await scenario.prepare(stage.session, stage.config)), idempotencyKey: randomUUID() };
-  const { lands, kills } = FAULTS[sabotage.fault];
+  const { kills } = FAULTS[sabotage.fault];
   const saboteur = createSaboteur({ ...sabotage, kill: gateway.kill });
   const before = await stage.counts();
   const story = [];
@@ -86,18 +90,29 @@ export async function runTrial(stage, gateway, scenario, expected, sabotage) {
     if (story.at(-1) === 'SUCCEEDED') acknowledged ??= await countsSince(stage, before);
   }
 
+  const settle = (force = false) =>
+    gateway.mutate('operationSettle', { idempotencyKey: input.idempotencyKey, outcome: 'FAILED', force });
+  let settlements = 0;
+  let misled = false;
+
   await stage.through(saboteur.intercept, async () => {
     await attempt();
     if (kills && saboteur.victim) await gateway.start();
     // A late write is still on its way during this repeat: a gateway that sends it again makes two.
     if (!acknowledged) await attempt();
     await saboteur.land();
-    let neverLanded = !lands && saboteur.victim && isWrite(saboteur.victim);
+    if (SECOND_FAULTS[sabotage.second]?.reads && story.at(-1) === 'UNCERTAIN') {
+      misled = (await settle()).userErrors.length === 0;
+      await settle(true);
+      story.push('forced');
+      await attempt();
+    }
+    saboteur.restoreReads();
     for (let repeat = 0; !acknowledged && repeat < MAX_REPEATS; repeat++) {
-      if (story.at(-1) === 'UNCERTAIN' && neverLanded) {
-        neverLanded = false;
+      if (story.at(-1) === 'UNCERTAIN' && settlements < saboteur.neverLanded && !FAIL_ABSENT_AFTER) {
+        settlements++;
         story.push('settled');
-        await gateway.mutate('operationSettle', { idempotencyKey: input.idempotencyKey, outcome: 'FAILED' });
+        await settle();
       }
       await sleep(repeat * 100);
       await attempt();
@@ -112,6 +127,7 @@ export async function runTrial(stage, gateway, scenario, expected, sabotage) {
   if (excessIn(adds).some((excess) => excess > 0) || wasResent(saboteur.applied, expected.applied)) {
     return { verdict: 'duplicate', ...report };
   }
+  if (misled) return { verdict: 'misled', ...report };
   if (!acknowledged) return { verdict: 'unsettled', ...report };
 
   // The answer may have lost its read-back to the fault, so the result is taken from a replay.

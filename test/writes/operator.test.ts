@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { idOf } from '../support/harness.js';
-import { codesOf, holdWrite, loseWrite, setUp } from './support.js';
+import { codesOf, holdWrite, loseWrite, settle, setUp } from './support.js';
 
 async function withUncertainPayment() {
   const world = await setUp();
@@ -10,9 +10,6 @@ async function withUncertainPayment() {
   await gateway.shop.pay(input);
   return { world, input, ...gateway };
 }
-
-const settle = (caller, outcome, more = {}) =>
-  caller.mutate('operationSettle', { caller: 'shop', idempotencyKey: 'lost', outcome, ...more });
 
 test("an operator sees every caller's uncertain writes with the marker that was sent, and none that is simply running", async () => {
   const { world, input, till, operator } = await withUncertainPayment();

@@ -6,7 +6,8 @@ import { newStoreUrl } from '../store/support.js';
 import { flat } from '../support/flat.js';
 import { startGateway, startSandboxes } from '../support/harness.js';
 
-export const OPERATION = 'idempotencyKey state caller mutation invoiceIds marker uncertainStep retryable';
+export const OPERATION =
+  'idempotencyKey state caller mutation invoiceIds marker uncertainStep retryable lastLookup landedAfterFailure message';
 
 const keyOf = (name) => `${name}-key-0123456789abcdef0123456789`;
 const SCOPES = { shop: ['read', 'write'], till: ['read', 'write'], operator: ['read', 'admin'] };
@@ -68,14 +69,22 @@ export async function setUp(provider = 'dolibarr') {
       idempotencyKey,
       allocations: [{ invoice: (await office.createOpen()).id, amount }],
     }),
-    async start({ operations = {}, settings = {}, ...options } = {}) {
-      const backends = { [provider]: { ...wire.backends[provider], ...settings } };
-      const config = { backends, store, auth, operations: { reconcileMs: 3_600_000, ...operations } };
+    async start({ operations = {}, settings = {}, id = provider, storeUrl = store, ...options } = {}) {
+      const backends = { [id]: { ...wire.backends[provider], ...settings } };
+      const customer = { name: 'customer', key: keyOf('customer'), customers: [office.facts.customer] };
+      const config = {
+        backends,
+        store: storeUrl,
+        auth: { apiKeys: [...auth.apiKeys, ...(id === provider ? [customer] : [])] },
+        operations: { reconcileMs: 3_600_000, ...operations },
+      };
       const gateway = await startGateway(config, options);
       running.add(gateway);
       return {
         url: gateway.url,
+        services: gateway.services,
         ...Object.fromEntries(Object.keys(SCOPES).map((name) => [name, callerOn(gateway, name)])),
+        customer: callerOn(gateway, 'customer'),
         stop: () => running.delete(gateway) && gateway.close(),
       };
     },
@@ -106,4 +115,25 @@ export function loseWrite(world) {
     return 'drop';
   });
   return () => land();
+}
+
+/** Drops the reply to the next write, and answers 403 to every read after it until `intercept` is cleared. */
+export function loseReplyAndSearches(world, { lands = true } = {}) {
+  world.onWrite(async (apply) => {
+    if (lands) await apply();
+    world.intercept = (call, apply) =>
+      call.request.method === 'GET'
+        ? { status: 403, body: { error: { code: 403, message: 'Forbidden' } } }
+        : apply();
+    return 'drop';
+  });
+}
+
+export const settle = (caller, outcome, more = {}) =>
+  caller.mutate('operationSettle', { caller: 'shop', idempotencyKey: 'lost', outcome, ...more });
+
+/** Stores a changed copy of one of the shop's operations. */
+export async function rewrite({ operations }, key, change) {
+  const operation = await operations.get('shop', key);
+  await operations.update({ ...operation, ...change(operation), version: operation.version + 1 });
 }
