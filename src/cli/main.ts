@@ -8,6 +8,7 @@ import { registerExport } from './export.js';
 import { describeFailure } from './failure.js';
 import { keepHeapTight } from './heap.js';
 import { registerInit } from './init.js';
+import { registerOperations } from './operations.js';
 import { registerSandbox } from './sandbox.js';
 import { registerSchema } from './schema.js';
 import { registerServe } from './serve.js';
@@ -31,6 +32,7 @@ registerSchema(program);
 registerExport(program);
 registerSync(program);
 registerBackup(program);
+registerOperations(program);
 
 // A reader such as `head` may leave early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -82,7 +82,7 @@ export async function setUp(provider = 'dolibarr') {
       running.add(gateway);
       return {
         url: gateway.url,
-        services: gateway.services,
+        services: gateway.gateway.services,
         ...Object.fromEntries(Object.keys(SCOPES).map((name) => [name, callerOn(gateway, name)])),
         customer: callerOn(gateway, 'customer'),
         stop: () => running.delete(gateway) && gateway.close(),
