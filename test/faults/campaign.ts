@@ -127,6 +127,8 @@ export function printTally(results) {
       misled: count(({ verdict }) => verdict === 'misled'),
       missed: count(({ verdict }) => verdict === 'missed'),
       'by an operator': count(({ story }) => story.includes('settled')),
+      'by the setting': count(({ story }) => story.includes('waited')),
+      forced: count(({ story }) => story.includes('forced')),
     };
   };
   const providers = [...new Set(results.map(({ provider }) => provider))].sort();

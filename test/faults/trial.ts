@@ -109,10 +109,10 @@ export async function runTrial(stage, gateway, scenario, expected, sabotage) {
     }
     saboteur.restoreReads();
     for (let repeat = 0; !acknowledged && repeat < MAX_REPEATS; repeat++) {
-      if (story.at(-1) === 'UNCERTAIN' && settlements < saboteur.neverLanded && !FAIL_ABSENT_AFTER) {
+      if (story.at(-1) === 'UNCERTAIN' && settlements < saboteur.neverLanded) {
         settlements++;
-        story.push('settled');
-        await settle();
+        story.push(FAIL_ABSENT_AFTER ? 'waited' : 'settled');
+        await (FAIL_ABSENT_AFTER ? sleep(FAIL_ABSENT_AFTER * 1000) : settle());
       }
       await sleep(repeat * 100);
       await attempt();
