@@ -1,18 +1,30 @@
-import { BackendError, Refusal } from '../../domain/errors.js';
+import { BackendError, Refusal, type BackendErrorCode } from '../../domain/errors.js';
 import { plainText } from '../../domain/text.js';
 import type { CallContext } from '../../upstream/call-context.js';
 import type { Upstream, UpstreamReply, UpstreamRequest } from '../../upstream/upstream.js';
 import type { Host } from '../connector.js';
 import { isRow } from '../rows.js';
+import { dropWarnings, hasPhpMessage } from './mappers/php-output.js';
 import type { Settings } from './settings.js';
 import { idOf, rowsOf, textOf, unreadable, type Row } from './wire.js';
 
 export type Query = UpstreamRequest['query'];
 
+/** A reply, with the status that Dolibarr meant. `error` is set where the body is its own error. */
+export interface Answer {
+  status: number;
+  content?: unknown;
+  error?: Row | undefined;
+}
+
 // Dolibarr passes its database's errors on, with SQL, table names and other records' values.
 const DATABASE_TALK = /llx_|`|\bSQL|\bsql=|constraint|duplicate entry|column '/i;
+const BAD_KEY = /user not valid|Failed to login/;
+const MODULE_OFF = 'API not found';
+// After a PHP warning no header names the encoding, and of the two only gzip shows in its first bytes.
+const HEADERS = { 'accept-encoding': 'gzip' };
 
-/** The REST API of one installation, with its ways of saying "none" and "no" made plain. */
+/** The REST API of one installation. */
 export class Api {
   private readonly upstream: Upstream;
 
@@ -24,13 +36,21 @@ export class Api {
       baseUrl: `${host.url.replace(/\/api(?:\/index\.php(?:\/explorer)?)?$/, '')}/api/index.php`,
       credentials: { headers: { DOLAPIKEY: settings.apiKey } },
       secrets: [settings.apiKey],
-      isOutage: (reply) => !isAnswer(reply),
+      isOutage: (reply) => isOutage(toAnswer(reply)),
+      mayBeMissingRight: (reply, path) => mayBeMissingRight(toAnswer(reply), path),
+      dropPreamble: dropWarnings,
     });
+  }
+
+  /** Resolves with any status. A missing right is 403 on every version. With `sparse`, null members may be missing. */
+  async read(path: string, context: CallContext, query?: Query, sparse = false): Promise<Answer> {
+    const reply = await this.upstream.read({ path, query, headers: HEADERS }, context);
+    return this.checkKey(toAnswer(reply, sparse), path, context);
   }
 
   /** Undefined where Dolibarr says that there is no such thing. */
   async get(path: string, context: CallContext, query?: Query): Promise<unknown> {
-    return contentOf(await this.upstream.read({ path, query }, context));
+    return toContent(await this.read(path, context, query), path);
   }
 
   async row(path: string, context: CallContext, query?: Query): Promise<Row | undefined> {
@@ -40,19 +60,13 @@ export class Api {
 
   /** No match is a 404 on some lists and versions, and `[]` on others. */
   async rows(path: string, context: CallContext, query?: Query): Promise<Row[]> {
-    return listOf(await this.get(path, context, query));
+    return toRows(await this.get(path, context, query));
   }
 
-  /** Like `rows`, but a member that is null may be missing. Two in three members of an invoice's line are. */
-  async sparseRows(path: string, context: CallContext, query: Query): Promise<Row[]> {
-    const reply = await this.upstream.read({ path, query }, context);
-    return listOf(reply.status === 200 ? reply.sparseJson() : contentOf(reply));
-  }
-
-  /** Like `get`, for what a key may not be allowed to read, or a module may not offer: null in those cases. */
-  async getIfOffered(path: string, context: CallContext): Promise<unknown> {
-    const reply = await this.upstream.read({ path }, context);
-    return reply.status === 403 || reply.status === 501 ? null : contentOf(reply);
+  /** Like `get`, but null where the key lacks the right or the module is off. */
+  async getIfOffered(path: string, context: CallContext, query?: Query): Promise<unknown> {
+    const answer = await this.read(path, context, query);
+    return answer.status === 403 || answer.status === 501 ? null : toContent(answer, path);
   }
 
   /** Throws a Refusal only where Dolibarr surely changed nothing. */
@@ -63,18 +77,23 @@ export class Api {
     json?: Row,
   ): Promise<unknown> {
     const reply = await this.upstream.write(
-      { method, path, json: method === 'DELETE' ? undefined : (json ?? {}) },
+      { method, path, headers: HEADERS, json: method === 'DELETE' ? undefined : (json ?? {}) },
       context,
     );
-    if (reply.status === 200) return reply.json();
-    if (reply.status === 304)
+    const answer = await this.checkKey(toAnswer(reply), path, context);
+    if (answer.status === 200) return answer.content;
+    if (answer.status === 304)
       throw new Refusal(
         'REJECTED_BY_BACKEND',
         'Dolibarr did nothing, and gave no reason. The invoice may have changed meanwhile.',
       );
-    const reason = reasonOf(reply);
-    if (reason === undefined || !isAnswer(reply)) throw failureOf(reply);
-    throw new Refusal('REJECTED_BY_BACKEND', `Dolibarr refused: ${reason}`);
+    const reason = describeError(answer);
+    if (reason === undefined || isOutage(answer)) throw toFailure(answer, path);
+    const lacksRight = answer.status === 403 && /^(?:Forbidden|Unauthorized)$/.test(reason);
+    throw new Refusal(
+      'REJECTED_BY_BACKEND',
+      `Dolibarr refused: ${lacksRight ? 'the user of the API key lacks a permission for this.' : reason}`,
+    );
   }
 
   /** A POST that answers with the new record's id. */
@@ -82,29 +101,61 @@ export class Api {
     const content = await this.write('POST', path, context, json);
     return idOf(isRow(content) ? content.id : content) ?? unreadable('id');
   }
-}
 
-function errorOf(reply: UpstreamReply): Row | undefined {
-  try {
-    const body = reply.json();
-    return isRow(body) && isRow(body.error) && body.error.code === reply.status ? body.error : undefined;
-  } catch {
-    return undefined;
+  /** Version 16 answers a missing right as it does a bad key. `/status` needs no right, so it tells them apart. */
+  private async checkKey(answer: Answer, path: string, context: CallContext): Promise<Answer> {
+    if (answer.status !== 401) return answer;
+    if (!mayBeMissingRight(answer, path)) throw rejectedKey();
+    await context
+      .once('key is valid', () => this.get('/status', context))
+      .catch((error: unknown) => {
+        if (!(error instanceof BackendError)) throw error;
+        // Whatever became of this second call, the first was refused.
+        throw new BackendError(error.code as BackendErrorCode, error.message, { hadNoEffect: true });
+      });
+    return { ...answer, status: 403 };
   }
 }
 
+function rejectedKey(): BackendError {
+  const message = 'It rejected the configured credentials (HTTP 401).';
+  return new BackendError('BACKEND_UNAUTHORIZED', message, { hadNoEffect: true });
+}
+
+function mayBeMissingRight({ error }: Answer, path: string): boolean {
+  return path !== '/status' && error !== undefined && !BAD_KEY.test(textOf(error.message) ?? '');
+}
+
+/** Once PHP has printed a warning, the status line says 200 whatever follows. The body then has the real one. */
+function toAnswer(reply: UpstreamReply, sparse = false): Answer {
+  const { status } = reply;
+  let content: unknown;
+  try {
+    content = sparse ? reply.sparseJson() : reply.json();
+  } catch (error) {
+    if (status !== 200) return { status };
+    const text = reply.text();
+    if (text.startsWith(MODULE_OFF)) return { status: 501 };
+    if (!hasPhpMessage(text)) throw error;
+    const message = 'PHP printed an error into its reply. Read PHP\'s log, and switch "display_errors" off.';
+    throw new BackendError('BACKEND_BAD_REPLY', message, { hasAdvice: true });
+  }
+  const error = isRow(content) && isRow(content.error) ? content.error : undefined;
+  const isOwn = typeof error?.code === 'number' && error.code >= 300 && [200, error.code].includes(status);
+  return isOwn ? { status: Number(error.code), error } : { status, content };
+}
+
 /** Dolibarr gives many refusals as 500, and a bad filter as 503. A failure to encode comes after the work. */
-function isAnswer(reply: UpstreamReply): boolean {
-  if (reply.status < 500 || reply.status === 501) return true;
-  const message = textOf(errorOf(reply)?.message) ?? '';
+function isOutage({ status, error }: Answer): boolean {
+  if (status < 500 || status === 501) return false;
+  const message = textOf(error?.message) ?? '';
   return (
-    /^(?:Internal Server Error: |Service Unavailable: Error when)/.test(message) &&
-    !/encod|JSON/.test(message)
+    !/^(?:Internal Server Error: |Service Unavailable: Error when)/.test(message) ||
+    /encod|JSON/.test(message)
   );
 }
 
-function reasonOf(reply: UpstreamReply): string | undefined {
-  const error = errorOf(reply);
+function describeError({ error }: Answer): string | undefined {
   if (!error) return undefined;
   const main = textOf(error.message)?.replace(/^[A-Za-z ]+: /, '');
   const further = Object.entries(error).map(([name, value]) => (/^\d+$/.test(name) ? textOf(value) : null));
@@ -116,30 +167,30 @@ function reasonOf(reply: UpstreamReply): string | undefined {
   return [...new Set(reasons)].join('; ').slice(0, 500);
 }
 
-function listOf(content: unknown): Row[] {
+export function toRows(content: unknown): Row[] {
   return content === undefined || Array.isArray(content) ? rowsOf(content) : unreadable('list');
 }
 
-function contentOf(reply: UpstreamReply): unknown {
-  if (reply.status === 200) return reply.json();
+/** Undefined where Dolibarr says that there is no such thing. Throws for any other failure. */
+export function toContent(answer: Answer, path: string): unknown {
+  if (answer.status === 200) return answer.content;
   // An unknown route is a bare "Not Found", and a wrong base URL is the web server's page.
-  if (reply.status === 404 && textOf(errorOf(reply)?.message)?.startsWith('Not Found: ')) return undefined;
-  throw failureOf(reply);
+  if (answer.status === 404 && textOf(answer.error?.message)?.startsWith('Not Found: ')) return undefined;
+  throw toFailure(answer, path);
 }
 
-function failureOf(reply: UpstreamReply): BackendError {
-  const { status } = reply;
-  if (status === 403)
-    return new BackendError(
-      'BACKEND_UNAUTHORIZED',
-      'The user of the API key lacks a permission for this (HTTP 403).',
-    );
+function toFailure(answer: Answer, path: string): BackendError {
+  const { status } = answer;
+  if (status === 403) {
+    const message = `The user of the API key lacks a permission for ${path}. Grant it on that user's card in Dolibarr.`;
+    return new BackendError('BACKEND_UNAUTHORIZED', message, { hasAdvice: true });
+  }
   if (status === 404 || status === 501) {
     const message = `No Dolibarr API answers there (HTTP ${status}). Check "url", and that the modules API REST, Invoices and Third parties are on.`;
-    return new BackendError('BACKEND_BAD_REPLY', message);
+    return new BackendError('BACKEND_BAD_REPLY', message, { hasAdvice: true });
   }
   return new BackendError(
     'BACKEND_BAD_REPLY',
-    `It answered HTTP ${status}: ${reasonOf(reply) ?? 'no reason given'}.`,
+    `It answered HTTP ${status}: ${describeError(answer) ?? 'no reason given'}.`,
   );
 }

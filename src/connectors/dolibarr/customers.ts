@@ -1,6 +1,6 @@
 import type { Customer, CustomerPart } from '../../domain/customer.js';
 import type { CallContext } from '../../upstream/call-context.js';
-import { loadInChunks } from '../batch.js';
+import { loadEach, loadInChunks } from '../batch.js';
 import type { Batch, CustomerPage, CustomerQuery } from '../connector.js';
 import type { Api } from './api.js';
 import { allOf, among, contains } from './sql-filters.js';
@@ -11,7 +11,7 @@ const IDS_A_CALL = 250;
 const CUSTOMER_CODES = [1, 2, 3];
 
 function propertiesFor(want: ReadonlySet<CustomerPart>): string {
-  return `id,name,email,phone${want.has('address') ? ',address,zip,town,state,country_code' : ''}`;
+  return `id,name,email,phone,tva_intra,idprof1${want.has('address') ? ',address,zip,town,state,country_code' : ''}`;
 }
 
 function toCustomer(row: Row, want: ReadonlySet<CustomerPart>): Customer {
@@ -20,7 +20,12 @@ function toCustomer(row: Row, want: ReadonlySet<CustomerPart>): Customer {
     key,
     externalId: key,
     name: textOf(row.name) ?? '',
-    contact: { email: textOf(row.email), phone: textOf(row.phone) },
+    contact: {
+      email: textOf(row.email),
+      phone: textOf(row.phone),
+      taxId: textOf(row.tva_intra),
+      registrationId: textOf(row.idprof1),
+    },
   };
   if (want.has('address')) {
     const address = {
@@ -44,8 +49,9 @@ export function getCustomers(
   return loadInChunks(keys, IDS_A_CALL, async (chunk) => {
     const query = { sqlfilters: among('t.rowid', chunk), limit: IDS_A_CALL, properties: propertiesFor(want) };
     const rows = new Map((await api.rows('/thirdparties', context, query)).map((row) => [idOf(row.id), row]));
-    return chunk.map((key) => {
-      const row = rows.get(key);
+    return loadEach(chunk, async (key) => {
+      // A customer is gone only where its own route says so.
+      const row = rows.get(key) ?? (await api.row(`/thirdparties/${key}`, context));
       return row ? toCustomer(row, want) : null;
     });
   });

@@ -3,8 +3,18 @@ import type { InvoiceParts } from '../../domain/invoice.js';
 import { money } from '../../domain/money.js';
 import { plainText } from '../../domain/text.js';
 import { isRow } from '../rows.js';
-import type { Company } from './setup.js';
-import { dayOf, flagOf, idOf, instantOf, richTextOf, rowsOf, textOf, type Row } from './wire.js';
+import {
+  dayOf,
+  flagOf,
+  idOf,
+  instantOf,
+  richTextOf,
+  rowsOf,
+  textOf,
+  toCalendarDay,
+  type Company,
+  type Row,
+} from './wire.js';
 
 const READERS = {
   text: textOf,
@@ -15,6 +25,7 @@ const READERS = {
   int: (value) => (/^-?\d{1,9}$/.test(textOf(value) ?? '') ? Number(value) : null),
   plain: (value) => (textOf(value) === null ? null : plainText(richTextOf(value) ?? '')),
   day: (value, { timeZone }) => dayOf(value, timeZone),
+  midnight: (value, { timeZone }) => toCalendarDay(value, timeZone),
   money: (value, { currency }) =>
     toDecimal(value) === null ? null : money(toDecimal(value) ?? '0', currency),
   moneyOrZero: (value, { currency }) => money(toDecimal(value) ?? '0', currency),
@@ -62,9 +73,9 @@ export const INVOICE_FIELDS: Fields = {
   absoluteDiscount: ['remise_absolue', 'money'],
   createdAt: ['date_creation', 'instant'],
   modifiedAt: ['date_modification', 'instant'],
-  validatedOn: ['date_validation', 'day'],
+  validatedOn: ['date_validation', 'midnight'],
   closedAt: ['date_closing', 'instant'],
-  taxPointOn: ['date_pointoftax', 'day'],
+  taxPointOn: ['date_pointoftax', 'midnight'],
   deliveryOn: ['delivery_date', 'day'],
   createdById: ['fk_user_author', 'id'],
   validatedById: ['fk_user_valid', 'id'],
@@ -80,7 +91,7 @@ export const INVOICE_FIELDS: Fields = {
   previousSituationIds: ['tab_previous_situation_invoice', 'ids'],
   nextSituationIds: ['tab_next_situation_invoice', 'ids'],
   retainedWarrantyPercent: ['retained_warranty', 'decimal'],
-  retainedWarrantyDueOn: ['retained_warranty_date_limit', 'day'],
+  retainedWarrantyDueOn: ['retained_warranty_date_limit', 'midnight'],
   retainedWarrantyTermsId: ['retained_warranty_fk_cond_reglement', 'id'],
   incotermsId: ['fk_incoterms', 'id'],
   incotermsLabel: ['label_incoterms', 'text'],

@@ -1,15 +1,16 @@
 import { toDecimal } from '../../domain/decimal.js';
-import { Refusal } from '../../domain/errors.js';
-import type { Invoice } from '../../domain/invoice.js';
+import type { Invoice, InvoiceWith } from '../../domain/invoice.js';
 import { money } from '../../domain/money.js';
 import type { DolibarrContact } from '../../generated/schema.js';
 import type { CallContext } from '../../upstream/call-context.js';
-import type { Connector, OwnField } from '../connector.js';
+import { loadInChunks } from '../batch.js';
+import type { Batch, Connector, OwnField } from '../connector.js';
 import { isRow } from '../rows.js';
 import type { Api } from './api.js';
 import { toTemplate } from './details.js';
 import { describe, factsOf } from './invoice.js';
 import type { Invoices } from './invoices.js';
+import { IDS_A_CALL } from './reads/invoice-rows.js';
 import { bankAccounts, companyOf, dictionary } from './setup.js';
 import { amountOf, idOf, isId, rowsOf, textOf, unreadable, type Row } from './wire.js';
 
@@ -123,17 +124,21 @@ export function ownReads(api: Api, invoices: Invoices): Pick<Connector, 'fields'
   };
 }
 
-/** No API write refreshes the stored file, so it is built anew where the settings and the key allow. */
-export async function pdfOf(api: Api, { number }: Invoice, context: CallContext): Promise<Uint8Array | null> {
-  if (number === null) return null;
-  const name = number.replace(/[<>/\\?*|":;$°]/g, '_');
-  const file = { modulepart: 'facture', original_file: `${name}/${name}.pdf` };
-  let reply: unknown;
-  try {
-    if (api.settings.rebuildPdf) reply = await api.write('PUT', '/documents/builddoc', context, file);
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-  }
-  reply ??= await api.row('/documents/download', context, file);
-  return isRow(reply) ? Buffer.from(textOf(reply.content) ?? unreadable('content'), 'base64') : null;
+/** Version 16 tells no link. Dolibarr makes one for any invoice, but only an open one can be paid. */
+export function loadPayUrls(
+  invoices: Invoices,
+  records: readonly InvoiceWith<'status'>[],
+  context: CallContext,
+): Batch<string | null> {
+  const isPayable = ({ status, kind }: Invoice): boolean => status === 'OPEN' && kind !== 'CREDIT_NOTE';
+  return loadInChunks(records, IDS_A_CALL, async (chunk) => {
+    const keys = chunk.filter(isPayable).map(({ key }) => key);
+    const shape = { properties: 'id,online_payment_url', sparse: true };
+    const rows = keys.length === 0 ? [] : await invoices.selectByKey(keys, shape, context);
+    const byKey = new Map(keys.map((key, n) => [key, rows[n]]));
+    return chunk.map(({ key }) => {
+      const row = byKey.get(key);
+      return row instanceof Error ? row : textOf(row?.online_payment_url);
+    });
+  });
 }

@@ -7,10 +7,13 @@ import { readSchemaFile } from '../schema-file.js';
 import { Api } from './api.js';
 import { availableCredits, creditsUsedOn } from './credits.js';
 import { getCustomers, listCustomers } from './customers.js';
-import { ownReads, pdfOf } from './extras.js';
+import { loadPayUrls, ownReads } from './extras.js';
 import type { Credits } from './invoice.js';
 import { Invoices } from './invoices.js';
 import { loadPayments } from './payments.js';
+import { diagnose } from './reads/diagnose.js';
+import { loadMovements } from './reads/movements.js';
+import { loadPdf } from './reads/pdf.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
 import { check, timeZoneOf } from './setup.js';
 import { createStateTable } from './state-table.js';
@@ -36,17 +39,22 @@ function createConnector(given: Settings, host: Host): Connector {
     isKey: (_type, key) => isId(key),
     timeZone: (context) => timeZoneOf(api, context),
     check: (context) => check(api, context),
+    diagnose: (context) => diagnose(api, invoices, context),
     getInvoices: (keys, want, context) => invoices.get(keys, want, context),
     findInvoiceByNumber: (number, want, context) => invoices.byNumber(number, want, context),
     listInvoices: (query, context) => invoices.list(query, context),
     countInvoices: (filter, context) => invoices.count(filter, context),
+    scan: (resume, want, context, index) => invoices.scan(resume, want, context, index),
     listChanged: (since, want, context) => invoices.changedSince(since, want, context),
     parts: {
       payments: (records, context) => loadEach(records, (invoice) => loadPayments(api, invoice, context)),
       discounts: used('discounts'),
       deposits: used('deposits'),
     },
-    pdf: (invoice, context) => pdfOf(api, invoice, context),
+    movements: (records, context) =>
+      loadEach(records, (invoice) => loadMovements(api, invoices, invoice, context)),
+    payUrls: (records, context) => loadPayUrls(invoices, records, context),
+    pdf: (invoice, context) => loadPdf(api, invoices, invoice, context),
     getCustomers: (keys, want, context) => getCustomers(api, keys, want, context),
     listCustomers: (query, context) => listCustomers(api, query, context),
     customerParts: { availableDiscounts: available('discounts'), availableDeposits: available('deposits') },

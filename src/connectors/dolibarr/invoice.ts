@@ -1,7 +1,9 @@
+import type { Day } from '../../domain/day.js';
 import {
   abs,
   add,
   compare,
+  divide,
   multiply,
   round,
   sign,
@@ -18,14 +20,27 @@ import {
   type InvoiceLine,
   type InvoiceStatus,
   type Part,
+  type Retention,
   type Totals,
   type Want,
 } from '../../domain/invoice.js';
 import { minorDigits, money, type Money } from '../../domain/money.js';
+import type { KnownHead } from '../../domain/problems.js';
 import type { RichText } from '../../domain/text.js';
 import { toDetails } from './details.js';
-import type { Company } from './setup.js';
-import { amountOf, dayOf, flagOf, idOf, richTextOf, rowsOf, textOf, unreadable, type Row } from './wire.js';
+import {
+  amountOf,
+  flagOf,
+  idOf,
+  instantOf,
+  richTextOf,
+  rowsOf,
+  textOf,
+  toCalendarDay,
+  unreadable,
+  type Company,
+  type Row,
+} from './wire.js';
 
 /** By Dolibarr's `type`. */
 export const KINDS: readonly InvoiceKind[] = [
@@ -44,6 +59,10 @@ export type Facts = {
   /** In the company's currency, and kept even where the invoice is closed. */
   remainder: Decimal;
   hasPayments: boolean;
+  /** What they come to, in the company's currency. */
+  bookedPaid: Decimal;
+  /** Whether Dolibarr has flagged it paid. */
+  isPaid: boolean;
   /** Whether a credit was used against the remainder. One used as a line does not count. */
   hasCredits: boolean;
   /** What those credits come to, in the company's currency. */
@@ -51,15 +70,15 @@ export type Facts = {
   /** What the payments come to in a foreign currency, where they leave no remainder. */
   paidInFull: Decimal | null;
   closeCode: string | null;
-  /** Whether a credit was used as a line. Known only where the lines were read. */
-  hasCreditLines: boolean;
-  /** Whether a line is bound to a ledger account, which is all that the API shows of the books. Likewise. */
+  /** Whether a line is bound to a ledger account, which is all that the API shows of the books. Needs the lines. */
   isInAccounts?: boolean;
 };
 
 const MEMBERS =
   'id,ref,type,socid,date,date_lim_reglement,note_public,statut,status,paye,close_code,multicurrency_code,multicurrency_tx,' +
-  'total_ttc,multicurrency_total_ttc,remaintopay,totalpaid,sumpayed,totalcreditnotes,totaldeposits';
+  'total_ttc,multicurrency_total_ttc,remaintopay,totalpaid,sumpayed,totalcreditnotes,totaldeposits,' +
+  'retained_warranty,retained_warranty_date_limit,date_modification,ref_client,fk_facture_source';
+const LINES_MEMBERS = ',lines,total_ht,situation_cycle_ref,situation_counter';
 const TOTALS_MEMBERS =
   ',total_ht,total_tva,total_localtax1,total_localtax2,revenuestamp,multicurrency_total_ht,multicurrency_total_tva';
 // Dolibarr rounds each line and payment into the company's currency, so a foreign invoice paid in full can keep this much.
@@ -71,6 +90,13 @@ const FOREIGN_LINE = {
   net: 'multicurrency_total_ht',
   tax: 'multicurrency_total_tva',
   gross: 'multicurrency_total_ttc',
+};
+// The customer has paid all that was owed: the rest is a discount for paying early, a bank's fee, or withheld tax.
+const SETTLING_CLOSE_CODES = new Set<string | null>(['discount_vat', 'bankcharge', 'withholdingtax']);
+const DUTIES = {
+  total_localtax1: 'Local tax 1',
+  total_localtax2: 'Local tax 2',
+  revenuestamp: 'Revenue stamp',
 };
 const CREDIT_NAMES = new Map([
   ['(DEPOSIT)', 'Deposit'],
@@ -86,14 +112,14 @@ export function wantsBalance(want: Want): boolean {
   return BALANCE_PARTS.some((part) => want.has(part));
 }
 
-function wantsLines(want: Want): boolean {
+export function wantsLines(want: Want): boolean {
   return want.has('lines') || want.has('discounts') || want.has('deposits');
 }
 
 /** The `properties` to ask for. Undefined means all. Version 16 sends all in any case. */
 export function propertiesFor(want: Want): string | undefined {
   if (want.has('details') || want.has('raw')) return undefined;
-  return `${MEMBERS}${want.has('totals') ? TOTALS_MEMBERS : ''}${wantsLines(want) ? ',lines' : ''}`;
+  return `${MEMBERS}${want.has('totals') ? TOTALS_MEMBERS : ''}${wantsLines(want) ? LINES_MEMBERS : ''}`;
 }
 
 /** An amount in the company's currency as one in the invoice's. Dolibarr rounded it, so this can be a little off. */
@@ -107,7 +133,47 @@ export interface ExactSums {
   credited?: Decimal;
 }
 
-export function toInvoice(row: Row, want: Want, company: Company, exact: ExactSums = {}): Invoice {
+/**
+ * Whether what is paid or credited on the invoice comes from the rate, and so may be off by a rounding. On one that
+ * payments alone or credits alone have settled, it is the total.
+ */
+export function isConverted(invoice: Invoice): boolean {
+  const { rate, remainder, isPaid, hasPayments, hasCredits } = factsOf(invoice);
+  if (rate === null || !(hasPayments || hasCredits)) return false;
+  return (hasPayments && hasCredits) || !isPaid || remainder !== '0';
+}
+
+/** What can be told of a row that cannot be mapped. Undefined where it has no id. */
+export function toKnownHead(row: Row, company: Company): KnownHead | undefined {
+  const key = idOf(row.id);
+  if (key === null) return undefined;
+  const toDay = (seconds: unknown): Day | undefined => {
+    try {
+      return toCalendarDay(seconds, company.timeZone) ?? undefined;
+    } catch {
+      return undefined;
+    }
+  };
+  return {
+    key,
+    number: textOf(row.ref) ?? undefined,
+    customerKey: idOf(row.socid) ?? undefined,
+    kind: KINDS[Number(textOf(row.type) ?? NaN)],
+    currency: textOf(row.multicurrency_code) ?? undefined,
+    issuedOn: toDay(row.date),
+    dueOn: toDay(row.date_lim_reglement),
+    status: (['DRAFT', 'OPEN'] as const)[Number(textOf(row.statut ?? row.status) ?? NaN)],
+  };
+}
+
+/** `lines` stand in for the row's own. */
+export function toInvoice(
+  row: Row,
+  want: Want,
+  company: Company,
+  exact: ExactSums = {},
+  lines?: Row[],
+): Invoice {
   const key = idOf(row.id) ?? unreadable('id');
   const currency = textOf(row.multicurrency_code) ?? company.currency;
   const rate = currency === company.currency ? null : amountOf(row, 'multicurrency_tx');
@@ -130,7 +196,8 @@ export function toInvoice(row: Row, want: Want, company: Company, exact: ExactSu
     hasPayments,
     hasCredits: bookedCredit !== '0',
     bookedCredit,
-    hasCreditLines: false,
+    bookedPaid,
+    isPaid: flagOf(row.paye),
     paidInFull: coveredAbroad && hasPayments ? subtract(total, credited) : null,
     closeCode: textOf(row.close_code),
   };
@@ -142,18 +209,25 @@ export function toInvoice(row: Row, want: Want, company: Company, exact: ExactSu
     kind: KINDS[Number(row.type)] ?? 'STANDARD',
     customerKey: idOf(row.socid),
     currency,
-    issuedOn: dayOf(row.date, company.timeZone),
-    dueOn: dayOf(row.date_lim_reglement, company.timeZone),
+    issuedOn: toCalendarDay(row.date, company.timeZone),
+    dueOn: toCalendarDay(row.date_lim_reglement, company.timeZone),
     note: richTextOf(row.note_public),
+    updatedAt: instantOf(row.date_modification),
+    purchaseOrder: textOf(row.ref_client),
+    creditedInvoiceKey: textOf(row.type) === '2' ? idOf(row.fk_facture_source) : null,
     facts,
     status,
     costCenters: [],
   };
+  const retention = toRetention(row, money(total, currency), company);
+  if (retention) invoice.retention = retention;
+  if (status === 'VOID' && invoice.number?.startsWith('(PROV')) invoice.neverIssued = true;
   if (!hasPayments) invoice.payments = [];
-  if (want.has('totals')) invoice.totals = toTotals(row, prefix, money(total, currency));
+  const paid = exact.paid ?? facts.paidInFull ?? converted(bookedPaid, rate, currency);
+  const left = rate === null ? remainder : subtract(total, add(paid, credited));
+  if (status === 'PAID') Object.assign(invoice, explainClosing(invoice, left));
+  if (want.has('totals')) invoice.totals = toTotals(row, rate, money(total, currency));
   if (wantsBalance(want)) {
-    const paid = exact.paid ?? facts.paidInFull ?? converted(bookedPaid, rate, currency);
-    const left = rate === null ? remainder : subtract(total, add(paid, credited));
     invoice.amountPaid = money(paid, currency);
     invoice.amountCredited = money(credited, currency);
     invoice.amountDue = money(status === 'DRAFT' || status === 'OPEN' ? left : '0', currency);
@@ -161,12 +235,30 @@ export function toInvoice(row: Row, want: Want, company: Company, exact: ExactSu
     if (status === 'PAID') invoice.paymentStatus = reading === 'OVERPAID' ? reading : 'PAID';
     else invoice.paymentStatus = status === 'DRAFT' && total === '0' ? 'UNPAID' : reading;
   }
-  if (wantsLines(want)) addLines(invoice, rowsOf(row.lines), prefix, want);
+  if (wantsLines(want)) addLines(invoice, lines ?? rowsOf(row.lines), prefix, want);
   if (want.has('details')) invoice.details = toDetails(row, company, rate !== null);
   // The pay link can carry a token.
   if (want.has('raw'))
     invoice.raw = Object.fromEntries(Object.entries(row).filter(([name]) => name !== 'online_payment_url'));
   return invoice;
+}
+
+function toRetention(row: Row, { amount, currency }: Money, company: Company): Retention | undefined {
+  const percent = toDecimal(row.retained_warranty);
+  if (percent === null || sign(percent) <= 0 || sign(amount) <= 0) return undefined;
+  return {
+    amount: money(divide(multiply(amount, percent), '100', minorDigits(currency)), currency),
+    dueOn: toCalendarDay(row.retained_warranty_date_limit, company.timeZone),
+  };
+}
+
+/** Where the remainder of a paid invoice went. Dolibarr closes a credit note or an overpayment when it becomes credit. */
+function explainClosing(invoice: Invoice, left: Decimal): Pick<Invoice, 'writtenOff' | 'turnedIntoCredit'> {
+  const { kind, currency } = invoice;
+  const { closeCode, remainder } = factsOf(invoice);
+  if (SETTLING_CLOSE_CODES.has(closeCode)) return { writtenOff: money(left, currency) };
+  if (sign(left) >= 0 || sign(remainder) >= 0 || kind === 'DEPOSIT') return {};
+  return { writtenOff: money('0', currency), turnedIntoCredit: money(abs(left), currency) };
 }
 
 function plus(a: Decimal | null, b: Decimal | null): Decimal {
@@ -180,7 +272,9 @@ function statusOf(row: Row, { remainder, closeCode }: Facts): InvoiceStatus {
     case '1':
       return 'OPEN';
     case '2':
-      return flagOf(row.paye) || remainder === '0' ? 'PAID' : 'UNCOLLECTIBLE';
+      return flagOf(row.paye) || remainder === '0' || SETTLING_CLOSE_CODES.has(closeCode)
+        ? 'PAID'
+        : 'UNCOLLECTIBLE';
     case '3':
       return closeCode === 'badcustomer' ? 'UNCOLLECTIBLE' : 'VOID';
     default:
@@ -188,17 +282,28 @@ function statusOf(row: Row, { remainder, closeCode }: Facts): InvoiceStatus {
   }
 }
 
-function toTotals(row: Row, prefix: string, total: Money): Totals {
+function toTotals(row: Row, rate: Decimal | null, total: Money): Totals {
   const { currency } = total;
+  const prefix = rate === null ? '' : 'multicurrency_';
   const subtotal = amountOf(row, `${prefix}total_ht`);
   const tax = amountOf(row, `${prefix}total_tva`);
   const totals: Totals = { subtotal: money(subtotal, currency), tax: money(tax, currency), total };
-  const duties = [row.total_localtax1, row.total_localtax2, row.revenuestamp].map(
-    (duty) => toDecimal(duty) ?? '0',
-  );
-  if (duties.some((duty) => sign(duty) !== 0)) {
-    totals.adjustment = money(prefix ? subtract(total.amount, add(subtotal, tax)) : sum(duties), currency);
-  }
+  const duties = Object.entries(DUTIES).flatMap(([member, description]) => {
+    const amount = toDecimal(row[member]) ?? '0';
+    return sign(amount) === 0 ? [] : { description, amount: converted(amount, rate, currency) };
+  });
+  const last = duties.at(-1);
+  if (!last) return totals;
+  // Duties are told in the company's currency alone. The last takes up what converting them lost.
+  if (rate !== null)
+    last.amount = subtract(
+      total.amount,
+      sum([subtotal, tax, ...duties.slice(0, -1).map(({ amount }) => amount)]),
+    );
+  totals.adjustments = duties.map(({ description, amount }) => ({
+    description,
+    amount: money(amount, currency),
+  }));
   return totals;
 }
 
@@ -219,9 +324,9 @@ function addLines(invoice: Invoice, rows: Row[], prefix: string, want: Want): vo
     subtotal: amount(row[names.net]),
     tax: amount(row[names.tax]),
     total: amount(row[names.gross]),
+    ...(idOf(row.fk_remise_except) && { creditKey: String(row.fk_remise_except) }),
   }));
   const creditLines = rows.filter((row) => idOf(row.fk_remise_except) !== null);
-  factsOf(invoice).hasCreditLines = creditLines.length > 0;
   if (rows.some((row) => idOf(row.fk_accounting_account) !== null)) factsOf(invoice).isInAccounts = true;
   // Credits used against the remainder are not in this reply, so there the parts are left to their loaders.
   if (factsOf(invoice).hasCredits || !(want.has('discounts') || want.has('deposits'))) return;

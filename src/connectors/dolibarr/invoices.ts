@@ -1,110 +1,104 @@
-import { LRUCache } from 'lru-cache';
 import { wallClockAt } from '../../domain/day.js';
-import { sum, type Decimal } from '../../domain/decimal.js';
-import { toError } from '../../domain/errors.js';
+import { sum } from '../../domain/decimal.js';
 import type { SourceFilter } from '../../domain/filter.js';
 import type { Invoice, Want } from '../../domain/invoice.js';
-import type { Money } from '../../domain/money.js';
 import { isDescending, sortField } from '../../domain/order.js';
 import type { CallContext } from '../../upstream/call-context.js';
 import { loadEach, loadInChunks, unwrap } from '../batch.js';
-import type { Batch, InvoicePage, InvoiceQuery } from '../connector.js';
-import { isRow, sift } from '../rows.js';
-import type { Api, Query } from './api.js';
-import { creditsAgainstRemainder } from './credits.js';
-import { factsOf, propertiesFor, toInvoice, wantsBalance, type ExactSums } from './invoice.js';
+import type { Batch, IndexView, InvoiceFigures, InvoicePage, InvoiceQuery, ScanStep } from '../connector.js';
+import { isRow, siftInvoices, unreadableInvoice } from '../rows.js';
+import { areAllCredits, loadCreditsUsed } from './credits.js';
+import {
+  factsOf,
+  isConverted,
+  propertiesFor,
+  toInvoice,
+  toKnownHead,
+  wantsBalance,
+  wantsLines,
+  type ExactSums,
+} from './invoice.js';
+import { hasCumulativeLines, toOwnShares } from './mappers/situations.js';
 import { loadPayments } from './payments.js';
-import { companyOf, type Company } from './setup.js';
-import { allOf, among, anyOf, invoiceConditions, isExact, keyset, resembles } from './sql-filters.js';
-import { idOf, textOf, type Row } from './wire.js';
+import {
+  IDS_A_CALL,
+  InvoiceRows,
+  isUndated,
+  listDoesNotAdvance,
+  type Selection,
+} from './reads/invoice-rows.js';
+import { companyOf } from './setup.js';
+import { allOf, anyOf, invoiceConditions, isExact, keyset } from './sql-filters.js';
+import { idOf, type Company, type Row } from './wire.js';
 
-const IDS_A_CALL = 250;
 const MOST_CHANGES = 200;
 const CLOCK_SLACK_MS = 60_000;
-const SORT_FIELDS = {
-  issuedOn: { column: 't.datef', member: 'date' },
-  dueOn: { column: 't.date_lim_reglement', member: 'date_lim_reglement' },
-};
+const SORT_COLUMNS = { issuedOn: 't.datef', dueOn: 't.date_lim_reglement' } as const;
+/** A sweep reads a foreign invoice's payments again once in this many, though its booked sums are the same. */
+const RECHECK_SWEEPS = 50;
 
-/**
- * Reads invoices. Even one invoice comes through the list, which alone takes `properties`, a value with a slash
- * in it, and on version 22 gives the customer's contacts.
- */
-export class Invoices {
-  /** Of foreign invoices, by id and by the booked sums, so that a new payment or credit misses. */
-  private readonly exactSums = new LRUCache<string, ExactSums>({ max: 10_000 });
-
-  constructor(private readonly api: Api) {}
-
-  rowsWhere(
-    sqlfilters: string | undefined,
-    properties: string | undefined,
-    context: CallContext,
-  ): Promise<Row[]> {
-    return this.api.rows('/invoices', context, { sqlfilters, properties, limit: IDS_A_CALL });
-  }
-
-  async row(key: string, properties: string, context: CallContext): Promise<Row | undefined> {
-    return (await this.rowsWhere(among('t.rowid', [key]), properties, context))[0];
-  }
-
-  /** The rows whose `ref` or `ref_ext` is exactly this. */
-  async rowsWith(
-    member: 'ref' | 'ref_ext',
-    value: string,
-    properties: string | undefined,
-    context: CallContext,
-  ): Promise<Row[]> {
-    if (value === '' || value.length > 255) return [];
-    const rows = await this.rowsWhere(resembles(`t.${member}`, value), properties, context);
-    return rows.filter((row) => row[member] === value);
-  }
-
+/** Reads invoices in the domain's terms. */
+export class Invoices extends InvoiceRows {
   get(keys: readonly string[], want: Want, context: CallContext): Batch<Invoice | null> {
     return loadInChunks(keys, IDS_A_CALL, async (chunk) => {
       const [company, rows] = await Promise.all([
         companyOf(this.api, context),
-        this.rowsFor(want, { sqlfilters: among('t.rowid', chunk), limit: IDS_A_CALL }, context),
+        this.selectByKey(chunk, shapeFor(want), context),
       ]);
-      const invoices = await this.mapExactly(rows, want, company, context);
-      const byKey = new Map(rows.map((row, n) => [idOf(row.id), invoices[n]]));
-      return chunk.map((key) => byKey.get(key) ?? null);
+      return loadEach(rows, async (result) => {
+        const row = unwrap(result);
+        return row && this.load(row, want, company, context);
+      });
     });
   }
 
   async byNumber(number: string, want: Want, context: CallContext): Promise<Invoice | null> {
-    const rows = await this.rowsWith('ref', number, propertiesFor(want), context);
-    if (rows.length === 0) return null;
-    return unwrap((await this.mapExactly(rows, want, await companyOf(this.api, context), context))[0]);
+    const [row] = await this.rowsWith('ref', number, propertiesFor(want), context);
+    return row ? this.load(row, want, await companyOf(this.api, context), context) : null;
   }
 
   async list({ filter, sort, start, limit, want }: InvoiceQuery, context: CallContext): Promise<InvoicePage> {
     const company = await companyOf(this.api, context);
-    const { column, member } = SORT_FIELDS[sortField(sort)];
-    const direction = isDescending(sort) ? 'DESC' : 'ASC';
-    const { dated, undated } = keyset(column, start, isDescending(sort));
+    const order = { column: SORT_COLUMNS[sortField(sort)], descending: isDescending(sort) };
+    const { dated, undated } = keyset(order.column, start, order.descending);
     if (!dated && !undated) return { invoices: [], more: false };
-    const read = (position: string | undefined): Promise<Row[]> =>
-      this.rowsFor(
-        want,
-        {
-          sqlfilters: allOf(invoiceConditions(filter, company.currency), position),
-          sortfield: `${column},t.rowid`,
-          sortorder: `${direction},${direction}`,
-          limit,
-        },
-        context,
-      );
-    const isUndated = (row: Row | undefined): boolean => textOf(row?.[member]) === null;
+    const read = (position: string | undefined): Promise<Row[]> => {
+      const where = allOf(invoiceConditions(filter, company.currency), position);
+      return this.select({ ...shapeFor(want), where, order, limit }, context);
+    };
 
     let rows = await read(start ? anyOf(dated, undated) : undefined);
     const more = rows.length >= limit;
     // The database put those with no date first, and they belong last.
-    if (more && dated && isUndated(rows[0])) {
+    if (more && dated && isUndated(rows[0], order.column)) {
       const datedRows = await read(dated);
-      rows = datedRows.length >= limit ? datedRows : [...datedRows, ...rows.filter(isUndated)];
+      const undatedRows = rows.filter((row) => isUndated(row, order.column));
+      rows = datedRows.length >= limit ? datedRows : [...datedRows, ...undatedRows];
     }
-    return this.toPage(rows, more, want, company, context);
+    return { ...(await this.loadPage(rows, want, company, context)), more };
+  }
+
+  /** Walks by id, which no edit changes, so that no invoice can slip past a sweep. */
+  async scan(resume: string | null, want: Want, context: CallContext, index?: IndexView): Promise<ScanStep> {
+    const after = Number(idOf(resume) ?? 0);
+    const order = { column: 't.rowid', descending: false } as const;
+    const [company, rows] = await Promise.all([
+      companyOf(this.api, context),
+      this.select({ ...shapeFor(want), where: `(t.rowid:>:${after})`, order, limit: IDS_A_CALL }, context),
+    ]);
+    const keys = rows.flatMap((row) => idOf(row.id) ?? []);
+    if (keys.some((key) => Number(key) <= after)) throw listDoesNotAdvance();
+    const more = rows.length >= IDS_A_CALL;
+    if (more && keys.length === 0) throw listDoesNotAdvance();
+    const trusted = rows
+      .filter((row) => (row.multicurrency_code ?? company.currency) !== company.currency)
+      .flatMap((row) => idOf(row.id) ?? [])
+      .filter((key) => (Number(key) + (index?.sweep ?? 0)) % RECHECK_SWEEPS !== 0);
+    const stored = trusted.length > 0 ? await index?.invoices(trusted) : undefined;
+    return {
+      ...(await this.loadPage(rows, want, company, context, stored)),
+      resume: more ? String(Math.max(...keys.map(Number))) : null,
+    };
   }
 
   async count(filter: SourceFilter, context: CallContext): Promise<number | null> {
@@ -116,7 +110,7 @@ export class Invoices {
       properties: 'id',
       pagination_data: true,
     });
-    if (content === undefined) return 0;
+    if (content === undefined) return (await this.isListBroken(context)) ? null : 0;
     const total = isRow(content) && isRow(content.pagination) ? content.pagination.total : null;
     return typeof total === 'number' ? total : null;
   }
@@ -127,77 +121,69 @@ export class Invoices {
     const [from = ''] = [company.timeZone, 'UTC']
       .map((zone) => wallClockAt(since.getTime() - CLOCK_SLACK_MS, zone))
       .sort();
-    const rows = await this.rowsFor(
-      want,
-      { sqlfilters: `(t.tms:>=:'${from}')`, limit: MOST_CHANGES },
-      context,
-    );
-    return this.toPage(rows, rows.length >= MOST_CHANGES, want, company, context);
+    const where = `(t.tms:>=:'${from}')`;
+    const rows = await this.select({ ...shapeFor(want), where, limit: MOST_CHANGES }, context);
+    return { ...(await this.loadPage(rows, want, company, context)), more: rows.length >= MOST_CHANGES };
   }
 
-  /** Rows to map. They keep their nulls only where a caller is shown the whole row. */
-  private rowsFor(want: Want, query: Query, context: CallContext): Promise<Row[]> {
-    const properties = propertiesFor(want);
-    return properties === undefined
-      ? this.api.rows('/invoices', context, query)
-      : this.api.sparseRows('/invoices', context, { ...query, properties });
-  }
-
-  /** A list makes no call for each row, unless the payments are to be read anyway, or it fills the index. */
-  private async toPage(
+  private async loadPage(
     rows: Row[],
-    more: boolean,
     want: Want,
     company: Company,
     context: CallContext,
-  ): Promise<InvoicePage> {
-    const results =
-      want.has('payments') || context.priority === 'background'
-        ? await this.mapExactly(rows, want, company, context)
-        : rows.map((row) => this.map(row, want, company));
-    const { records, problems } = sift(results);
-    return { invoices: records, more, problems: problems.map((why) => `An invoice was left out. ${why}`) };
+    stored?: Map<string, InvoiceFigures>,
+  ): Promise<Omit<InvoicePage, 'more'>> {
+    return siftInvoices(
+      await loadEach(rows, (row) => this.load(row, want, company, context, stored?.get(String(row.id)))),
+    );
   }
 
-  private map(row: Row, want: Want, company: Company): Invoice | Error {
+  /** Maps a row, with the further calls that a few invoices need. `stored` is the index's copy, which can save them. */
+  private async load(
+    row: Row,
+    want: Want,
+    company: Company,
+    context: CallContext,
+    stored?: InvoiceFigures,
+  ): Promise<Invoice> {
     try {
-      return toInvoice(
-        row,
-        want,
-        company,
-        this.exactSums.size > 0 ? this.exactSums.get(sumsKey(row)) : undefined,
-      );
+      const lines =
+        wantsLines(want) && hasCumulativeLines(row) ? await this.loadShares(row, context) : undefined;
+      const map = (sums?: ExactSums): Invoice => toInvoice(row, want, company, sums, lines);
+      const invoice = map();
+      if (!wantsBalance(want) || !isConverted(invoice)) return invoice;
+      if (stored && hasSameBookings(stored, invoice))
+        return map({ paid: stored.amountPaid.amount, credited: stored.amountCredited.amount });
+      const credits = await loadCreditsUsed(this.api, this, invoice, context);
+      // Where some credit is in no list, the rate has to do.
+      const exact = areAllCredits(credits, invoice)
+        ? { credited: sum(credits.map(({ amount }) => amount)) }
+        : {};
+      const payments = invoice.payments ?? (await loadPayments(this.api, map(exact), context));
+      return { ...map({ ...exact, paid: sum(payments.map(({ amount }) => amount.amount)) }), payments };
     } catch (error) {
-      return toError(error);
+      const known = toKnownHead(row, company);
+      throw known ? unreadableInvoice(known, error) : error;
     }
   }
 
-  /** Reads the payments and credits of foreign invoices, whose sums the rate gives only roughly. */
-  private mapExactly(rows: Row[], want: Want, company: Company, context: CallContext): Batch<Invoice> {
-    return loadEach(rows, async (row) => {
-      const invoice = unwrap(this.map(row, want, company));
-      const { rate, hasPayments, hasCredits } = factsOf(invoice);
-      if (rate === null || !(hasPayments || hasCredits) || !wantsBalance(want)) return invoice;
-      // A sweep meets the same invoices again and again.
-      if (context.priority === 'background' && this.exactSums.has(sumsKey(row))) return invoice;
-      const credits = await creditsAgainstRemainder(this.api, this, invoice, context);
-      const credited = sumOf([...credits.discounts, ...credits.deposits]);
-      // A credit that came from no invoice is in no list, so there the rate has to do.
-      const exact: ExactSums = credits.areAll ? { credited } : {};
-      const payments = hasPayments
-        ? await loadPayments(this.api, toInvoice(row, want, company, exact), context)
-        : [];
-      exact.paid = sumOf(payments);
-      this.exactSums.set(sumsKey(row), exact);
-      return { ...toInvoice(row, want, company, exact), payments };
-    });
+  private async loadShares(row: Row, context: CallContext): Promise<Row[]> {
+    const where = allOf(
+      `(t.situation_cycle_ref:=:${Number(row.situation_cycle_ref)})`,
+      `(t.situation_counter:=:${Number(row.situation_counter) - 1})`,
+    );
+    return toOwnShares(row, await this.rowsWhere(where, 'id,lines', context));
   }
 }
 
-function sumOf(records: readonly { amount: Money }[]): Decimal {
-  return sum(records.map(({ amount }) => amount.amount));
+/** Rows keep their nulls only where a caller is shown the whole row. */
+function shapeFor(want: Want): Pick<Selection, 'properties' | 'sparse'> {
+  const properties = propertiesFor(want);
+  return { properties, sparse: properties !== undefined };
 }
 
-function sumsKey(row: Row): string {
-  return [row.id, row.paye, row.totalpaid, row.totalcreditnotes, row.totaldeposits].join();
+function hasSameBookings(stored: Invoice, invoice: Invoice): boolean {
+  const [before, now] = [factsOf(stored), factsOf(invoice)];
+  const names = ['rate', 'remainder', 'bookedPaid', 'bookedCredit'] as const;
+  return stored.status === invoice.status && names.every((name) => before[name] === now[name]);
 }

@@ -1,5 +1,5 @@
 import { isDay } from '../../domain/day.js';
-import { add, subtract, sum, toDecimal, type Decimal } from '../../domain/decimal.js';
+import { add, negate, sign, subtract, sum, toDecimal, type Decimal } from '../../domain/decimal.js';
 import type { Invoice, Payment } from '../../domain/invoice.js';
 import { money } from '../../domain/money.js';
 import type { CallContext } from '../../upstream/call-context.js';
@@ -50,15 +50,34 @@ export async function loadPayments(api: Api, invoice: Invoice, context: CallCont
   const derived = tagged.lastIndexOf(null);
   if (paidInFull !== null && derived >= 0)
     amounts[derived] = add(amounts[derived] ?? '0', subtract(paidInFull, sum(amounts)));
-  return rows.map((row, n) => {
+  const payments = rows.map((row, n): Payment => {
     const day = textOf(row.date)?.slice(0, 10) ?? '';
+    // The rows have no id. The reference is the same on every invoice that the payment covers.
+    const ref = textOf(row.ref) ?? unreadable('ref');
     return {
-      // The rows have no id.
-      key: textOf(row.ref) ?? unreadable('ref'),
+      key: ref,
+      sourceKey: ref,
       amount: money(amounts[n] ?? '0', currency),
       paidOn: isDay(day) ? day : null,
       method: textOf(row.type),
       reference: textOf(row.num),
     };
+  });
+  return invoice.kind === 'CREDIT_NOTE' ? payments : markReversals(payments, rows, invoice);
+}
+
+/**
+ * Dolibarr has only negative payments. One counts as a reversal where it cancels a whole earlier payment, unless it
+ * returns money that was paid in excess.
+ */
+function markReversals(payments: Payment[], rows: readonly Row[], invoice: Invoice): Payment[] {
+  const { remainder, bookedPaid } = factsOf(invoice);
+  const booked = rows.map((row) => amountOf(row, 'amount'));
+  let owed = add(remainder, bookedPaid);
+  return payments.map((payment, n) => {
+    const amount = booked[n] ?? '0';
+    const reversal = sign(amount) < 0 && sign(owed) >= 0 && booked.slice(0, n).includes(negate(amount));
+    owed = subtract(owed, amount);
+    return reversal ? { ...payment, reversal } : payment;
   });
 }

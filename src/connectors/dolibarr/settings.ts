@@ -17,7 +17,7 @@ export type Settings = z.output<typeof settings>;
 
 export const exampleSettings = `url: https://erp.example.com
 apiKey: \${DOLIBARR_KEY} # on the user's card in Dolibarr
-timeZone: Europe/Paris # PHP's time zone; Dolibarr 22 tells it itself
+timeZone: Europe/Paris # PHP's time zone; in production mode Dolibarr does not tell it
 currency: EUR # the company's; only an administrator's key can read it
 bankAccountId: 1 # where payments go, unless the mutation says
 allowRedraft: false # true lets an issued invoice become a draft again, even one that is in the accounts

@@ -5,13 +5,7 @@ import type { DolibarrBankAccount, DolibarrDictionaryEntry } from '../../generat
 import type { CallContext } from '../../upstream/call-context.js';
 import { isRow } from '../rows.js';
 import type { Api } from './api.js';
-import { flagOf, idOf, rowsOf, textOf, unreadable, type Row } from './wire.js';
-
-/** What every invoice is read against. */
-export interface Company {
-  currency: string;
-  timeZone: string;
-}
+import { flagOf, idOf, rowsOf, textOf, unreadable, type Company, type Row } from './wire.js';
 
 const HOUR_MS = 3_600_000;
 const MINUTE_MS = 60_000;
@@ -26,7 +20,7 @@ function cached<T>(
   return api.host.cached(key, ttlMs, () => context.once(key, load));
 }
 
-async function statusOf(api: Api, context: CallContext): Promise<Row> {
+export async function loadStatus(api: Api, context: CallContext): Promise<Row> {
   const status = (await api.row('/status', context))?.success;
   return isRow(status) ? status : unreadable('success');
 }
@@ -35,11 +29,12 @@ export async function timeZoneOf(api: Api, context: CallContext): Promise<string
   return (
     api.settings.timeZone ??
     cached(api, 'timeZone', HOUR_MS, context, async () => {
-      const zone = textOf((await statusOf(api, context)).timestamp_php_tz);
+      const zone = textOf((await loadStatus(api, context)).timestamp_php_tz);
       if (zone && isTimeZone(zone)) return zone;
       throw new BackendError(
         'BACKEND_BAD_REPLY',
-        'This Dolibarr does not tell its time zone. Set "timeZone" to that of its PHP.',
+        'This Dolibarr does not tell its time zone: version 16 never does, nor does any in production mode. Set "timeZone" to that of its PHP.',
+        { hasAdvice: true },
       );
     })
   );
@@ -54,6 +49,7 @@ async function currencyOf(api: Api, context: CallContext): Promise<string> {
       throw new BackendError(
         'BACKEND_UNAUTHORIZED',
         'This API key may not read the company\'s currency. Set "currency".',
+        { hasAdvice: true },
       );
     })
   );
@@ -65,7 +61,7 @@ export async function companyOf(api: Api, context: CallContext): Promise<Company
 }
 
 export async function check(api: Api, context: CallContext): Promise<string> {
-  const status = await statusOf(api, context);
+  const status = await loadStatus(api, context);
   const { currency, timeZone } = await companyOf(api, context);
   await api.rows('/invoices', context, { limit: 1, properties: 'id' });
   const told = textOf(status.timestamp_php_tz) ?? timeZone;

@@ -21,8 +21,8 @@ const isNotInAccounts: Rule = (invoice) =>
     ? 'Its lines are bound to ledger accounts, so it may be in the books. Correct it with a credit note.'
     : undefined;
 
-const holdsNoCreditLine: Rule = (invoice) =>
-  factsOf(invoice).hasCreditLines
+const holdsNoCreditLine: Rule = ({ lines }) =>
+  lines.some(({ creditKey }) => creditKey)
     ? "One of its lines uses the customer's credit, which would be lost. Revert it to a draft and remove that line first."
     : undefined;
 

@@ -7,6 +7,14 @@ import { isRow } from '../rows.js';
 /** One object of a reply. Any member may be text, a number, null, `""` or absent. */
 export type Row = Readonly<Record<string, unknown>>;
 
+/** What every invoice is read against. */
+export interface Company {
+  currency: string;
+  timeZone: string;
+}
+
+const HOUR_MS = 3_600_000;
+const DAY_MS = 24 * HOUR_MS;
 const ID = /^[1-9]\d{0,9}$/;
 // The signs by which Dolibarr itself takes a note for HTML.
 const TAG =
@@ -39,6 +47,26 @@ export function flagOf(value: unknown): boolean {
 export function dayOf(seconds: unknown, timeZone: string): Day | null {
   const time = Number(textOf(seconds) ?? NaN);
   return Number.isNaN(time) ? null : dayAt(time * 1000, timeZone);
+}
+
+export function isMidnight(epochMs: number, timeZone: string): boolean {
+  return dayAt(epochMs - 1000, timeZone) !== dayAt(epochMs, timeZone);
+}
+
+/**
+ * For a member that is midnight in PHP's zone. Where the configured zone is another one, the instant itself shows
+ * PHP's offset from UTC, and so the right day.
+ */
+export function toCalendarDay(seconds: unknown, timeZone: string): Day | null {
+  const time = Number(textOf(seconds) ?? NaN) * 1000;
+  if (Number.isNaN(time)) return null;
+  const untilUtcMidnight = ((-time % DAY_MS) + DAY_MS) % DAY_MS;
+  if (untilUtcMidnight % (HOUR_MS / 4) !== 0 || isMidnight(time, timeZone)) return dayAt(time, timeZone);
+  if (untilUtcMidnight < 12 * HOUR_MS) return dayAt(time + untilUtcMidnight, 'UTC');
+  if (untilUtcMidnight > 14 * HOUR_MS) return dayAt(time, 'UTC');
+  // Zones from UTC+12 to UTC+14 share their midnights with those from UTC-12 to UTC-10, a day apart.
+  const message = `Its days do not start at midnight in ${timeZone}. Set "timeZone" to that of its PHP.`;
+  throw new BackendError('BACKEND_BAD_REPLY', message, { hasAdvice: true });
 }
 
 export function instantOf(seconds: unknown): string | null {
