@@ -71,7 +71,7 @@ export function states(world) {
     const { id } = await world.pay(await open(), '98');
     const dolibarr = { closeCode: 'BANK_CHARGE', closeNote: "The bank's fee" };
     expect(await world.change('invoiceMarkPaid', { id, dolibarr }, CLOSING)).toMatchObject({
-      status: 'UNCOLLECTIBLE',
+      status: 'PAID',
       amountPaid: '98.00',
       amountDue: '0.00',
       details: { closeCode: 'bankcharge', closeNote: "The bank's fee" },
