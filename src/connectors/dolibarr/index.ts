@@ -5,17 +5,17 @@ import { loadEach } from '../batch.js';
 import type { Batch, Connector, Host, Provider } from '../connector.js';
 import { readSchemaFile } from '../schema-file.js';
 import { Api } from './api.js';
-import { availableCredits, creditsUsedOn } from './credits.js';
-import { getCustomers, listCustomers } from './customers.js';
-import { loadPayUrls, ownReads } from './extras.js';
-import type { Credits } from './invoice.js';
-import { Invoices } from './invoices.js';
-import { loadPayments } from './payments.js';
+import { loadAvailableCredits, loadInvoiceCredits } from './reads/credits.js';
+import { getCustomers, listCustomers } from './reads/customers.js';
+import { loadPayUrls, ownReads } from './reads/extras.js';
+import type { Credits } from './mappers/lines.js';
+import { Invoices } from './reads/invoices.js';
+import { loadPayments } from './reads/payments.js';
 import { diagnose } from './reads/diagnose.js';
 import { loadMovements } from './reads/movements.js';
 import { loadPdf } from './reads/pdf.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
-import { check, timeZoneOf } from './setup.js';
+import { check, loadTimeZone } from './reads/setup.js';
 import { createStateTable } from './state-table.js';
 import { isId } from './wire.js';
 import { createWrites } from './writes/index.js';
@@ -27,17 +27,17 @@ function createConnector(given: Settings, host: Host): Connector {
   const used =
     (kind: keyof Credits) =>
     (records: readonly Invoice[], context: CallContext): Batch<Credit[]> =>
-      loadEach(records, async (invoice) => (await creditsUsedOn(api, invoices, invoice, context))[kind]);
+      loadEach(records, async (invoice) => (await loadInvoiceCredits(api, invoices, invoice, context))[kind]);
   const available =
     (kind: keyof Credits) =>
     (records: readonly Customer[], context: CallContext): Batch<Credit[]> =>
-      loadEach(records, async ({ key }) => (await availableCredits(api, invoices, key, context))[kind]);
+      loadEach(records, async ({ key }) => (await loadAvailableCredits(api, invoices, key, context))[kind]);
   return {
     stateTable: createStateTable(given),
     snapshot,
     writes: createWrites({ api, invoices }),
     isKey: (_type, key) => isId(key),
-    timeZone: (context) => timeZoneOf(api, context),
+    timeZone: (context) => loadTimeZone(api, context),
     check: (context) => check(api, context),
     diagnose: (context) => diagnose(api, invoices, context),
     getInvoices: (keys, want, context) => invoices.get(keys, want, context),

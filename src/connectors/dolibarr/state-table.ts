@@ -1,6 +1,7 @@
 import { sign } from '../../domain/decimal.js';
 import type { Guard, StateTable } from '../../domain/state-table.js';
-import { KINDS, factsOf } from './invoice.js';
+import { factsOf } from './mappers/facts.js';
+import { KINDS } from './mappers/invoice.js';
 import type { Settings } from './settings.js';
 
 // Dolibarr's API guards little: it drafts a paid invoice, pays a draft, and turns an unpaid deposit into credit.

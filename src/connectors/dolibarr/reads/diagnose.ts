@@ -5,7 +5,7 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import type { Diagnosis } from '../../connector.js';
 import { isRow } from '../../rows.js';
 import type { Api } from '../api.js';
-import { bankAccounts, companyOf, dictionary, loadStatus } from '../setup.js';
+import { loadBankAccounts, loadCompany, loadDictionary, loadStatus } from './setup.js';
 import { flagOf, isMidnight, textOf, type Company, type Row } from '../wire.js';
 import type { InvoiceRows } from './invoice-rows.js';
 
@@ -44,7 +44,7 @@ export async function diagnose(api: Api, invoices: InvoiceRows, context: CallCon
   const order = { column: 't.rowid', descending: true } as const;
   const properties = 'id,ref,date,date_lim_reglement,multicurrency_code,multicurrency_tx';
   const [company, sample, user] = await Promise.all([
-    companyOf(api, context),
+    loadCompany(api, context),
     invoices.select({ properties, order, limit: SAMPLE_SIZE }, context),
     api.getIfOffered('/users/info', context, { includepermissions: 1 }),
   ]);
@@ -111,7 +111,7 @@ async function testTimeZone({ api, context, company: { timeZone }, sample }: Evi
 
 async function testBankAccount({ api, context, company, sample }: Evidence): Promise<Finding> {
   const { bankAccountId: id } = api.settings;
-  const accounts = await bankAccounts(api, context);
+  const accounts = await loadBankAccounts(api, context);
   if (!accounts) {
     if ((await api.read('/bankaccounts', context, { limit: 1 })).status === 501)
       return ['ok', 'The bank module is off, so payments need no account.'];
@@ -137,7 +137,7 @@ async function testBankAccount({ api, context, company, sample }: Evidence): Pro
 
 async function testPaymentMode({ api, context }: Evidence): Promise<Finding> {
   const { paymentMode } = api.settings;
-  const codes = (await dictionary(api, 'payment_types', context)).map(({ code }) => code.toUpperCase());
+  const codes = (await loadDictionary(api, 'payment_types', context)).map(({ code }) => code.toUpperCase());
   return codes.includes(paymentMode)
     ? ['ok', `Dolibarr has ${paymentMode}.`]
     : ['wrong', `Dolibarr has no payment mode ${paymentMode}. It has: ${codes.join(', ')}.`];

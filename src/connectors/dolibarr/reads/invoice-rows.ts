@@ -2,7 +2,7 @@ import { BackendError } from '../../../domain/errors.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { chunks, loadEach, unwrap } from '../../batch.js';
 import { toContent, toRows, type Api } from '../api.js';
-import { among, resembles } from '../sql-filters.js';
+import { among, resembles } from '../mappers/sql-filters.js';
 import { idOf, textOf, unreadable, type Row } from '../wire.js';
 
 export const IDS_A_CALL = 250;

@@ -15,10 +15,10 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { unwrap } from '../../batch.js';
 import type { InvoiceFigures } from '../../connector.js';
 import type { Api } from '../api.js';
-import { areAllCredits, creditRows, isDeposit, loadCreditsUsed, type UsedCredit } from '../credits.js';
-import { converted, factsOf } from '../invoice.js';
-import type { Invoices } from '../invoices.js';
-import { timeZoneOf } from '../setup.js';
+import { areAllCredits, loadCreditRows, isDeposit, loadCreditsUsed, type UsedCredit } from './credits.js';
+import { converted, factsOf } from '../mappers/facts.js';
+import type { Invoices } from './invoices.js';
+import { loadTimeZone } from './setup.js';
 import { amountOf, dayOf, idOf, type Row } from '../wire.js';
 
 /** How credit has left or reached an invoice. It makes no call for one that has given and used none. */
@@ -49,7 +49,7 @@ async function loadCreditMade(api: Api, invoice: InvoiceFigures, context: CallCo
   const isWhole = amountOf(first, 'amount_ttc') === negate(remainder);
   const rows = isWhole
     ? [first]
-    : (await creditRows(api, customerKey, 'none', context)).filter(
+    : (await loadCreditRows(api, customerKey, 'none', context)).filter(
         (row) => idOf(row.fk_facture_source) === key,
       );
   const booked = sum(rows.map((row) => amountOf(row, 'amount_ttc')));
@@ -57,7 +57,7 @@ async function loadCreditMade(api: Api, invoice: InvoiceFigures, context: CallCo
     booked === negate(remainder)
       ? subtract(sum([amountPaid.amount, amountCredited.amount]), totals.total.amount)
       : converted(booked, rate, currency);
-  const day = dayOf(first.datec, await timeZoneOf(api, context));
+  const day = dayOf(first.datec, await loadTimeZone(api, context));
   // A credit note can be dated ahead of the day on which it became credit.
   const [latest = null] = [day, invoice.issuedOn]
     .flatMap((known) => known ?? [])
@@ -131,7 +131,7 @@ async function loadCreditInLines(
   context: CallContext,
 ): Promise<Movement[]> {
   if (customerKey === null || !lines.some(({ creditKey }) => creditKey)) return [];
-  const rows = await creditRows(api, customerKey, 'used', context);
+  const rows = await loadCreditRows(api, customerKey, 'used', context);
   return lines.flatMap(({ creditKey, taxRate, subtotal, tax, total }): Movement[] => {
     const row = rows.find(({ rowid }) => idOf(rowid) === creditKey);
     // A goodwill discount comes from no invoice, and so is in no list.

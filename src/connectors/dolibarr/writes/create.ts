@@ -6,9 +6,10 @@ import type { Expectation } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
 import type { CreateRequest, PlanContext, Steps, Write } from '../../writes.js';
 import type { Api } from '../api.js';
-import { KINDS, factsOf } from '../invoice.js';
-import { companyOf } from '../setup.js';
-import { resembles } from '../sql-filters.js';
+import { factsOf } from '../mappers/facts.js';
+import { KINDS } from '../mappers/invoice.js';
+import { loadCompany } from '../reads/setup.js';
+import { resembles } from '../mappers/sql-filters.js';
 import { idOf, rowsOf, textOf, type Row } from '../wire.js';
 import { checkedNumber } from './checks.js';
 import { readExtraFields, requireStorable } from './extra-fields.js';
@@ -69,7 +70,7 @@ async function planInvoice(
   context: PlanContext,
 ): Promise<CreatePlan> {
   const { calls } = context;
-  const company = await companyOf(api, calls);
+  const company = await loadCompany(api, calls);
   const { customer, kind, currency = company.currency } = request;
   const foreign = currency !== company.currency;
   const { body: given, values } = await toHeadMembers(api, request, calls);

@@ -5,8 +5,8 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { step } from '../../steps.js';
 import type { CreditRequest, OwnRequest, Write } from '../../writes.js';
 import type { Api } from '../api.js';
-import { creditRows } from '../credits.js';
-import { factsOf } from '../invoice.js';
+import { loadCreditRows } from '../reads/credits.js';
+import { factsOf } from '../mappers/facts.js';
 import { amountOf, idOf, unreadable } from '../wire.js';
 import { inconclusive, loadLineRows } from './records.js';
 import { INVOICE_AMOUNTS } from './snapshot.js';
@@ -39,7 +39,7 @@ export function useCredit(tools: Tools, noun: 'discount' | 'deposit'): Write<Cre
       const asLine = invoice.status === 'DRAFT';
       const { rate } = factsOf(invoice);
       if (rate !== null && !asLine) {
-        const row = (await creditRows(api, customerKey, 'available', calls)).find(
+        const row = (await loadCreditRows(api, customerKey, 'available', calls)).find(
           ({ rowid }) => idOf(rowid) === credit.key,
         );
         const source = await invoices.row(idOf(row?.fk_facture_source) ?? '-1', 'id,multicurrency_tx', calls);
@@ -93,7 +93,7 @@ async function isUsedOn(
   calls: CallContext,
 ): Promise<boolean> {
   for (const filter of ['used', 'available'] as const) {
-    const row = (await creditRows(api, customerKey, filter, calls)).find(
+    const row = (await loadCreditRows(api, customerKey, filter, calls)).find(
       ({ rowid }) => idOf(rowid) === creditKey,
     );
     if (row) return idOf(row.fk_facture) === key;

@@ -6,8 +6,8 @@ import type { Expectation } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
 import type { CreateRequest, PlanContext, Steps } from '../../writes.js';
 import type { Api } from '../api.js';
-import { linksOf } from '../extras.js';
-import { companyOf } from '../setup.js';
+import { linksOf } from '../reads/extras.js';
+import { loadCompany } from '../reads/setup.js';
 import { idOf, rowsOf, textOf, type Row } from '../wire.js';
 import { mergeExtraFields, readExtraFields } from './extra-fields.js';
 import { toHeadMembers, putHead } from './head.js';
@@ -50,7 +50,7 @@ export async function planFromOrder(
   const order = orderId > 0 ? await api.row(`/orders/${orderId}`, calls) : undefined;
   if (!order || idOf(order.socid) !== request.customer.key)
     throw new Refusal('NOT_FOUND', `This customer has no order ${orderId}.`, FIELD);
-  const company = await companyOf(api, calls);
+  const company = await loadCompany(api, calls);
   const currency = textOf(order.multicurrency_code) ?? company.currency;
   if ((request.currency ?? currency) !== currency)
     throw invalid(`The order is in ${currency}.`, ['currency']);

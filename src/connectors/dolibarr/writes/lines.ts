@@ -5,8 +5,8 @@ import type { Expectation } from '../../expectation.js';
 import { step } from '../../steps.js';
 import type { LineAddRequest, LineRemoveRequest, Steps, Write } from '../../writes.js';
 import type { Api } from '../api.js';
-import { factsOf } from '../invoice.js';
-import { companyOf } from '../setup.js';
+import { factsOf } from '../mappers/facts.js';
+import { loadCompany } from '../reads/setup.js';
 import { idOf } from '../wire.js';
 import { loadCustomerRow } from './installation.js';
 import { toNewLine } from './line-members.js';
@@ -33,7 +33,7 @@ export async function expectRepriced(
   if (!totals) return {};
   const net = add(totals.subtotal.amount, subtract(after.net, before.net));
   const gross = add(totals.total.amount, subtract(after.gross, before.gross));
-  return expectTotals({ net, gross }, 1, (await companyOf(api, calls)).currency);
+  return expectTotals({ net, gross }, 1, (await loadCompany(api, calls)).currency);
 }
 
 /** A price in the company's currency that Dolibarr turns back into exactly this one. Halves must still round up. */

@@ -4,12 +4,12 @@ import type { DolibarrBankAccount } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { invalid } from '../../inputs.js';
 import type { Api } from '../api.js';
-import { bankAccounts, dictionary, timeZoneOf, type Dictionary } from '../setup.js';
+import { loadBankAccounts, loadDictionary, loadTimeZone, type Dictionary } from '../reads/setup.js';
 import { idOf } from '../wire.js';
 
 /** Noon, so that the day holds even where the configured zone is some hours off PHP's. */
 export async function toTimestamp(api: Api, day: Day, field: FieldPath, calls: CallContext): Promise<number> {
-  const instant = day > '1970-01-01' ? instantAt(`${day} 12:00:00`, await timeZoneOf(api, calls)) : null;
+  const instant = day > '1970-01-01' ? instantAt(`${day} 12:00:00`, await loadTimeZone(api, calls)) : null;
   if (!instant) throw invalid(`Dolibarr cannot hold the day ${day}.`, field);
   return instant.getTime() / 1000;
 }
@@ -21,7 +21,7 @@ export async function findCodeId(
   field: FieldPath,
   calls: CallContext,
 ): Promise<string> {
-  const entries = await dictionary(api, name, calls);
+  const entries = await loadDictionary(api, name, calls);
   const entry = entries.find((other) => other.code.toUpperCase() === code.toUpperCase());
   if (!entry)
     throw invalid(
@@ -65,7 +65,7 @@ export async function findBankAccount(
   field: FieldPath,
   calls: CallContext,
 ): Promise<DolibarrBankAccount | null> {
-  const accounts = await bankAccounts(api, calls);
+  const accounts = await loadBankAccounts(api, calls);
   if (!accounts) return null;
   const [account, other] = accounts.filter((candidate) => id === undefined || candidate.id === String(id));
   if (account && !other) return account;

@@ -6,9 +6,9 @@ import { invalid } from '../../inputs.js';
 import { step } from '../../steps.js';
 import type { PaymentRequest, PaymentUpdateRequest, Write } from '../../writes.js';
 import type { Api } from '../api.js';
-import { factsOf } from '../invoice.js';
-import { markerOf, paymentRows, paymentTag } from '../payments.js';
-import { companyOf } from '../setup.js';
+import { factsOf } from '../mappers/facts.js';
+import { markerOf, loadPaymentRows, paymentTag } from '../reads/payments.js';
+import { loadCompany } from '../reads/setup.js';
 import { amountOf, textOf, unreadable, type Row } from '../wire.js';
 import { checkedNumber, checkedText } from './checks.js';
 import { requireNoCredit } from './credits.js';
@@ -41,7 +41,7 @@ async function chooseAccount(
 ): Promise<number> {
   const account = await findBankAccount(api, id, ACCOUNT_FIELD, calls);
   if (!account) return id ?? NO_ACCOUNT;
-  const company = await companyOf(api, calls);
+  const company = await loadCompany(api, calls);
   if (![currency, company.currency].includes(account.currency ?? company.currency)) {
     const message = `Bank account ${account.id} is in ${account.currency}, and Dolibarr would book this amount of ${currency} there unconverted. Choose an account in ${[...new Set([currency, company.currency])].join(' or ')}.`;
     throw invalid(message, ACCOUNT_FIELD);
@@ -67,7 +67,7 @@ async function findPayment(
   matches: (row: Row) => boolean,
   calls: CallContext,
 ): Promise<Row | undefined> {
-  const rows = await paymentRows(api, invoiceKey, calls);
+  const rows = await loadPaymentRows(api, invoiceKey, calls);
   const found = rows.find(matches);
   if (found) return found;
   const paid = toDecimal((await loadRow(api, invoiceKey, calls))?.totalpaid) ?? '0';
@@ -185,7 +185,7 @@ export function paymentUpdate({
     async plan({ invoice, payment, reference }, { calls }) {
       if (reference.trim() === '' || reference === '0')
         throw invalid("Dolibarr cannot clear a payment's number.", ['reference']);
-      const row = (await paymentRows(api, invoice.key, calls)).find(({ ref }) => ref === payment.key);
+      const row = (await loadPaymentRows(api, invoice.key, calls)).find(({ ref }) => ref === payment.key);
       const marker = row && markerOf(row);
       const id = marker && (await api.host.memory.get(`payment ${marker}`));
       if (!id) {

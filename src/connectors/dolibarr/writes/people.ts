@@ -8,8 +8,8 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { isRow } from '../../rows.js';
 import { step } from '../../steps.js';
 import type { CustomerRequest, OwnRequest, Steps, Write } from '../../writes.js';
-import { contactsOf } from '../extras.js';
-import { resembles } from '../sql-filters.js';
+import { loadContacts } from '../reads/extras.js';
+import { resembles } from '../mappers/sql-filters.js';
 import { idOf, unreadable } from '../wire.js';
 import { checkedText } from './checks.js';
 import { requireRows } from './records.js';
@@ -31,7 +31,7 @@ async function loadEntries(
   { key, id, role }: Omit<ContactPlan, 'before'>,
   calls: CallContext,
 ): Promise<DolibarrContact[]> {
-  const contacts = await contactsOf(api, invoices, key, calls);
+  const contacts = await loadContacts(api, invoices, key, calls);
   return contacts.filter(
     (other) => other.id === id && other.internal === (role === STAFF_ROLE) && (other.role ?? role) === role,
   );

@@ -1,5 +1,5 @@
 import type { Api } from '../api.js';
-import type { Invoices } from '../invoices.js';
+import type { Invoices } from '../reads/invoices.js';
 
 export interface Tools {
   api: Api;

@@ -6,7 +6,7 @@ import type { Expectation } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
 import { step } from '../../steps.js';
 import type { InvoiceRequest, PlanContext, Steps, Write, Writes } from '../../writes.js';
-import { factsOf } from '../invoice.js';
+import { factsOf } from '../mappers/facts.js';
 import { idOf } from '../wire.js';
 import { checkedText } from './checks.js';
 import { requireNoCredit } from './credits.js';

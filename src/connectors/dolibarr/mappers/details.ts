@@ -1,8 +1,8 @@
-import { toDecimal } from '../../domain/decimal.js';
-import type { InvoiceParts } from '../../domain/invoice.js';
-import { money } from '../../domain/money.js';
-import { plainText } from '../../domain/text.js';
-import { isRow } from '../rows.js';
+import { toDecimal } from '../../../domain/decimal.js';
+import type { InvoiceParts } from '../../../domain/invoice.js';
+import { money } from '../../../domain/money.js';
+import { plainText } from '../../../domain/text.js';
+import { isRow } from '../../rows.js';
 import {
   dayOf,
   flagOf,
@@ -14,7 +14,7 @@ import {
   toCalendarDay,
   type Company,
   type Row,
-} from './wire.js';
+} from '../wire.js';
 
 const READERS = {
   text: textOf,

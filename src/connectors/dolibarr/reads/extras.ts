@@ -1,23 +1,24 @@
-import { toDecimal } from '../../domain/decimal.js';
-import type { Invoice, InvoiceWith } from '../../domain/invoice.js';
-import { money } from '../../domain/money.js';
-import type { DolibarrContact } from '../../generated/schema.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadInChunks } from '../batch.js';
-import type { Batch, Connector, OwnField } from '../connector.js';
-import { isRow } from '../rows.js';
-import type { Api } from './api.js';
-import { toTemplate } from './details.js';
-import { describe, factsOf } from './invoice.js';
+import { toDecimal } from '../../../domain/decimal.js';
+import type { Invoice, InvoiceWith } from '../../../domain/invoice.js';
+import { money } from '../../../domain/money.js';
+import type { DolibarrContact } from '../../../generated/schema.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadInChunks } from '../../batch.js';
+import type { Batch, Connector, OwnField } from '../../connector.js';
+import { isRow } from '../../rows.js';
+import type { Api } from '../api.js';
+import { toTemplate } from '../mappers/details.js';
+import { factsOf } from '../mappers/facts.js';
+import { describe } from '../mappers/lines.js';
 import type { Invoices } from './invoices.js';
-import { IDS_A_CALL } from './reads/invoice-rows.js';
-import { bankAccounts, companyOf, dictionary } from './setup.js';
-import { amountOf, idOf, isId, rowsOf, textOf, unreadable, type Row } from './wire.js';
+import { IDS_A_CALL } from './invoice-rows.js';
+import { loadBankAccounts, loadCompany, loadDictionary } from './setup.js';
+import { amountOf, idOf, isId, rowsOf, textOf, unreadable, type Row } from '../wire.js';
 
 /** The reads that Dolibarr alone has. */
 
 /** The one read that loads an invoice's links and its contacts' roles. */
-function wholeInvoice(api: Api, key: string, context: CallContext): Promise<Row | undefined> {
+function loadWholeInvoice(api: Api, key: string, context: CallContext): Promise<Row | undefined> {
   return context.once(`whole ${key}`, () => api.row(`/invoices/${key}`, context, { contact_list: 0 }));
 }
 
@@ -41,14 +42,14 @@ function toContact(row: Row, id: string): DolibarrContact {
 }
 
 /** One entry for each role. Version 22 tells the roles of staff alone, and version 16 tells no staff. */
-export async function contactsOf(
+export async function loadContacts(
   api: Api,
   invoices: Invoices,
   key: string,
   context: CallContext,
 ): Promise<DolibarrContact[]> {
   const [whole, listed] = await Promise.all([
-    wholeInvoice(api, key, context),
+    loadWholeInvoice(api, key, context),
     invoices.row(key, 'contacts_ids', context),
   ]);
   const withRoles = rowsOf(whole?.contacts_ids).map((row) =>
@@ -63,15 +64,15 @@ export async function contactsOf(
   return [...(await Promise.all(others)), ...withRoles];
 }
 
-async function template(api: Api, id: unknown, context: CallContext): Promise<unknown> {
+async function loadTemplate(api: Api, id: unknown, context: CallContext): Promise<unknown> {
   if (typeof id !== 'string' || !isId(id)) return null;
   const row = await api.row(`/invoices/templates/${id}`, context);
   // A missing template is a 200 with a null id.
   if (!row || idOf(row.id) === null) return null;
-  return toTemplate(row, await companyOf(api, context));
+  return toTemplate(row, await loadCompany(api, context));
 }
 
-async function creditMade(api: Api, invoice: Invoice, context: CallContext): Promise<unknown> {
+async function loadCreditMade(api: Api, invoice: Invoice, context: CallContext): Promise<unknown> {
   const row = await api.row(`/invoices/${invoice.key}/discount`, context);
   if (!row) return null;
   const foreign = factsOf(invoice).rate === null ? null : toDecimal(row.multicurrency_amount_ttc);
@@ -93,14 +94,14 @@ export function ownReads(api: Api, invoices: Invoices): Pick<Connector, 'fields'
   return {
     fields: {
       DolibarrInvoiceDetails: {
-        contacts: ofInvoice(({ key }, context) => contactsOf(api, invoices, key, context)),
-        creditMade: ofInvoice((invoice, context) => creditMade(api, invoice, context)),
+        contacts: ofInvoice(({ key }, context) => loadContacts(api, invoices, key, context)),
+        creditMade: ofInvoice((invoice, context) => loadCreditMade(api, invoice, context)),
         linkedRecords: ofInvoice(async ({ key }, context) =>
-          Object.entries(linksOf(await wholeInvoice(api, key, context))).flatMap(([kind, ids]) =>
+          Object.entries(linksOf(await loadWholeInvoice(api, key, context))).flatMap(([kind, ids]) =>
             ids.map((id) => ({ kind, id })),
           ),
         ),
-        template: ({ parent, context }) => template(api, parent.templateId, context),
+        template: ({ parent, context }) => loadTemplate(api, parent.templateId, context),
       },
     },
     queries: {
@@ -110,13 +111,13 @@ export function ownReads(api: Api, invoices: Invoices): Pick<Connector, 'fields'
       ) {
         return idOf((await invoices.rowsWith('ref_ext', externalReference, 'id,ref_ext', context))[0]?.id);
       },
-      dolibarrTemplate: ({ id }: { id: string }, context) => template(api, id, context),
+      dolibarrTemplate: ({ id }: { id: string }, context) => loadTemplate(api, id, context),
       async dolibarrSetup(_args, context) {
         const [company, paymentModes, paymentTerms, accounts] = await Promise.all([
-          companyOf(api, context),
-          dictionary(api, 'payment_types', context),
-          dictionary(api, 'payment_terms', context),
-          bankAccounts(api, context),
+          loadCompany(api, context),
+          loadDictionary(api, 'payment_types', context),
+          loadDictionary(api, 'payment_terms', context),
+          loadBankAccounts(api, context),
         ]);
         return { ...company, paymentModes, paymentTerms, bankAccounts: accounts };
       },

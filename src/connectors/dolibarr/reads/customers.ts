@@ -1,10 +1,10 @@
-import type { Customer, CustomerPart } from '../../domain/customer.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach, loadInChunks } from '../batch.js';
-import type { Batch, CustomerPage, CustomerQuery } from '../connector.js';
-import type { Api } from './api.js';
-import { allOf, among, contains } from './sql-filters.js';
-import { idOf, textOf, unreadable, type Row } from './wire.js';
+import type { Customer, CustomerPart } from '../../../domain/customer.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach, loadInChunks } from '../../batch.js';
+import type { Batch, CustomerPage, CustomerQuery } from '../../connector.js';
+import type { Api } from '../api.js';
+import { allOf, among, contains } from '../mappers/sql-filters.js';
+import { idOf, textOf, unreadable, type Row } from '../wire.js';
 
 const IDS_A_CALL = 250;
 // Customers, prospects and those that are both. A mere supplier is 0.

@@ -1,7 +1,7 @@
-import type { DayRange, SourceFilter } from '../../domain/filter.js';
-import type { InvoiceStatus } from '../../domain/invoice.js';
-import { isCurrencyCode } from '../../domain/money.js';
-import type { Start } from '../../domain/order.js';
+import type { DayRange, SourceFilter } from '../../../domain/filter.js';
+import type { InvoiceStatus } from '../../../domain/invoice.js';
+import { isCurrencyCode } from '../../../domain/money.js';
+import type { Start } from '../../../domain/order.js';
 import { KINDS } from './invoice.js';
 
 /**

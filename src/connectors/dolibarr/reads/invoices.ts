@@ -1,35 +1,29 @@
-import { wallClockAt } from '../../domain/day.js';
-import { sum } from '../../domain/decimal.js';
-import type { SourceFilter } from '../../domain/filter.js';
-import type { Invoice, Want } from '../../domain/invoice.js';
-import { isDescending, sortField } from '../../domain/order.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadEach, loadInChunks, unwrap } from '../batch.js';
-import type { Batch, IndexView, InvoiceFigures, InvoicePage, InvoiceQuery, ScanStep } from '../connector.js';
-import { isRow, siftInvoices, unreadableInvoice } from '../rows.js';
+import { wallClockAt } from '../../../domain/day.js';
+import { sum } from '../../../domain/decimal.js';
+import type { SourceFilter } from '../../../domain/filter.js';
+import type { Invoice, Want } from '../../../domain/invoice.js';
+import { isDescending, sortField } from '../../../domain/order.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadEach, loadInChunks, unwrap } from '../../batch.js';
+import type {
+  Batch,
+  IndexView,
+  InvoiceFigures,
+  InvoicePage,
+  InvoiceQuery,
+  ScanStep,
+} from '../../connector.js';
+import { isRow, siftInvoices, unreadableInvoice } from '../../rows.js';
 import { areAllCredits, loadCreditsUsed } from './credits.js';
-import {
-  factsOf,
-  isConverted,
-  propertiesFor,
-  toInvoice,
-  toKnownHead,
-  wantsBalance,
-  wantsLines,
-  type ExactSums,
-} from './invoice.js';
-import { hasCumulativeLines, toOwnShares } from './mappers/situations.js';
+import { factsOf, isConverted } from '../mappers/facts.js';
+import { toInvoice, toKnownHead, type ExactSums } from '../mappers/invoice.js';
+import { propertiesFor, wantsBalance, wantsLines } from '../mappers/properties.js';
+import { hasCumulativeLines, toOwnShares } from '../mappers/situations.js';
 import { loadPayments } from './payments.js';
-import {
-  IDS_A_CALL,
-  InvoiceRows,
-  isUndated,
-  listDoesNotAdvance,
-  type Selection,
-} from './reads/invoice-rows.js';
-import { companyOf } from './setup.js';
-import { allOf, anyOf, invoiceConditions, isExact, keyset } from './sql-filters.js';
-import { idOf, type Company, type Row } from './wire.js';
+import { IDS_A_CALL, InvoiceRows, isUndated, listDoesNotAdvance, type Selection } from './invoice-rows.js';
+import { loadCompany } from './setup.js';
+import { allOf, anyOf, invoiceConditions, isExact, keyset } from '../mappers/sql-filters.js';
+import { idOf, type Company, type Row } from '../wire.js';
 
 const MOST_CHANGES = 200;
 const CLOCK_SLACK_MS = 60_000;
@@ -42,7 +36,7 @@ export class Invoices extends InvoiceRows {
   get(keys: readonly string[], want: Want, context: CallContext): Batch<Invoice | null> {
     return loadInChunks(keys, IDS_A_CALL, async (chunk) => {
       const [company, rows] = await Promise.all([
-        companyOf(this.api, context),
+        loadCompany(this.api, context),
         this.selectByKey(chunk, shapeFor(want), context),
       ]);
       return loadEach(rows, async (result) => {
@@ -54,11 +48,11 @@ export class Invoices extends InvoiceRows {
 
   async byNumber(number: string, want: Want, context: CallContext): Promise<Invoice | null> {
     const [row] = await this.rowsWith('ref', number, propertiesFor(want), context);
-    return row ? this.load(row, want, await companyOf(this.api, context), context) : null;
+    return row ? this.load(row, want, await loadCompany(this.api, context), context) : null;
   }
 
   async list({ filter, sort, start, limit, want }: InvoiceQuery, context: CallContext): Promise<InvoicePage> {
-    const company = await companyOf(this.api, context);
+    const company = await loadCompany(this.api, context);
     const order = { column: SORT_COLUMNS[sortField(sort)], descending: isDescending(sort) };
     const { dated, undated } = keyset(order.column, start, order.descending);
     if (!dated && !undated) return { invoices: [], more: false };
@@ -83,7 +77,7 @@ export class Invoices extends InvoiceRows {
     const after = Number(idOf(resume) ?? 0);
     const order = { column: 't.rowid', descending: false } as const;
     const [company, rows] = await Promise.all([
-      companyOf(this.api, context),
+      loadCompany(this.api, context),
       this.select({ ...shapeFor(want), where: `(t.rowid:>:${after})`, order, limit: IDS_A_CALL }, context),
     ]);
     const keys = rows.flatMap((row) => idOf(row.id) ?? []);
@@ -103,7 +97,7 @@ export class Invoices extends InvoiceRows {
 
   async count(filter: SourceFilter, context: CallContext): Promise<number | null> {
     if (!isExact(filter)) return null;
-    const sqlfilters = invoiceConditions(filter, (await companyOf(this.api, context)).currency);
+    const sqlfilters = invoiceConditions(filter, (await loadCompany(this.api, context)).currency);
     const content = await this.api.get('/invoices', context, {
       sqlfilters,
       limit: 1,
@@ -116,7 +110,7 @@ export class Invoices extends InvoiceRows {
   }
 
   async changedSince(since: Date, want: Want, context: CallContext): Promise<InvoicePage> {
-    const company = await companyOf(this.api, context);
+    const company = await loadCompany(this.api, context);
     // `tms` is on the database's clock, which is most often in PHP's zone or in UTC. Take the earlier.
     const [from = ''] = [company.timeZone, 'UTC']
       .map((zone) => wallClockAt(since.getTime() - CLOCK_SLACK_MS, zone))

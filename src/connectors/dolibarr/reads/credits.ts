@@ -1,14 +1,24 @@
-import type { Day } from '../../domain/day.js';
-import { abs, compare, sign, sum, toDecimal, type Decimal } from '../../domain/decimal.js';
-import type { Credit, Invoice } from '../../domain/invoice.js';
-import { money, type Money } from '../../domain/money.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { loadInChunks, unwrap } from '../batch.js';
-import type { Api } from './api.js';
-import { converted, creditsInLines, describe, factsOf, type Credits } from './invoice.js';
-import { IDS_A_CALL, type InvoiceRows } from './reads/invoice-rows.js';
-import { companyOf } from './setup.js';
-import { amountOf, idOf, rowsOf, textOf, toCalendarDay, unreadable, type Company, type Row } from './wire.js';
+import type { Day } from '../../../domain/day.js';
+import { abs, compare, sign, sum, toDecimal, type Decimal } from '../../../domain/decimal.js';
+import type { Credit, Invoice } from '../../../domain/invoice.js';
+import { money, type Money } from '../../../domain/money.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { loadInChunks, unwrap } from '../../batch.js';
+import type { Api } from '../api.js';
+import { converted, factsOf } from '../mappers/facts.js';
+import { creditsInLines, describe, type Credits } from '../mappers/lines.js';
+import { IDS_A_CALL, type InvoiceRows } from './invoice-rows.js';
+import { loadCompany } from './setup.js';
+import {
+  amountOf,
+  idOf,
+  rowsOf,
+  textOf,
+  toCalendarDay,
+  unreadable,
+  type Company,
+  type Row,
+} from '../wire.js';
 
 // Dolibarr holds a customer's credit as "discounts", each made from a credit note, a deposit or an overpayment.
 
@@ -32,7 +42,7 @@ export function isDeposit(row: Row): boolean {
   return textOf(row.factype) === '3';
 }
 
-export function creditRows(
+export function loadCreditRows(
   api: Api,
   customerKey: string,
   filter: 'available' | 'used' | 'none',
@@ -56,7 +66,7 @@ function sortInto(credits: Credits, row: Row, amount: Money, remaining: Money): 
 }
 
 /** Each in the currency of the invoice that it came from. */
-export function availableCredits(
+export function loadAvailableCredits(
   api: Api,
   invoices: InvoiceRows,
   customerKey: string,
@@ -64,7 +74,7 @@ export function availableCredits(
 ): Promise<Credits> {
   return context.once(`available ${customerKey}`, async () => {
     const credits: Credits = { discounts: [], deposits: [] };
-    const rows = await creditRows(api, customerKey, 'available', context);
+    const rows = await loadCreditRows(api, customerKey, 'available', context);
     for (const { row, value } of await addSources(api, invoices, rows, context)) {
       if (sign(value.amount) > 0) sortInto(credits, row, value, value);
     }
@@ -82,7 +92,7 @@ async function addSources(
   const keys = [...new Set(rows.flatMap((row) => idOf(row.fk_facture_source) ?? []))];
   const shape = { properties: SOURCE_MEMBERS, sparse: true };
   const [company, results] = await Promise.all([
-    companyOf(api, context),
+    loadCompany(api, context),
     loadInChunks(keys, IDS_A_CALL, (chunk) => invoices.selectByKey(chunk, shape, context)),
   ]);
   const sources = new Map<string | null, Row | null>(keys.map((key, n) => [key, unwrap(results[n])]));
@@ -117,7 +127,7 @@ function toSourcedCredit(row: Row, source: Row, company: Company): SourcedCredit
 
 async function listCreditsUsed(api: Api, invoice: Invoice, context: CallContext): Promise<Row[]> {
   if (!factsOf(invoice).hasCredits || invoice.customerKey === null) return [];
-  const used = await creditRows(api, invoice.customerKey, 'used', context);
+  const used = await loadCreditRows(api, invoice.customerKey, 'used', context);
   return used.filter(({ fk_facture }) => idOf(fk_facture) === invoice.key);
 }
 
@@ -148,7 +158,7 @@ export function areAllCredits(credits: readonly UsedCredit[], invoice: Invoice):
 }
 
 /** Those used as lines, and those used against the remainder. */
-export function creditsUsedOn(
+export function loadInvoiceCredits(
   api: Api,
   invoices: InvoiceRows,
   invoice: Invoice,

@@ -1,11 +1,11 @@
-import { isDay } from '../../domain/day.js';
-import { add, negate, sign, subtract, sum, toDecimal, type Decimal } from '../../domain/decimal.js';
-import type { Invoice, Payment } from '../../domain/invoice.js';
-import { money } from '../../domain/money.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import type { Api } from './api.js';
-import { converted, factsOf } from './invoice.js';
-import { amountOf, textOf, unreadable, type Row } from './wire.js';
+import { isDay } from '../../../domain/day.js';
+import { add, negate, sign, subtract, sum, toDecimal, type Decimal } from '../../../domain/decimal.js';
+import type { Invoice, Payment } from '../../../domain/invoice.js';
+import { money } from '../../../domain/money.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import type { Api } from '../api.js';
+import { converted, factsOf } from '../mappers/facts.js';
+import { amountOf, textOf, unreadable, type Row } from '../wire.js';
 
 const TAG_LENGTH = 255;
 
@@ -32,7 +32,7 @@ function taggedShare(row: Row, invoiceKey: string): Decimal | null {
 }
 
 /** Without the credits that Dolibarr mixes in, whose `type` is a description such as `(CREDIT_NOTE)`. */
-export function paymentRows(api: Api, invoiceKey: string, context: CallContext): Promise<Row[]> {
+export function loadPaymentRows(api: Api, invoiceKey: string, context: CallContext): Promise<Row[]> {
   return context.once(`payments ${invoiceKey}`, async () =>
     (await api.rows(`/invoices/${invoiceKey}/payments`, context)).filter(
       (row) => row.typeline !== 'discount' && !textOf(row.type)?.startsWith('('),
@@ -43,7 +43,7 @@ export function paymentRows(api: Api, invoiceKey: string, context: CallContext):
 export async function loadPayments(api: Api, invoice: Invoice, context: CallContext): Promise<Payment[]> {
   const { rate, paidInFull } = factsOf(invoice);
   const { key, currency } = invoice;
-  const rows = await paymentRows(api, key, context);
+  const rows = await loadPaymentRows(api, key, context);
   const tagged = rows.map((row) => (rate === null ? null : taggedShare(row, key)));
   const amounts = rows.map((row, n) => tagged[n] ?? converted(amountOf(row, 'amount'), rate, currency));
   // Payments that leave no remainder add up to a known amount, which mends what converting them lost.

@@ -1,11 +1,11 @@
-import { isTimeZone } from '../../domain/day.js';
-import { BackendError } from '../../domain/errors.js';
-import { isCurrencyCode } from '../../domain/money.js';
-import type { DolibarrBankAccount, DolibarrDictionaryEntry } from '../../generated/schema.js';
-import type { CallContext } from '../../upstream/call-context.js';
-import { isRow } from '../rows.js';
-import type { Api } from './api.js';
-import { flagOf, idOf, rowsOf, textOf, unreadable, type Company, type Row } from './wire.js';
+import { isTimeZone } from '../../../domain/day.js';
+import { BackendError } from '../../../domain/errors.js';
+import { isCurrencyCode } from '../../../domain/money.js';
+import type { DolibarrBankAccount, DolibarrDictionaryEntry } from '../../../generated/schema.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { isRow } from '../../rows.js';
+import type { Api } from '../api.js';
+import { flagOf, idOf, rowsOf, textOf, unreadable, type Company, type Row } from '../wire.js';
 
 const HOUR_MS = 3_600_000;
 const MINUTE_MS = 60_000;
@@ -25,7 +25,7 @@ export async function loadStatus(api: Api, context: CallContext): Promise<Row> {
   return isRow(status) ? status : unreadable('success');
 }
 
-export async function timeZoneOf(api: Api, context: CallContext): Promise<string> {
+export async function loadTimeZone(api: Api, context: CallContext): Promise<string> {
   return (
     api.settings.timeZone ??
     cached(api, 'timeZone', HOUR_MS, context, async () => {
@@ -40,7 +40,7 @@ export async function timeZoneOf(api: Api, context: CallContext): Promise<string
   );
 }
 
-async function currencyOf(api: Api, context: CallContext): Promise<string> {
+async function loadCurrency(api: Api, context: CallContext): Promise<string> {
   return (
     api.settings.currency ??
     cached(api, 'currency', HOUR_MS, context, async () => {
@@ -55,14 +55,14 @@ async function currencyOf(api: Api, context: CallContext): Promise<string> {
   );
 }
 
-export async function companyOf(api: Api, context: CallContext): Promise<Company> {
-  const [currency, timeZone] = await Promise.all([currencyOf(api, context), timeZoneOf(api, context)]);
+export async function loadCompany(api: Api, context: CallContext): Promise<Company> {
+  const [currency, timeZone] = await Promise.all([loadCurrency(api, context), loadTimeZone(api, context)]);
   return { currency, timeZone };
 }
 
 export async function check(api: Api, context: CallContext): Promise<string> {
   const status = await loadStatus(api, context);
-  const { currency, timeZone } = await companyOf(api, context);
+  const { currency, timeZone } = await loadCompany(api, context);
   await api.rows('/invoices', context, { limit: 1, properties: 'id' });
   const told = textOf(status.timestamp_php_tz) ?? timeZone;
   const warning =
@@ -72,7 +72,7 @@ export async function check(api: Api, context: CallContext): Promise<string> {
 
 export type Dictionary = 'payment_types' | 'payment_terms';
 
-export function dictionary(
+export function loadDictionary(
   api: Api,
   name: Dictionary,
   context: CallContext,
@@ -87,7 +87,7 @@ export function dictionary(
 }
 
 /** The open accounts, with no bank details. Null where the module is off or the key may not read them. */
-export function bankAccounts(api: Api, context: CallContext): Promise<DolibarrBankAccount[] | null> {
+export function loadBankAccounts(api: Api, context: CallContext): Promise<DolibarrBankAccount[] | null> {
   return context.once('bankAccounts', async () => {
     const content = await api.getIfOffered('/bankaccounts', context);
     if (content === null) return null;
