@@ -19,6 +19,8 @@ const MAX_REASON_LENGTH = 500;
 
 /** Dollr's conventions: its token, its bare replies and its two forms of error. */
 export class Api {
+  /** The lowest and highest id that each invoice list has held, by its query. */
+  readonly listBounds = new Map<string, string[]>();
   readonly #upstream: Upstream;
 
   constructor(settings: Settings, host: Host) {
@@ -115,6 +117,7 @@ function tokenFlow({ clientId, clientSecret }: Settings): TokenFlow {
         throw new BackendError(
           'BACKEND_BAD_REPLY',
           `The request for a token got HTTP ${reply.status}. Check the backend's url.`,
+          { hasAdvice: true },
         );
       }
       const { access_token, expires_in: minutes } = parse(wire.token, reply);
@@ -138,6 +141,7 @@ function readBody(reply: UpstreamReply): unknown {
     reason === undefined
       ? `HTTP ${reply.status} came with a body that is not Dollr's. Check the backend's url.`
       : `Dollr answered HTTP ${reply.status}: ${reason}`,
+    { hasAdvice: reason === undefined },
   );
 }
 

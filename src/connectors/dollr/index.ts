@@ -4,18 +4,19 @@ import type { Connector, Host, Provider } from '../connector.js';
 import { NUMERIC_ID } from '../rows.js';
 import { readSchemaFile } from '../schema-file.js';
 import { Api } from './api.js';
-import { customerCreate } from './writes/customer.js';
-import { customerReads } from './reads/customers.js';
 import { toReceipt } from './mappers/details.js';
+import { toPayment } from './mappers/payment.js';
+import { customerReads } from './reads/customers.js';
 import { detailFields } from './reads/detail-fields.js';
-import { invoiceCreate, invoiceIssue, invoiceUpdate, invoiceVoid } from './writes/invoice.js';
+import { diagnose } from './reads/diagnose.js';
 import { invoiceReads } from './reads/invoices.js';
-import { lineAdd, lineRemove, lineUpdate } from './writes/lines.js';
-import { listReads, listRows } from './reads/list.js';
-import { toPayment } from './mappers/invoice.js';
-import { isPaid, readReceipt, findReceiptByNumber } from './reads/receipts.js';
+import { listReads } from './reads/list.js';
+import { isPaid, readPayUrl, readReceipt, findReceiptByNumber } from './reads/receipts.js';
+import { readList } from './reads/rows.js';
 import { exampleSettings, settings as settingsSchema, type Settings } from './settings.js';
 import { stateTable } from './state-table.js';
+import { snapshot } from './writes/drafts.js';
+import { createWrites } from './writes/index.js';
 
 export const dollr: Provider<Settings> = {
   name: 'dollr',
@@ -37,9 +38,11 @@ function createConnector(settings: Settings, host: Host): Connector {
     isKey: (_type, key) => NUMERIC_ID.test(key),
     timeZone: () => Promise.resolve(timeZone),
     async check(context) {
-      const rows = await listRows(api, { statuses: ['DRAFT'] }, context);
+      const { rows } = await readList(api, { statuses: ['DRAFT'] }, context);
       return `Dollr, with ${rows.length} ${rows.length === 1 ? 'draft' : 'drafts'}`;
     },
+
+    diagnose: (context) => diagnose(api, settings, context),
 
     ...invoiceReads(api, timeZone),
     ...listReads(api, timeZone),
@@ -50,6 +53,7 @@ function createConnector(settings: Settings, host: Host): Connector {
           isPaid(invoice) ? [toPayment(invoice, await readReceipt(api, invoice.key, context), timeZone)] : [],
         ),
     },
+    payUrls: (invoices, context) => loadEach(invoices, (invoice) => readPayUrl(api, invoice, context)),
     fields: { DollrInvoiceDetails: detailFields(api) },
     queries: {
       async dollrReceipt(args: QueryDollrReceiptArgs, context) {
@@ -58,15 +62,7 @@ function createConnector(settings: Settings, host: Host): Connector {
       },
     },
 
-    writes: {
-      invoiceCreate: invoiceCreate(api, settings),
-      invoiceUpdate: invoiceUpdate(api, settings),
-      invoiceIssue: invoiceIssue(api),
-      invoiceVoid: invoiceVoid(api),
-      invoiceLineAdd: lineAdd(api),
-      invoiceLineUpdate: lineUpdate(api),
-      invoiceLineRemove: lineRemove(api),
-      customerCreate: customerCreate(api),
-    },
+    writes: createWrites(api, settings),
+    snapshot,
   };
 }

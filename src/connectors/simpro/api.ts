@@ -3,8 +3,7 @@ import { BackendError, Refusal } from '../../domain/errors.js';
 import type { CallContext } from '../../upstream/call-context.js';
 import type { Upstream, UpstreamReply, UpstreamRequest } from '../../upstream/upstream.js';
 import type { Host } from '../connector.js';
-import { NUMERIC_ID } from '../rows.js';
-import { createCredentials } from './reads/token.js';
+import { isRow, NUMERIC_ID, type Row } from '../rows.js';
 import {
   readBody,
   readErrors,
@@ -14,6 +13,7 @@ import {
   describeErrors,
   unexpected,
 } from './mappers/replies.js';
+import { createCredentials } from './reads/token.js';
 import type { Settings } from './settings.js';
 import * as wire from './wire.js';
 
@@ -70,6 +70,7 @@ export class SimproApi {
     throw new BackendError(
       'BACKEND_BAD_REPLY',
       `Simpro has no company ${this.companyId}. Set companyId to one of: ${known.join(', ')}.`,
+      { hasAdvice: true },
     );
   }
 
@@ -84,7 +85,7 @@ export class SimproApi {
     path: string,
     context: CallContext,
     query?: UpstreamRequest['query'],
-  ): Promise<{ path: string; row: unknown } | null> {
+  ): Promise<{ path: string; row: Row } | null> {
     let home = path;
     let reply = await this.read({ path, query }, context);
     const href = movedTo(reply);
@@ -92,13 +93,17 @@ export class SimproApi {
       home = this.otherRoute(path, href);
       reply = await this.read({ path: home, query }, context);
     }
-    if (!isMissing(reply)) return { path: home, row: readBody(reply) };
+    if (!isMissing(reply)) {
+      const row = readBody(reply);
+      if (isRow(row)) return { path: home, row };
+      throw new BackendError('BACKEND_BAD_REPLY', `Simpro's answer for ${home} is not a record.`);
+    }
     // A wrong company could be refused in the same shape, and must not pass for "no record".
     await this.company(context);
     return null;
   }
 
-  async get(path: string, context: CallContext, query?: UpstreamRequest['query']): Promise<unknown> {
+  async get(path: string, context: CallContext, query?: UpstreamRequest['query']): Promise<Row | null> {
     return (await this.locate(path, context, query))?.row ?? null;
   }
 

@@ -3,21 +3,19 @@ import { unwrap } from '../batch.js';
 import type { Provider } from '../connector.js';
 import { readSchemaFile } from '../schema-file.js';
 import { idOfKey, SimproApi } from './api.js';
-import { getCustomers, listCustomers } from './reads/customers.js';
+import { getCustomers, listCustomers, loadCustomerNumbers } from './reads/customers.js';
 import { detailFields } from './reads/detail-fields.js';
+import { diagnose } from './reads/diagnose.js';
 import { getInvoices } from './reads/invoices.js';
 import { jobFields, simproJob } from './reads/jobs.js';
 import { countInvoices, listChanged, listInvoices } from './reads/list.js';
-import { partLoaders } from './reads/parts.js';
-import { exampleSettings, settings, type Settings } from './settings.js';
+import { loadMovements, partLoaders } from './reads/parts.js';
 import { setupFields, loadTimeZone } from './reads/setup.js';
-import { stateTable } from './state-table.js';
 import { readWebhook } from './reads/webhook.js';
-import { invoiceCreate } from './writes/create.js';
-import { customerCreate } from './writes/customer.js';
-import { paymentRecord } from './writes/payment.js';
-import { invoiceDelete, invoiceIssue, invoiceVoid } from './writes/transitions.js';
-import { invoiceUpdate } from './writes/update.js';
+import { exampleSettings, settings, type Settings } from './settings.js';
+import { stateTable } from './state-table.js';
+import { snapshot } from './writes/expectations.js';
+import { createWrites } from './writes/index.js';
 
 export const simpro: Provider<Settings> = {
   name: 'simpro',
@@ -30,20 +28,14 @@ export const simpro: Provider<Settings> = {
     const api = new SimproApi(given, host);
     return {
       stateTable,
-      writes: {
-        invoiceCreate: invoiceCreate(api),
-        invoiceUpdate: invoiceUpdate(api),
-        invoiceIssue: invoiceIssue(api),
-        invoiceDelete: invoiceDelete(api),
-        invoiceVoid: invoiceVoid(api),
-        paymentRecord: paymentRecord(api),
-        customerCreate: customerCreate(api),
-      },
+      writes: createWrites(api),
+      snapshot,
       isKey: (_type, key) => api.isKey(key),
       customerKeyOf: (externalId) => api.keyOf(externalId),
       timeZone: (context) => loadTimeZone(api, context),
       check: async (context) =>
         `Simpro company ${api.companyId}, ${(await api.readCompany(context)).Name ?? 'with no name'}`,
+      diagnose: (context) => diagnose(api, context),
       getInvoices: (keys, want, context) => getInvoices(api, keys.map(idOfKey), want, context),
       findInvoiceByNumber: async (number, want, context) =>
         api.isKey(api.keyOf(number))
@@ -53,8 +45,10 @@ export const simpro: Provider<Settings> = {
       countInvoices: (filter, context) => countInvoices(api, filter, context),
       listChanged: (since, want, context) => listChanged(api, since, want, context),
       parts: partLoaders(api),
+      movements: (invoices, context) => loadMovements(api, invoices, context),
       getCustomers: (keys, _want, context) => getCustomers(api, keys, context),
       listCustomers: (query, context) => listCustomers(api, query, context),
+      customerNumbers: (customers, context) => loadCustomerNumbers(api, customers, context),
       fields: {
         SimproInvoiceDetails: detailFields(api),
         SimproJob: jobFields(api),

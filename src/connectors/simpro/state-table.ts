@@ -1,5 +1,5 @@
 import type { StateTable } from '../../domain/state-table.js';
-import { KINDS } from './reads/invoices.js';
+import { KINDS } from './mappers/invoice.js';
 
 const BILLS_JOBS =
   "A Simpro invoice bills work on a job. Change a draft's claims with invoiceUpdate, or delete it and create another.";

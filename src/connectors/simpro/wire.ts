@@ -38,8 +38,18 @@ const party = z.object({ ID: id, CompanyName: text, GivenName: text, FamilyName:
 const jobRef = z.object({ ID: id, Description: text, Total: maybe(taxedAmounts) });
 
 export const identified = z.object({ ID: id });
-export const noted = identified.extend({ Notes: text });
-export const newInvoice = noted.extend({ Total: amounts });
+export const newInvoice = identified.extend({ Notes: text, Total: amounts });
+
+/** A row that lacks the column that a search needs is an error, so that it cannot pass for another record. */
+const searched = z.string().nullable();
+export const markedRecord = z.object({ Notes: searched });
+export const markedCustomer = z.object({ Profile: markedRecord });
+export const markedPayment = z.object({ Payment: z.object({ Details: searched }) });
+export const creditNoteState = z.object({
+  Type: z.string(),
+  Stage: z.string(),
+  InvoiceNo: z.union([id, z.null(), z.literal(''), z.literal(0)]),
+});
 
 const item = z.object({
   ID: id,
@@ -80,10 +90,27 @@ export const invoiceHead = z.object({
   IsRetainage: flag,
   IsPaid: flag,
   Currency: currency,
+  ExchangeRate: maybe(decimal),
+  OrderNo: text,
   DateCreated: instant,
+  DateModified: instant,
 });
 
-export const invoiceCostCenters = z.object({ PerItem: flag, CostCenters: list(costCenter) });
+/** What a row may still tell where the invoice as a whole cannot be read. */
+export const invoiceRemains = invoiceHead.pick({
+  ID: true,
+  Customer: true,
+  DateIssued: true,
+  PaymentTerms: true,
+  Currency: true,
+});
+
+export const invoiceCostCenters = z.object({
+  PerItem: flag,
+  CostCenters: list(costCenter),
+  Retainage: list(z.object({ JobID: maybe(id), ExTax: maybe(decimal), IncTax: maybe(decimal) })),
+  RetainageRebate: maybe(decimal),
+});
 
 export const invoiceRest = z.object({
   InternalID: maybe(z.union([z.string().min(1), z.number().transform(String)])),
@@ -92,18 +119,13 @@ export const invoiceRest = z.object({
   PaymentTermID: maybe(id),
   ProgressClaimNumber: maybe(z.int()),
   IsFinalClaim: flag,
-  OrderNo: text,
   LatePaymentFee: flag,
   CISDeductionRate: maybe(decimal),
-  ExchangeRate: maybe(decimal),
   AccountingCategory: maybe(named),
   Status: maybe(named),
   AutoAdjustStatus: flag,
   Description: text,
-  Retainage: list(z.object({ JobID: maybe(id), ExTax: maybe(decimal), IncTax: maybe(decimal) })),
-  RetainageRebate: maybe(decimal),
   DatePaid: day,
-  DateModified: instant,
   CustomFields: list(
     z.object({
       CustomField: named.extend({ Type: text, ListItems: z.array(z.string()).catch([]), IsMandatory: flag }),
@@ -133,10 +155,12 @@ export const creditNote = z.object({
   Stage: z.string(),
   DateIssued: day,
   Total: taxedAmounts,
+  CostCenters: z.array(costCenter).catch([]),
 });
 
 const address = maybe(z.object({ Address: text, City: text, State: text, PostalCode: text, Country: text }));
 export const customer = party.extend({ Email: text, Phone: text, Address: address, BillingAddress: address });
+export const companyNumbers = identified.extend({ EIN: text, CompanyNumber: text });
 export const customerProfile = identified.extend({
   Profile: maybe(z.object({ Notes: text, Currency: currency })),
 });
@@ -174,6 +198,10 @@ export const job = z.object({ ID: id, Name: text, Customer: identified, Total: m
 export const jobWork = z.object({ Sections: z.array(z.object({ CostCenters: list(jobCostCenter) })) });
 export const company = z.object({ Name: text, Timezone: text, Currency: currency });
 export const taxCode = z.object({ ID: id, Code: text, Type: text, Rate: decimal });
+export const taxCodeFlags = identified.extend({ Archived: z.boolean(), ReverseTaxEnabled: flag });
+export const site = named.extend({ Archived: flag });
+export const ledgerAccount = named.extend({ Number: text, Archived: flag });
+export const subscription = identified.extend({ Secret: text, Status: text });
 export const paymentMethod = z.object({ AccountNo: text });
 export const paymentTerm = z.object({ PaymentTermID: id, PaymentTermName: text });
 export const defaults = z.object({
@@ -185,10 +213,12 @@ export type WireInvoice = z.infer<typeof invoiceHead>;
 export type WireCostCenters = z.infer<typeof invoiceCostCenters>;
 export type WireCostCenter = z.infer<typeof costCenter>;
 export type WireItem = z.infer<typeof item>;
+export type WireJobCostCenter = z.infer<typeof jobCostCenter>;
 export type WireJobItem = z.infer<typeof jobItem>;
 export type WireAmounts = z.infer<typeof amounts>;
 export type WireCompany = z.infer<typeof company>;
 export type WireParty = z.infer<typeof party>;
+export type WirePayment = z.infer<typeof payment>;
 export type WireCreditNote = z.infer<typeof creditNote>;
 
 /** The error names the record and the field, and never a value. */

@@ -62,8 +62,20 @@ export interface Invoice extends Stamped {
 
 type Fields<T> = Omit<T, keyof Stamped>;
 
+let pretendedTime: string | undefined;
+
 export function now(): string {
-  return new Date().toISOString();
+  return pretendedTime ?? new Date().toISOString();
+}
+
+/** Runs a synchronous action as if at another time. */
+export function runAt<T>(time: string | undefined, action: () => T): T {
+  pretendedTime = time;
+  try {
+    return action();
+  } finally {
+    pretendedTime = undefined;
+  }
 }
 
 export function minorPerUnit(currency: Currency): number {

@@ -25,9 +25,11 @@ export interface Customer extends Stamped {
   Email: string;
   Phone: string;
   EIN: string;
+  CompanyNumber: string;
   Address: Record<string, string>;
   notes: string;
   currency: Currency;
+  exchangeRate: number;
 }
 
 export interface Item {
@@ -39,6 +41,8 @@ export interface Item {
   listPrice: number;
   /** A percentage. */
   discount: number;
+  /** Where it is not the cost centre's. */
+  taxCode: typeof GST | undefined;
 }
 
 export interface Center extends Named {
@@ -98,6 +102,10 @@ export interface Invoice extends Stamped {
 export interface Payment extends Stamped {
   method: typeof BANK_TRANSFER;
   Payment: { DepositAccount: string; Date: string; FinanceCharge: number; CheckNo: string; Details: string };
+  /** Empty on a build outside the US. */
+  Status: string;
+  /** False for a pending or failed payment that the build leaves out of balances. */
+  isApplied: boolean;
   Notes: string;
   shares: { invoice: Invoice; Amount: number }[];
 }
@@ -114,6 +122,14 @@ export interface CreditNote extends Stamped {
   total: Amounts;
 }
 
+/** How one build differs from another. */
+export interface Habits {
+  homeCurrency: Currency;
+  /** The tax code that wins over a cost centre's, as a customer's may. */
+  customerTaxCode: typeof GST | undefined;
+  jobsNeedDueDate: boolean;
+}
+
 /** Everything that the build holds. */
 export class Books {
   readonly customers = new Map<number, Customer>();
@@ -124,6 +140,8 @@ export class Books {
   /** Set while seeding, to date records in the past. */
   frozenAt: string | undefined;
   private readonly lastIds = { customer: 0, job: 5000, part: 0, invoice: 0, payment: 0, creditNote: 900_000 };
+
+  constructor(readonly habits: Habits) {}
 
   nextId(kind: keyof Books['lastIds']): number {
     return ++this.lastIds[kind];
@@ -162,8 +180,9 @@ export function scale({ customer }: Job, value: number, factor: number, divisor 
     .toNumber();
 }
 
-export function withTax(center: Center, ExTax: number): Amounts {
-  return { ExTax, IncTax: add(ExTax, scale(center.job, ExTax, center.taxCode.Rate, 100)) };
+export function withTax(center: Center, ExTax: number, item?: Item): Amounts {
+  const { Rate } = item?.taxCode ?? center.taxCode;
+  return { ExTax, IncTax: add(ExTax, scale(center.job, ExTax, Rate, 100)) };
 }
 
 export function unitPrice(center: Center, item: Item): number {
@@ -172,7 +191,7 @@ export function unitPrice(center: Center, item: Item): number {
 
 /** Guess: tax is rounded on each item, which is one way for a total's tax to differ from rate × net. */
 export function itemTotal(center: Center, item: Item, quantity = item.quantity): Amounts {
-  return withTax(center, scale(center.job, unitPrice(center, item), quantity));
+  return withTax(center, scale(center.job, unitPrice(center, item), quantity), item);
 }
 
 export function centerTotal(center: Center): Amounts {
@@ -203,9 +222,9 @@ export function invoiceTotal(invoice: Invoice): Amounts {
 
 /** Payments only: a credit note lowers the balance without counting here. */
 export function amountApplied(invoice: Invoice): number {
-  const shares = invoice.payments.flatMap((payment) =>
-    payment.shares.filter((share) => share.invoice === invoice),
-  );
+  const shares = invoice.payments
+    .filter(({ isApplied }) => isApplied)
+    .flatMap((payment) => payment.shares.filter((share) => share.invoice === invoice));
   return add(...shares.map((share) => share.Amount));
 }
 

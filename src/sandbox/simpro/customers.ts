@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Handler } from '../sandbox.js';
 import type { Books, Customer } from './books.js';
-import { COMPANY_PATH, created, elsewhere, notFound, readBody } from './http.js';
+import { COMPANY_PATH, created, elsewhere, NO_CONTENT, notFound, readBody, refuse } from './http.js';
 import { currencyRef, stored } from './invoice-views.js';
 import { detail, render, type List, type View } from './search.js';
 import { CURRENCIES, SITE, type Currency } from './setup.js';
@@ -19,12 +19,18 @@ const contact = z
   })
   .partial();
 const bodies = {
-  companies: contact.extend({ CompanyName: z.string().min(1), EIN: z.string().optional() }),
+  companies: contact.extend({
+    CompanyName: z.string().min(1),
+    EIN: z.string().optional(),
+    CompanyNumber: z.string().optional(),
+  }),
   individuals: contact.extend({ GivenName: z.string().min(1), FamilyName: z.string().min(1) }),
 };
 type CustomerBody = z.infer<(typeof bodies)[Customer['kind']]>;
 
 export function createCustomer(books: Books, { Profile, Address, ...fields }: CustomerBody): Customer {
+  const { homeCurrency } = books.habits;
+  const currency = Profile?.Currency ?? homeCurrency;
   const customer: Customer = {
     ...books.stamp('customer'),
     kind: 'CompanyName' in fields ? 'companies' : 'individuals',
@@ -34,10 +40,12 @@ export function createCustomer(books: Books, { Profile, Address, ...fields }: Cu
     Email: '',
     Phone: '',
     EIN: '',
+    CompanyNumber: '',
     ...fields,
     Address: { ...BLANK_ADDRESS, ...Address },
     notes: Profile?.Notes ?? '',
-    currency: Profile?.Currency ?? 'AUD',
+    currency,
+    exchangeRate: Number((CURRENCIES[currency].rate / CURRENCIES[homeCurrency].rate).toFixed(4)),
   };
   books.customers.set(customer.ID, customer);
   return customer;
@@ -73,7 +81,7 @@ const views: Record<Customer['kind'] | 'both', View<Customer>> = {
   },
   companies: {
     listed: ['ID', 'CompanyName'],
-    columns: { ...common, ...stored<Customer>('CompanyName', 'EIN') },
+    columns: { ...common, ...stored<Customer>('CompanyName', 'EIN', 'CompanyNumber') },
   },
   individuals: {
     listed: ['ID', 'GivenName', 'FamilyName'],
@@ -94,7 +102,23 @@ export function customerRoutes(books: Books, list: List): Record<string, Handler
       const customer = createCustomer(books, readBody<CustomerBody>(request, bodies[kind]));
       return created(`/customers/${kind}/`, customer.ID, render(views[kind], customer));
     };
+  // Guess: a customer with jobs is kept.
+  const remove: Handler = ({ params }) => {
+    const customer = books.customers.get(Number(params.customerID)) ?? notFound('Customer');
+    if ([...books.jobs.values()].some((job) => job.customer === customer))
+      refuse(null, 'The customer has jobs.');
+    books.customers.delete(customer.ID);
+    return NO_CONTENT;
+  };
   return {
+    'GET /customers/companies/': (request) =>
+      list(
+        request,
+        views.companies,
+        [...books.customers.values()].filter(({ kind }) => kind === 'companies'),
+      ),
+    'DELETE /customers/companies/{customerID}': remove,
+    'DELETE /customers/individuals/{customerID}': remove,
     'GET /customers/': (request) => list(request, views.both, books.customers.values()),
     'GET /customers/{customerID}': get('both'),
     'GET /customers/companies/{customerID}': get('companies'),

@@ -1,7 +1,9 @@
-import type { Handler, SandboxFactory } from '../sandbox.js';
+import { z } from 'zod';
+import type { Handler, SandboxFactory, SandboxReply, SandboxRequest } from '../sandbox.js';
 import { createAccess, CREDENTIALS, TOKEN_PATH } from './access.js';
+import type { Books } from './books.js';
 import { customerRoutes } from './customers.js';
-import { byId, failure, notFound } from './http.js';
+import { byId, failure, NO_CONTENT, notFound, readBody } from './http.js';
 import { invoiceRoutes } from './invoice-routes.js';
 import { jobRoutes } from './jobs.js';
 import { createList, detail, plainView, type List } from './search.js';
@@ -14,21 +16,58 @@ import * as setup from './setup.js';
  * - `auth`: what `config()` signs in with: `apiKey` (default), `clientCredentials` or `refreshToken`.
  * - `tokenSeconds`: how long an access token lasts (default 3600).
  * - `refusedFilters`, `ignoredFilters`: comma-separated columns whose filter gets 422, or has no effect.
+ * - `listFault`: every list answers with its first page (`repeat`), with `[]` and its true counts (`empty`), or with
+ *   `[]` and no counts (`blank`).
+ * - `ignoredFields`: comma-separated fields that a write accepts and drops.
+ * - `forbidden`: comma-separated beginnings of paths, such as `/jobs/`, that get 403.
+ * - `customerTaxCode`: the id of a tax code that an item gets unless it names its own.
+ * - `jobsNeedDueDate`: a service job without a due date is refused.
+ * - `us`: a build in the US, in USD. `unappliedUntilComplete` keeps a pending or failed payment out of balances.
  */
 export const createSimproSandbox: SandboxFactory = ({ invoices, quirks = {} }) => {
-  const books = seedBooks(invoices);
+  const split = (name: string): string[] =>
+    String(quirks[name] ?? '')
+      .split(',')
+      .filter(Boolean);
+  const books = seedBooks(invoices, {
+    homeCurrency: quirks.us ? 'USD' : 'AUD',
+    customerTaxCode: byId(setup.TAX_CODES, quirks.customerTaxCode),
+    jobsNeedDueDate: Boolean(quirks.jobsNeedDueDate),
+  });
   const rateLimit = Number(quirks.rateLimit ?? 10);
   const access = createAccess({ rateLimit, tokenSeconds: Number(quirks.tokenSeconds ?? 3600) });
   const list = createList({
-    refused: String(quirks.refusedFilters ?? '').split(','),
-    ignored: String(quirks.ignoredFilters ?? '').split(','),
+    refused: split('refusedFilters'),
+    ignored: split('ignoredFilters'),
+    fault: split('listFault')[0],
   });
   const routes = {
     ...invoiceRoutes(books, list),
     ...customerRoutes(books, list),
     ...jobRoutes(books, list),
-    ...setupRoutes(list),
+    ...setupRoutes(books, list),
+    // The sandbox's own, not Simpro's API, which cannot set a payment's status.
+    'PUT /sandbox/customerPayments/{paymentID}': (request: SandboxRequest): SandboxReply => {
+      const payment = books.payments.get(Number(request.params.paymentID)) ?? notFound('Customer payment');
+      const { Status } = readBody(
+        request,
+        z.strictObject({ Status: z.enum(['Pending', 'Failed', 'Complete']) }),
+      );
+      const isApplied = Status === 'Complete' || !quirks.unappliedUntilComplete;
+      Object.assign(payment, { Status, isApplied, DateModified: books.now() });
+      return NO_CONTENT;
+    },
   };
+  const [forbidden, ignoredFields] = [split('forbidden'), split('ignoredFields')];
+  const withHabits = ([route, handler]: [string, Handler]): [string, Handler] => [
+    route,
+    (request) => {
+      if (forbidden.some((path) => route.includes(` ${path}`))) return failure(403, 'Access denied.');
+      if (ignoredFields.length === 0 || !request.body) return handler(request);
+      const kept = Object.entries(request.body).filter(([name]) => !ignoredFields.includes(name));
+      return handler({ ...request, body: Object.fromEntries(kept) });
+    },
+  ];
 
   return {
     routes: {
@@ -38,7 +77,7 @@ export const createSimproSandbox: SandboxFactory = ({ invoices, quirks = {} }) =
         headers: { 'Result-Count': '1' },
         body: [{ ID: setup.COMPANY.ID, Name: setup.COMPANY.Name }],
       }),
-      ...Object.fromEntries(Object.entries(routes).map(underCompany)),
+      ...Object.fromEntries(Object.entries(routes).map(withHabits).map(underCompany)),
     },
     guard: access.guard,
     unknownRoute: () => failure(404, 'Invalid route.'),
@@ -50,7 +89,7 @@ export const createSimproSandbox: SandboxFactory = ({ invoices, quirks = {} }) =
       siteId: setup.SITE.ID,
       costCenterId: 1,
       paymentMethodId: setup.BANK_TRANSFER.ID,
-      webhookSecret: 'sandbox-simpro-webhook-secret',
+      webhookSecret: setup.WEBHOOK.Secret,
       ...(rateLimit === 0 && { requestsPerSecond: 10_000 }),
     }),
     counts: () => ({
@@ -80,16 +119,33 @@ function underCompany([route, handler]: [string, Handler]): [string, Handler] {
   ];
 }
 
-function setupRoutes(list: List): Record<string, Handler> {
+function setupRoutes({ habits }: Books, list: List): Record<string, Handler> {
+  const company = { ...setup.COMPANY, Currency: habits.homeCurrency };
+  const site = { ...setup.SITE, Archived: false };
+  const taxCodes = (kind: string): object[] =>
+    setup.TAX_CODES.filter(({ Type }) => Type === kind).map(({ ID, Code, Rate }) => ({
+      ID,
+      Code,
+      Rate,
+      ReverseTaxEnabled: false,
+      Archived: setup.ARCHIVED_TAX_CODES.includes(ID),
+    }));
   const table =
     (rows: object[], listed?: string[]): Handler =>
     (request) =>
       list(request, plainView(rows[0], listed), rows);
   return {
-    'GET ': (request) => detail(request, plainView(setup.COMPANY), setup.COMPANY),
+    'GET ': (request) => detail(request, plainView(company), company),
+    'GET /sites/{siteID}': (request) =>
+      detail(request, plainView(site), byId([site], request.params.siteID) ?? notFound('Site')),
     'GET /setup/defaults/': () => ({ status: 200, body: setup.DEFAULTS }),
     'GET /setup/accounts/costCenters/': table(setup.ACCOUNTS),
+    // Guess: archived codes are listed with the rest. This list has no column that tells them apart.
     'GET /setup/accounts/taxCodes/': table(setup.TAX_CODES),
+    'GET /setup/accounts/taxCodes/singles/': table(taxCodes('Single'), ['ID', 'Code', 'Rate']),
+    'GET /setup/accounts/taxCodes/combines/': table(taxCodes('Combine'), ['ID', 'Code', 'Rate']),
+    'GET /setup/accounts/chartOfAccounts/': table(setup.LEDGER_ACCOUNTS),
+    'GET /setup/webhooks/': table([setup.WEBHOOK]),
     'GET /setup/accounts/paymentTerms/': table(setup.PAYMENT_TERMS),
     'GET /setup/accounts/paymentMethods/': table(setup.PAYMENT_METHODS, ['ID', 'Name']),
     'GET /setup/accounts/paymentMethods/{paymentMethodID}': ({ params }) => ({

@@ -94,7 +94,7 @@ export function costCenters({ claims, PerItem, template }: Invoice): Named[] {
         Remaining: remainingQuantity(center, item),
         Claimed: PerItem ? (quantities.get(item.ID) ?? 0) : null,
       },
-      UnitPrice: withTax(center, unitPrice(center, item)),
+      UnitPrice: withTax(center, unitPrice(center, item), item),
       Total: itemTotal(center, item, PerItem ? (quantities.get(item.ID) ?? 0) : item.quantity),
     })),
   }));
@@ -122,7 +122,7 @@ const shared: Columns<Invoice> = {
     Type === 'ProgressInvoice' &&
     jobs.every((job) => job.invoices.at(-1)?.claims === claims) &&
     claims.every(({ center }) => sum([centerTotal(center)], claimsOn(center)).ExTax === 0),
-  ExchangeRate: (invoice) => CURRENCIES[invoice.customer.currency].rate,
+  ExchangeRate: (invoice) => invoice.customer.exchangeRate,
   Status: status,
   Total: (invoice) => ({
     ...taxed(invoiceTotal(invoice)),
@@ -194,14 +194,14 @@ export const jobInvoiceView: View<Invoice> = {
 
 function jobInvoiceCenter({ center, quantities, ExTax, IncTax }: Claim): object {
   const OneOffs = center.items.map((item) => {
-    const [list, Qty] = [withTax(center, item.listPrice), quantities.get(item.ID)];
+    const [list, Qty] = [withTax(center, item.listPrice, item), quantities.get(item.ID)];
     return {
       ID: item.ID,
       Type: 'Material',
       Description: item.Name,
       Discount: item.discount,
       SellPrice: {
-        ...withTax(center, unitPrice(center, item)),
+        ...withTax(center, unitPrice(center, item), item),
         ExDiscountExTax: list.ExTax,
         ExDiscountIncTax: list.IncTax,
       },
@@ -227,9 +227,9 @@ export const paymentView: View<Payment> = {
   listed: ['ID', 'Payment'],
   columns: {
     ...stored<Payment>('ID', 'Notes', 'DateModified'),
-    Payment: ({ method, Payment }) => ({
+    Payment: ({ method, Status, Payment }) => ({
       PaymentMethod: { ID: method.ID, Name: method.Name },
-      Status: '',
+      Status,
       ...Payment,
     }),
     Invoices: ({ shares }) =>

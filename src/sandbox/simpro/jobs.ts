@@ -14,7 +14,7 @@ import {
   type Job,
   type Named,
 } from './books.js';
-import { byId, created, notFound, readBody, refuse } from './http.js';
+import { byId, created, NO_CONTENT, notFound, readBody, refuse } from './http.js';
 import { customerRef, jobTotal, percentOf, stored, taxed } from './invoice-views.js';
 import { detail, render, type List, type View } from './search.js';
 import { ACCOUNTS, SITE, TAX_CODES, TAX_FREE } from './setup.js';
@@ -27,6 +27,7 @@ const jobBody = z.strictObject({
   Name: text,
   Description: text,
   Notes: text,
+  DueDate: z.iso.date().optional(),
 });
 const centerBody = z.strictObject({
   CostCenter: z.int(),
@@ -39,15 +40,21 @@ const oneOffBody = z.strictObject({
   PartNo: text,
   Description: text,
   Discount: z.number().optional(),
+  SalesTaxCode: z.int().optional(),
   SellPriceExDiscount: z.number().optional(),
   Total: z.strictObject({ Qty: z.number() }),
 });
 
 /** Guess: any customer may have a job at any site. */
-export function createJob(books: Books, { Customer, Site, ...fields }: z.infer<typeof jobBody>): Job {
+export function createJob(
+  books: Books,
+  { Customer, Site, DueDate, ...fields }: z.infer<typeof jobBody>,
+): Job {
   const customer =
     books.customers.get(Customer) ?? refuse('/Customer', `Customer ${Customer} does not exist.`);
   if (Site !== SITE.ID) refuse('/Site', `Site ${Site} does not exist.`);
+  if (books.habits.jobsNeedDueDate && fields.Type === 'Service' && !DueDate)
+    refuse('/DueDate', 'A due date is required.');
   const job: Job = {
     ...books.stamp('job'),
     Name: '',
@@ -88,6 +95,7 @@ export function addCenter(books: Books, job: Job, section: Named, body: z.infer<
   return center;
 }
 
+/** Guess: an item's own tax code wins over all others, and an archived one is taken without a word. */
 export function addItem(books: Books, center: Center, body: z.infer<typeof oneOffBody>): Item {
   const item = {
     ID: books.nextId('part'),
@@ -96,6 +104,10 @@ export function addItem(books: Books, center: Center, body: z.infer<typeof oneOf
     quantity: body.Total.Qty,
     listPrice: body.SellPriceExDiscount ?? 0,
     discount: body.Discount ?? 0,
+    taxCode:
+      body.SalesTaxCode === undefined
+        ? books.habits.customerTaxCode
+        : (byId(TAX_CODES, body.SalesTaxCode) ?? refuse('/SalesTaxCode', 'Invalid tax code.')),
   };
   center.items.push(item);
   return item;
@@ -136,7 +148,10 @@ function oneOffView(center: Center): View<Item> {
       Type: () => 'Material',
       Description: (item) => item.Name,
       Discount: (item) => item.discount,
-      SellPrice: (item) => ({ ...withTax(center, unitPrice(center, item)), ExDiscountExTax: item.listPrice }),
+      SellPrice: (item) => ({
+        ...withTax(center, unitPrice(center, item), item),
+        ExDiscountExTax: item.listPrice,
+      }),
       Total: (item) => ({ Qty: item.quantity, Amount: itemTotal(center, item) }),
     },
   };
@@ -181,6 +196,12 @@ export function jobRoutes(books: Books, list: List): Record<string, Handler> {
     'POST /jobs/': (request) => made(request, jobView, createJob(books, readBody(request, jobBody))),
     'GET /jobs/{jobID}': (request) =>
       detail(request, request.query.get('display') === 'all' ? jobInFullView : jobView, job(request)),
+    // Guess: a job with invoices is kept.
+    'DELETE /jobs/{jobID}': (request) => {
+      if (job(request).invoices.length > 0) refuse(null, 'The job has invoices.');
+      books.jobs.delete(job(request).ID);
+      return NO_CONTENT;
+    },
     'GET /jobs/{jobID}/sections/': (request) => list(request, sectionView, job(request).sections),
     'POST /jobs/{jobID}/sections/': (request) =>
       made(

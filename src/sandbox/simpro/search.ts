@@ -14,6 +14,8 @@ export interface View<T> {
 export interface SearchHabits {
   refused: readonly string[];
   ignored: readonly string[];
+  /** What a cache or a proxy does to every list: answers with the first page, or takes its rows out. */
+  fault: string | undefined;
 }
 
 export type List = <T>(request: SandboxRequest, view: View<T>, rows: Iterable<T>) => SandboxReply;
@@ -43,8 +45,10 @@ export function createList(habits: SearchHabits): List {
   return (request, view, rows) => {
     const names = chosenColumns(request, view) ?? view.listed;
     const pageSize = wholeNumber(request.query.get('pageSize') ?? '30', 250);
-    const page = wholeNumber(request.query.get('page') ?? '1', Number.MAX_SAFE_INTEGER);
-    const found = ordered(request, view, [...rows].filter(matcher(request, view, habits)));
+    const repeats = habits.fault === 'repeat';
+    const page = repeats ? 1 : wholeNumber(request.query.get('page') ?? '1', Number.MAX_SAFE_INTEGER);
+    const ignored = repeats ? [...habits.ignored, 'ID', 'DateIssued'] : habits.ignored;
+    const found = ordered(request, view, [...rows].filter(matcher(request, view, { ...habits, ignored })));
     // Guess: a page past the end is empty.
     const body = found.slice((page - 1) * pageSize, page * pageSize).map((row) => render(view, row, names));
     const headers = {
@@ -52,7 +56,8 @@ export function createList(habits: SearchHabits): List {
       'Result-Pages': `${Math.ceil(found.length / pageSize)}`,
       'Result-Count': `${body.length}`,
     };
-    return { status: 200, headers, body };
+    if (habits.fault === 'blank') return { status: 200, body: [] };
+    return { status: 200, headers, body: habits.fault === 'empty' ? [] : body };
   };
 }
 

@@ -1,5 +1,5 @@
 import { addDays, AWKWARD_NAME, companyName, createDice, emailFor, issueDay, type Dice } from '../invent.js';
-import { balanceDue, Books, scale, type Customer, type Invoice, type Job } from './books.js';
+import { balanceDue, Books, scale, type Customer, type Habits, type Invoice, type Job } from './books.js';
 import { createCustomer } from './customers.js';
 import { createInvoice, createRetainage } from './invoicing.js';
 import { addCenter, addItem, addSection, createJob } from './jobs.js';
@@ -88,8 +88,8 @@ const STORIES: [number, (scene: Scene) => unknown][] = [
 /** How many jobs are left with nothing claimed, for a new user to invoice. They are the first ones, from id 5001. */
 const UNBILLED_JOBS = 6;
 
-export function seedBooks(invoiceCount: number): Books {
-  const books = new Books();
+export function seedBooks(invoiceCount: number, habits: Habits): Books {
+  const books = new Books(habits);
   const dice = createDice(20_260_002);
   books.frozenAt = '2026-02-02T09:00:00+10:00';
   const customers = Array.from({ length: Math.max(10, Math.ceil(invoiceCount / 8)) }, (_, index) =>
@@ -115,7 +115,7 @@ function inventCustomer(books: Books, index: number): Customer {
     // Real names can carry a stray space.
     ...(person
       ? { GivenName: person[0], FamilyName: person[1] }
-      : { CompanyName: index === 4 ? `${name} ` : name }),
+      : { CompanyName: index === 4 ? `${name} ` : name, EIN: String(11_000_000_000 + index) }),
     Email: emailFor(name),
     Phone: `07 5550 ${String(index % 10_000).padStart(4, '0')}`,
     Address: {
@@ -125,7 +125,7 @@ function inventCustomer(books: Books, index: number): Customer {
       PostalCode: '4000',
       Country: 'Australia',
     },
-    Profile: { Currency: FOREIGN[index % 12] ?? 'AUD' },
+    Profile: { Currency: FOREIGN[index % 12] ?? books.habits.homeCurrency },
   });
 }
 
@@ -194,7 +194,12 @@ function setScene(books: Books, dice: Dice, job: Job): Scene {
       const CostCenters = invoice.claims
         .slice(0, 1)
         .map(({ center, ExTax }) => ({ ID: center.ID, Claim: { ExTax: scale(job, ExTax, 20, 100) } }));
-      createCreditNote(books, invoice, { Type, Stage: 'Approved', DateIssued: books.today(), CostCenters });
+      createCreditNote(books, invoice, {
+        Type,
+        Stage: 'Approved',
+        DateIssued: books.today(),
+        CostCenters: Type === 'Void' ? [] : CostCenters,
+      });
     },
   };
 }

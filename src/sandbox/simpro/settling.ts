@@ -2,6 +2,7 @@ import { z } from 'zod';
 import {
   invoiceTotal,
   isVoided,
+  itemTotal,
   sum,
   type Books,
   type CreditNote,
@@ -30,6 +31,7 @@ export const creditNoteBody = z.strictObject({
   CostCenters: z.array(claimBody),
   DateIssued: z.iso.date(),
   Stage: stage.optional(),
+  PerItem: z.boolean().optional(),
   OrderNo: z.string().optional(),
   Description: z.string().optional(),
   Notes: z.string().optional(),
@@ -57,6 +59,8 @@ export function createPayment(books: Books, body: z.infer<typeof paymentBody>): 
     ...books.stamp('payment'),
     method,
     Payment: { FinanceCharge: 0, CheckNo: '', Details: '', ...fields },
+    Status: '',
+    isApplied: true,
     Notes: body.Notes ?? '',
     shares,
   };
@@ -71,20 +75,33 @@ export function deletePayment(books: Books, payment: Payment): void {
     invoice.payments = invoice.payments.filter((other) => other !== payment);
 }
 
-/** Guesses: a void is for the full amount whatever its `CostCenters` say, and the invoice's `DateModified` stays. */
+/**
+ * Guesses: a void is for the full amount, but its `CostCenters` must have the form that the invoice was billed in.
+ * The invoice's `DateModified` stays.
+ */
 export function createCreditNote(
   books: Books,
   invoice: Invoice,
-  { CostCenters, ...fields }: z.infer<typeof creditNoteBody>,
+  { CostCenters, PerItem, ...fields }: z.infer<typeof creditNoteBody>,
 ): CreditNote {
   assertRaised(invoice, '/InvoiceNo');
-  const asked = CostCenters.map(({ ID, Claim }) => {
+  const voids = fields.Type === 'Void';
+  const asked = CostCenters.map(({ ID, Claim, Items }) => {
     const claim =
       invoice.claims.find(({ center }) => center.ID === ID) ??
       refuse('/CostCenters', `Cost center ${ID} is not on this invoice.`);
+    if (voids && Claim && (invoice.PerItem || invoice.Type === 'TaxInvoice'))
+      refuse('/CostCenters', 'A claim does not apply to this invoice.');
+    if (Items && !(PerItem && invoice.PerItem))
+      refuse('/CostCenters', 'Items apply to a credit per item only.');
+    const credited = Items?.map(({ ID: id, Quantity }) => {
+      const item =
+        byId(claim.center.items, id) ?? refuse('/CostCenters', `Item ${id} is not on this invoice.`);
+      return itemTotal(claim.center, item, Quantity);
+    });
+    if (credited) return { ...claim, ...sum(credited) };
     return Claim ? { ...claim, ...complete(claim.center, Claim) } : claim;
   });
-  const voids = fields.Type === 'Void';
   const note: CreditNote = {
     ...books.stamp('creditNote'),
     Stage: 'Pending',

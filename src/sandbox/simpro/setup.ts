@@ -30,7 +30,20 @@ export const TAX_CODES = [
   TAX_FREE,
   { ID: 3, Code: 'NZ GST', Type: 'Single', Rate: 15 },
   { ID: 4, Code: 'VAT', Type: 'Single', Rate: 20 },
+  { ID: 5, Code: 'OLD GST', Type: 'Single', Rate: 12.5 },
+  { ID: 6, Code: 'OLD VAT', Type: 'Single', Rate: 20 },
+  { ID: 7, Code: 'STATE+CITY', Type: 'Combine', Rate: 8.25 },
 ];
+export const ARCHIVED_TAX_CODES = [5, 6];
+
+export const LEDGER_ACCOUNTS = [
+  { ID: 1, Name: 'Undeposited funds', Number: '1-1100', Type: 'Asset', Archived: false },
+  { ID: 2, Name: 'Business account', Number: '1-1106', Type: 'Asset', Archived: false },
+  { ID: 3, Name: 'Card clearing', Number: '1-1108', Type: 'Asset', Archived: false },
+  { ID: 4, Name: 'Closed account', Number: '1-1109', Type: 'Asset', Archived: true },
+];
+
+export const WEBHOOK = { ID: 1, Name: 'Gateway', Secret: 'sandbox-simpro-webhook-secret', Status: 'Enabled' };
 
 export const ACCOUNTS = [
   { ID: 1, Name: 'Service' },

@@ -1,18 +1,12 @@
-import type { Customer } from '../../../domain/customer.js';
 import { dayAt, type Day } from '../../../domain/day.js';
-import { multiply } from '../../../domain/decimal.js';
-import type {
-  Invoice,
-  InvoiceLine,
-  InvoiceStatus,
-  Payment,
-  PaymentStatus,
-  Want,
-} from '../../../domain/invoice.js';
+import { multiply, sign } from '../../../domain/decimal.js';
+import type { Invoice, InvoiceLine, InvoiceStatus, PaymentStatus, Want } from '../../../domain/invoice.js';
 import { money } from '../../../domain/money.js';
+import { idOf, unreadableInvoice, type Row } from '../../rows.js';
 import type { WithRaw } from '../api.js';
+import { toInstant, type WireDetail, type WireInvoice, type WireItem, type WireReceipt } from '../wire.js';
+import { toCustomer } from './customer.js';
 import { toDetails } from './details.js';
-import type { WireCounterparty, WireDetail, WireInvoice, WireItem, WireReceipt } from '../wire.js';
 
 const STATUSES = new Map<string, [InvoiceStatus, PaymentStatus]>([
   ['IDLE', ['DRAFT', 'UNPAID']],
@@ -42,10 +36,18 @@ export function toInvoice(row: WithRaw<WireInvoice>, want: Want, timeZone: strin
     issuedOn: toDay(row.created_at, timeZone),
     dueOn: toDay(row.due_date, timeZone),
     note: row.note,
-    facts: { status: row.status, paid: status === 'PAID', paidAt: row.paid_at },
+    updatedAt: row.updated_at && new Date(row.updated_at).toISOString(),
+    // Nothing else shows whether a cancelled invoice had been published.
+    ...(status === 'VOID' && sign(total.amount) === 0 && { neverIssued: true }),
+    facts: {
+      status: row.status,
+      paid: status === 'PAID',
+      paidAt: row.paid_at,
+      asPaymentLink: row.as_payment_link,
+    },
     status,
     paymentStatus,
-    totals: { subtotal: total, tax: zero, total },
+    totals: { subtotal: total, tax: zero, total, taxShares: [{ rate: null, net: total.amount, tax: '0' }] },
     amountPaid: status === 'PAID' ? total : zero,
     amountCredited: zero,
     amountDue: status === 'PAID' || status === 'VOID' ? zero : total,
@@ -61,9 +63,31 @@ export function toInvoice(row: WithRaw<WireInvoice>, want: Want, timeZone: strin
 export function toWholeInvoice(detail: WithRaw<WireDetail>, want: Want, timeZone: string): Invoice {
   return {
     ...toInvoice(detail, want, timeZone),
-    lines: (detail.invoice_items ?? []).map((item) => toLine(item, detail.currency)),
+    // An item has no position, so lines go in the order that they were added.
+    lines: (detail.invoice_items ?? [])
+      .toSorted((a, b) => Number(a.id) - Number(b.id))
+      .map((item) => toLine(item, detail.currency)),
     ...(detail.counterparty?.party && { embeddedCustomer: toCustomer(detail.counterparty) }),
   };
+}
+
+/** Ties an error to the invoice of a row, with all that the row still tells. */
+export function toUnreadable(row: Row, error: Error, timeZone: string): Error {
+  const key = idOf(row.id);
+  if (key === undefined) return error;
+  const readDay = (value: unknown): Day | undefined => toDay(toInstant(value) ?? null, timeZone) ?? undefined;
+  const known = {
+    key,
+    number: typeof row.invoice_number === 'string' ? row.invoice_number : undefined,
+    customerKey: idOf(row.counterparty_id),
+    issuedOn: readDay(row.created_at),
+    dueOn: readDay(row.due_date),
+    kind: 'STANDARD' as const,
+    currency:
+      typeof row.currency === 'string' && row.currency !== '' ? row.currency.toUpperCase() : undefined,
+    status: STATUSES.get(String(row.status))?.[0],
+  };
+  return unreadableInvoice(known, error);
 }
 
 function toLine(item: WireItem, invoiceCurrency: string): InvoiceLine {
@@ -78,31 +102,6 @@ function toLine(item: WireItem, invoiceCurrency: string): InvoiceLine {
     subtotal: total,
     tax: money('0', currency),
     total,
-  };
-}
-
-/** The amount is the billed sum: `payer_amount` and `payee_amount` differ from it by fees and exchange. */
-export function toPayment(invoice: Invoice, receipt: WireReceipt, timeZone: string): Payment {
-  const paidAt = invoice.facts?.paidAt;
-  return {
-    key: invoice.key,
-    amount: money(receipt.total_amount, receipt.currency),
-    paidOn: toDay(typeof paidAt === 'string' ? paidAt : receipt.paid_at, timeZone),
-    method: receipt.payment_method,
-    reference: receipt.provider_transaction_id,
-  };
-}
-
-export function toCustomer({ id, party }: WireCounterparty): Customer {
-  const country = party?.country_code ?? null;
-  return {
-    key: id,
-    externalId: id,
-    name: party?.fullname ?? `Counterparty ${id}`,
-    contact: { email: party?.email ?? null, phone: party?.phone ?? null },
-    address: country === null ? null : { street: null, city: null, region: null, postalCode: null, country },
-    availableDiscounts: [],
-    availableDeposits: [],
   };
 }
 

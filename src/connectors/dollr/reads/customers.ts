@@ -5,7 +5,7 @@ import { loadEach } from '../../batch.js';
 import type { Connector } from '../../connector.js';
 import type { Sifted } from '../../rows.js';
 import type { Api } from '../api.js';
-import { toCustomer } from '../mappers/invoice.js';
+import { toCustomer } from '../mappers/customer.js';
 import * as wire from '../wire.js';
 
 /** The two lists cost two calls, so up to two customers are read by id. */

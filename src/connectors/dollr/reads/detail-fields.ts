@@ -3,8 +3,8 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import type { OwnField } from '../../connector.js';
 import type { Api } from '../api.js';
 import { toCounterparty, toItems, toReceipt } from '../mappers/details.js';
-import { retrieve } from './invoices.js';
-import { isPaid, readLink, readReceipt } from './receipts.js';
+import { isPaid, readLink, readPayUrl, readReceipt } from './receipts.js';
+import { retrieve } from './rows.js';
 
 /** The fields of `DollrInvoiceDetails` that cost a call. */
 export function detailFields(api: Api): Record<string, OwnField> {
@@ -23,9 +23,8 @@ export function detailFields(api: Api): Record<string, OwnField> {
       isPaid(invoice) ? toReceipt(await readReceipt(api, invoice.key, context)) : null,
     ),
 
-    // Only while it can be paid: a link shown beside a payment under way invites a second one.
-    payUrl: ofInvoice(async (invoice, context, { status, asPaymentLink }) =>
-      status === 'ACTIVE' && asPaymentLink !== false ? readLink(api, 'pay', invoice, context) : null,
+    payUrl: ofInvoice(async (invoice, context, { asPaymentLink }) =>
+      asPaymentLink === false ? null : readPayUrl(api, invoice, context),
     ),
 
     receiptUrl: ofInvoice(async (invoice, context) =>

@@ -1,12 +1,13 @@
+import { BackendError } from '../../../domain/errors.js';
 import type { Invoice, Want } from '../../../domain/invoice.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { loadEach } from '../../batch.js';
 import type { Connector } from '../../connector.js';
 import { idOf } from '../../rows.js';
 import { readRow, type Api, type WithRaw } from '../api.js';
-import { listRows } from './list.js';
 import { toInvoice, toWholeInvoice } from '../mappers/invoice.js';
 import * as wire from '../wire.js';
+import { readList, retrieve } from './rows.js';
 
 /** A number like this is one path segment whatever decodes it. Any other is looked for in the list. */
 const PLAIN_NUMBER = /^\w[\w.-]{0,99}$/;
@@ -15,10 +16,6 @@ const PLAIN_NUMBER = /^\w[\w.-]{0,99}$/;
 const LIST_FROM = 10;
 
 type Detail = WithRaw<wire.WireDetail>;
-
-export function retrieve(api: Api, key: string, context: CallContext): Promise<Detail | null> {
-  return context.once(`invoice ${key}`, () => api.find(wire.detail, `/v1/invoices/retrieve/${key}`, context));
-}
 
 export function isPlainNumber(number: string): boolean {
   return PLAIN_NUMBER.test(number);
@@ -30,9 +27,11 @@ export async function retrieveByNumber(
   context: CallContext,
 ): Promise<Detail | null> {
   if (!isPlainNumber(number)) {
-    const rows = await listRows(api, {}, context);
+    const { rows, gap } = await readList(api, {}, context);
     const key = idOf(rows.find(({ invoice_number }) => invoice_number === number)?.id);
-    return key ? retrieve(api, key, context) : null;
+    if (key) return retrieve(api, key, context);
+    if (gap) throw new BackendError('BACKEND_BAD_REPLY', gap);
+    return null;
   }
   const detail = await api.find(wire.detail, `/v1/invoices/retrieve/number/${number}`, context);
   if (detail?.invoice_number !== number) return null;
@@ -50,7 +49,7 @@ export function invoiceReads(
   return {
     async getInvoices(keys, want, context) {
       const useList = keys.length >= LIST_FROM && !want.has('lines');
-      const rows = useList ? await listRows(api, {}, context) : [];
+      const rows = useList ? (await readList(api, {}, context)).rows : [];
       const listed = new Map(rows.map((row) => [idOf(row.id), row]));
       return loadEach(keys, async (key) => {
         const raw = listed.get(key);

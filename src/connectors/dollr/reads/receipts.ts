@@ -3,9 +3,9 @@ import type { Invoice } from '../../../domain/invoice.js';
 import type { QueryDollrReceiptArgs } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import type { Api } from '../api.js';
-import { isPlainNumber, retrieveByNumber } from './invoices.js';
 import { toStatuses } from '../mappers/invoice.js';
 import * as wire from '../wire.js';
+import { isPlainNumber, retrieveByNumber } from './invoices.js';
 
 /** Dollr does not say how, or whether, it refuses the receipt of an unpaid invoice. */
 const NO_RECEIPT = [400, 403, 404, 409, 422];
@@ -44,14 +44,22 @@ export async function findReceiptByNumber(
   return invoice && isSettled(invoice) ? readReceipt(api, invoice.id, context) : null;
 }
 
+/** Only while the invoice can be paid: a link shown beside a payment under way invites a second one. */
+export async function readPayUrl(api: Api, invoice: Invoice, context: CallContext): Promise<string | null> {
+  const isPayable = invoice.facts?.status === 'ACTIVE' && invoice.facts.asPaymentLink !== false;
+  return isPayable ? readLink(api, 'pay', invoice, context) : null;
+}
+
 export async function readLink(
   api: Api,
   page: 'pay' | 'receipt',
-  { number }: Invoice,
+  { number }: Pick<Invoice, 'number'>,
   context: CallContext,
 ): Promise<string> {
   if (number === null)
     throw new BackendError('BACKEND_BAD_REPLY', 'The invoice has no number, and a link needs one.');
   const query = { source_type: 'INVOICE', source_number: number };
-  return (await api.get(wire.link, { path: `/v1/links/${page}`, query }, context)).url;
+  const read = (): Promise<{ url: string }> =>
+    api.get(wire.link, { path: `/v1/links/${page}`, query }, context);
+  return (await context.once(`${page} link ${number}`, read)).url;
 }

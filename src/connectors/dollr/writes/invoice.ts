@@ -1,17 +1,20 @@
 import { instantAt, type Day } from '../../../domain/day.js';
-import { Refusal, type FieldPath } from '../../../domain/errors.js';
+import { sum } from '../../../domain/decimal.js';
+import { BackendError, Refusal, type FieldPath } from '../../../domain/errors.js';
 import type { DollrInvoiceCreateInput, DollrInvoiceUpdateInput } from '../../../generated/schema.js';
+import { unwrap } from '../../batch.js';
+import { comparableText, type Expected } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
 import { idOf } from '../../rows.js';
 import { effect, step } from '../../steps.js';
 import type { CreateRequest, InvoiceRequest, Step, Steps, UpdateRequest, Write } from '../../writes.js';
 import type { Api, Fields } from '../api.js';
 import type { Details } from '../mappers/details.js';
-import { retrieve } from '../reads/invoices.js';
-import { addItem, planItem, type ItemPlan } from './lines.js';
-import { listRows } from '../reads/list.js';
+import { readList } from '../reads/rows.js';
 import type { Settings } from '../settings.js';
 import type { WireInvoice } from '../wire.js';
+import { confirmRestored, readHeld, saveDraft, toComparableInstant, type SavedDraft } from './drafts.js';
+import { addItem, expectTotal, planItem, priceItem, type ItemPlan } from './lines.js';
 
 /** All that an update can change. Undefined where the invoice has no such value. */
 type Editable = Record<'note' | 'fee_bearer' | 'due_date' | 'reference_id', string | undefined>;
@@ -63,11 +66,7 @@ export function invoiceCreate(
       const invoiceKey = await steps.once('create', {
         send: () =>
           api.create('/v1/invoices/create', { ...head, reference_id: steps.marker }, steps.calls, FIELDS),
-        // In any status: someone may have canceled the draft since.
-        async find() {
-          const rows = await listRows(api, { currencies: [currency] }, steps.calls);
-          return idOf(rows.find((row) => row.reference_id === steps.marker)?.id);
-        },
+        find: () => findMarked(api, steps),
       });
       const itemIds: string[] = [];
       const report = (): void => {
@@ -93,17 +92,67 @@ export function invoiceCreate(
       steps.leftBehind(null);
       return { invoiceKey };
     },
+
+    expect(_request, { currency, asPaymentLink, editable, items }) {
+      const { values, mayChange } = expectTotal(sum(items.map(priceItem)));
+      const own = {
+        status: 'DRAFT',
+        currency,
+        asPaymentLink: String(asPaymentLink),
+        lineCount: String(items.length),
+      };
+      return { values: { ...values, ...own, ...expectFields(editable) }, mayChange };
+    },
+
+    async undo(_plan, steps, { invoiceKey }) {
+      const key = unwrap(invoiceKey);
+      const readStatus = async (): Promise<string> => (await readHeld(api, key, steps.calls)).status;
+      steps.leftBehind(`Dollr holds it as invoice ${key}.`);
+      if ((await steps.remember('status', readStatus)) !== 'IDLE') return false;
+      await invoiceVoid(api).run(key, steps);
+      if ((await steps.remember('status after cancelling', readStatus)) !== 'CANCELED') return false;
+      steps.leftBehind(`Dollr deletes no invoice, so draft ${key} is cancelled.`);
+      return true;
+    },
+  };
+}
+
+/** Looks in every status and currency: the draft may have been cancelled since. */
+async function findMarked(api: Api, steps: Steps): Promise<string | undefined> {
+  const { rows, gap } = await readList(api, {}, steps.calls);
+  const key = idOf(rows.find((row) => row.reference_id === steps.marker)?.id);
+  if (key !== undefined) return key;
+  if (gap) throw new BackendError('BACKEND_BAD_REPLY', gap);
+  if (rows.length === 0)
+    throw new BackendError(
+      'BACKEND_BAD_REPLY',
+      "Dollr's invoice list is empty, and has no count that would confirm it.",
+    );
+  if (rows.some(({ id }) => idOf(id) === undefined) || !rows.some((row) => 'reference_id' in row))
+    throw new BackendError(
+      'BACKEND_BAD_REPLY',
+      "Dollr's invoice list has rows with no id or no reference_id.",
+    );
+  return undefined;
+}
+
+function expectFields({ note, fee_bearer, due_date, reference_id }: Editable): Record<string, Expected> {
+  return {
+    ...(note !== undefined && { note: comparableText(note) }),
+    ...(fee_bearer !== undefined && { feeBearer: fee_bearer }),
+    ...(due_date !== undefined && { dueAt: toComparableInstant(due_date) }),
+    ...(reference_id !== undefined && { referenceId: comparableText(reference_id) }),
   };
 }
 
 export function invoiceUpdate(
   api: Api,
   { timeZone }: Settings,
-): Write<UpdateRequest<DollrInvoiceUpdateInput>, { key: string; editable: Editable }> {
+): Write<UpdateRequest<DollrInvoiceUpdateInput>, { key: string; editable: Editable; before: SavedDraft }> {
   return {
     needs: ['details'],
-    // Unchanged fields are sent too, so that nothing hangs on what Dollr does with a missing one.
-    plan({ invoice, issuedOn, dueOn, note, options }) {
+    // Unchanged fields are sent too, so that nothing depends on what Dollr does with a missing one.
+    async plan({ invoice, issuedOn, dueOn, note, options }, { calls }) {
       if (issuedOn !== undefined) keepIssueDay(issuedOn, invoice.issuedOn);
       const held = invoice.details as Details;
       return {
@@ -114,11 +163,24 @@ export function invoiceUpdate(
           fee_bearer: changed(options?.feeBearer, held.feeBearer, ['dollr', 'feeBearer']),
           reference_id: changed(options?.referenceId, held.referenceId, ['dollr', 'referenceId']),
         },
+        before: await saveDraft(api, invoice.key, calls),
       };
     },
     async run({ key, editable }, steps) {
       await steps.once('update', update(api, steps, key, editable));
       return undefined;
+    },
+    expect: (_request, { editable }) => ({ values: expectFields(editable) }),
+    // A field that was empty stays set, as Dollr cannot clear one.
+    async undo({ key, before }, steps) {
+      const editable = {
+        note: before.note ?? undefined,
+        fee_bearer: before.fee_bearer ?? undefined,
+        due_date: before.due_date ?? undefined,
+        reference_id: before.reference_id ?? undefined,
+      };
+      await steps.once('restore', update(api, steps, key, editable));
+      return confirmRestored(api, key, before, steps);
     },
   };
 }
@@ -145,6 +207,7 @@ function transition(
         api.change({ method, path: `/v1/invoices/${verb}/${key}` }, steps.calls);
       return step(steps, verb, send, () => isNow(api, steps, key, ({ status }) => outcomes.includes(status)));
     },
+    expect: () => ({}),
   };
 }
 
@@ -171,8 +234,7 @@ async function isNow(
   key: string,
   test: (invoice: WireInvoice) => boolean,
 ): Promise<boolean> {
-  const invoice = await retrieve(api, key, steps.calls);
-  return invoice !== null && test(invoice);
+  return test(await readHeld(api, key, steps.calls));
 }
 
 /** Dollr does not say whether a null clears a field or is ignored, so none is sent. */

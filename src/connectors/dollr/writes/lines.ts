@@ -1,7 +1,17 @@
-import { compare, fractionDigits, sign, type Decimal } from '../../../domain/decimal.js';
+import {
+  add,
+  compare,
+  fractionDigits,
+  multiply,
+  sign,
+  subtract,
+  type Decimal,
+} from '../../../domain/decimal.js';
 import { Refusal, type FieldPath } from '../../../domain/errors.js';
+import type { Invoice } from '../../../domain/invoice.js';
 import { minorDigits } from '../../../domain/money.js';
 import { exactNumber } from '../../../upstream/upstream.js';
+import type { Expectation } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
 import { step } from '../../steps.js';
 import type {
@@ -14,8 +24,8 @@ import type {
   Write,
 } from '../../writes.js';
 import type { Api, Fields } from '../api.js';
-import { retrieve } from '../reads/invoices.js';
 import type { WireItem } from '../wire.js';
+import { confirmRestored, readHeld, saveDraft, type SavedDraft } from './drafts.js';
 
 export interface ItemPlan {
   name: string;
@@ -77,81 +87,126 @@ export function addItem(
         itemFields(field),
       ),
     find: async () =>
-      (await readItems(api, invoiceKey, steps))?.find(
+      (await readHeld(api, invoiceKey, steps.calls)).items.find(
         (held) => !knownIds.includes(held.id) && isSame(held, item),
       )?.id,
   };
 }
 
-export function lineAdd(api: Api): Write<LineAddRequest, NewItem> {
+export function priceItem({ qty, amount }: ItemPlan): Decimal {
+  return multiply(String(qty), amount);
+}
+
+/** Dollr has no tax and rounds nothing, so the totals are exact. */
+export function expectTotal(total: Decimal): Required<Expectation> {
+  return { values: { subtotal: total, tax: '0', total, amountDue: total }, mayChange: ['lines.*.taxRate'] };
+}
+
+function expectChange({ totals }: Invoice, added: Decimal, removed: Decimal = '0'): Expectation {
+  return expectTotal(subtract(add(totals?.total.amount ?? '0', added), removed));
+}
+
+interface ItemChange {
+  invoiceKey: string;
+  itemId: string;
+}
+
+export function lineAdd(api: Api): Write<LineAddRequest, NewItem & { before: SavedDraft }> {
   return {
-    plan: ({ invoice: { key, currency, lines }, line }) => ({
+    plan: async ({ invoice: { key, currency, lines }, line }, { calls }) => ({
       invoiceKey: key,
       currency,
       item: planItem(line, currency, ['line']),
       knownIds: lines.map((held) => held.key),
       field: ['line'],
+      before: await saveDraft(api, key, calls),
     }),
     async run(plan, steps) {
       await steps.once('add item', addItem(api, steps, plan));
       return undefined;
+    },
+    expect: ({ invoice }, { item }) => expectChange(invoice, priceItem(item)),
+    async undo(plan, steps) {
+      const { invoiceKey, knownIds, before } = plan;
+      // The step is done, so this gives its stored result.
+      const itemId = await steps.once('add item', addItem(api, steps, plan));
+      const isThere = await steps.remember('is added', async () =>
+        (await readHeld(api, invoiceKey, steps.calls)).items.some(
+          ({ id }) => id === itemId && !knownIds.includes(id),
+        ),
+      );
+      if (isThere) await removeItem(api, steps, { invoiceKey, itemId });
+      return confirmRestored(api, invoiceKey, before, steps);
     },
   };
 }
 
 export function lineUpdate(
   api: Api,
-): Write<LineUpdateRequest, { invoiceKey: string; itemId: string; item: ItemPlan }> {
+): Write<LineUpdateRequest, ItemChange & { item: ItemPlan; previous: ItemPlan; before: SavedDraft }> {
   return {
-    // All three fields are sent, so that nothing hangs on what Dollr does with a missing one.
-    plan: ({ invoice, line, description, quantity, unitPrice, taxRate }) => ({
-      invoiceKey: invoice.key,
-      itemId: line.key,
-      item: planItem(
-        {
-          description: description ?? (typeof line.description === 'string' ? line.description : ''),
-          quantity: quantity ?? line.quantity ?? '1',
-          unitPrice: unitPrice ?? line.unitPrice?.amount ?? '0',
-          taxRate,
-        },
-        line.unitPrice?.currency ?? invoice.currency,
-        [],
-      ),
-    }),
-    async run({ invoiceKey, itemId, item }, steps) {
-      const path = `/v1/invoices/${invoiceKey}/items/${itemId}/update`;
-      return step(
-        steps,
-        'update item',
-        () => api.change({ method: 'PUT', path, json: itemBody(item) }, steps.calls, itemFields([])),
-        async () =>
-          (await readItems(api, invoiceKey, steps))?.some(
-            (held) => held.id === itemId && isSame(held, item),
-          ) === true,
-      );
+    // All three fields are sent, so that nothing depends on what Dollr does with a missing one.
+    async plan({ invoice, line, description, quantity, unitPrice, taxRate }, { calls }) {
+      const name = typeof line.description === 'string' ? line.description : '';
+      const [qty, amount] = [line.quantity ?? '1', line.unitPrice?.amount ?? '0'];
+      const changed = {
+        description: description ?? name,
+        quantity: quantity ?? qty,
+        unitPrice: unitPrice ?? amount,
+        taxRate,
+      };
+      return {
+        invoiceKey: invoice.key,
+        itemId: line.key,
+        item: planItem(changed, line.unitPrice?.currency ?? invoice.currency, []),
+        previous: { name, qty: Number(qty), amount },
+        before: await saveDraft(api, invoice.key, calls),
+      };
+    },
+    run: (plan, steps) => updateItem(api, steps, 'update item', plan),
+    expect: ({ invoice, line }, { item }) => expectChange(invoice, priceItem(item), line.total?.amount),
+    async undo(plan, steps) {
+      await updateItem(api, steps, 'restore item', { ...plan, item: plan.previous });
+      return confirmRestored(api, plan.invoiceKey, plan.before, steps);
     },
   };
 }
 
-export function lineRemove(api: Api): Write<LineRemoveRequest, { invoiceKey: string; itemId: string }> {
+/** It has no undo: an item that is added again gets another id. */
+export function lineRemove(api: Api): Write<LineRemoveRequest, ItemChange> {
   return {
     plan: ({ invoice, line }) => ({ invoiceKey: invoice.key, itemId: line.key }),
-    async run({ invoiceKey, itemId }, steps) {
-      const path = `/v1/invoices/${invoiceKey}/items/${itemId}/remove`;
-      return step(
-        steps,
-        'remove item',
-        () => api.change({ method: 'DELETE', path }, steps.calls),
-        async () => (await readItems(api, invoiceKey, steps))?.every((held) => held.id !== itemId) === true,
-      );
-    },
+    run: (plan, steps) => removeItem(api, steps, plan),
+    expect: ({ invoice, line }) => expectChange(invoice, '0', line.total?.amount),
   };
 }
 
-/** Undefined where the invoice is not there, which proves nothing about its items. */
-async function readItems(api: Api, invoiceKey: string, steps: Steps): Promise<WireItem[] | undefined> {
-  const detail = await retrieve(api, invoiceKey, steps.calls);
-  return detail ? (detail.invoice_items ?? []) : undefined;
+function updateItem(
+  api: Api,
+  steps: Steps,
+  name: string,
+  { invoiceKey, itemId, item }: ItemChange & { item: ItemPlan },
+): Promise<undefined> {
+  const path = `/v1/invoices/${invoiceKey}/items/${itemId}/update`;
+  return step(
+    steps,
+    name,
+    () => api.change({ method: 'PUT', path, json: itemBody(item) }, steps.calls, itemFields([])),
+    async () =>
+      (await readHeld(api, invoiceKey, steps.calls)).items.some(
+        (held) => held.id === itemId && isSame(held, item),
+      ),
+  );
+}
+
+function removeItem(api: Api, steps: Steps, { invoiceKey, itemId }: ItemChange): Promise<undefined> {
+  const path = `/v1/invoices/${invoiceKey}/items/${itemId}/remove`;
+  return step(
+    steps,
+    'remove item',
+    () => api.change({ method: 'DELETE', path }, steps.calls),
+    async () => (await readHeld(api, invoiceKey, steps.calls)).items.every(({ id }) => id !== itemId),
+  );
 }
 
 function isSame(held: WireItem, { name, qty, amount }: ItemPlan): boolean {

@@ -2,8 +2,8 @@ import { compare, type Decimal } from '../../../domain/decimal.js';
 import type { InvoiceParts } from '../../../domain/invoice.js';
 import { money, type Money } from '../../../domain/money.js';
 import { plainText, safeHtml } from '../../../domain/text.js';
-import { toAmounts } from './lines.js';
 import * as wire from '../wire.js';
+import { toAmounts } from './lines.js';
 
 export function toChoice(
   named: { ID: number; Name: string | null } | null,
@@ -51,11 +51,11 @@ export function toDetails(
     progressClaimNumber: rest.ProgressClaimNumber || null,
     isFinalClaim: rest.IsFinalClaim,
     perItem: centers.PerItem,
-    orderNo: rest.OrderNo,
+    orderNo: head.OrderNo,
     latePaymentFee: rest.LatePaymentFee,
     cisDeductionRate: rest.CISDeductionRate,
-    exchangeRate: rest.ExchangeRate,
-    currencyUncertain: compare(rest.ExchangeRate ?? '1', '1') !== 0,
+    exchangeRate: head.ExchangeRate,
+    currencyUncertain: compare(head.ExchangeRate ?? '1', '1') !== 0,
     accountingCategory: toChoice(rest.AccountingCategory),
     description: plain(rest.Description),
     descriptionHtml: rest.Description && safeHtml({ html: rest.Description }),
@@ -64,14 +64,14 @@ export function toDetails(
     isPaid: head.IsPaid,
     paidOn: rest.DatePaid,
     isRetainage: head.IsRetainage || head.Job !== null,
-    retainage: rest.Retainage.map(({ JobID, ExTax, IncTax }) => ({
+    retainage: centers.Retainage.map(({ JobID, ExTax, IncTax }) => ({
       jobId: idText(JobID),
       exTax: cash(ExTax),
       incTax: cash(IncTax),
     })),
-    retainageRebate: cash(rest.RetainageRebate),
+    retainageRebate: cash(centers.RetainageRebate),
     createdAt: head.DateCreated,
-    modifiedAt: rest.DateModified,
+    modifiedAt: head.DateModified,
     customFields: rest.CustomFields.map(({ CustomField: field, Value }) => ({
       ...toChoice(field),
       type: field.Type,

@@ -18,7 +18,9 @@ export function unexpected(reply: UpstreamReply): BackendError {
   const message = [`Simpro answered HTTP ${reply.status}.`, describeErrors(reply), hint]
     .filter(Boolean)
     .join(' ');
-  return new BackendError(reply.status === 403 ? 'BACKEND_UNAUTHORIZED' : 'BACKEND_BAD_REPLY', message);
+  return new BackendError(reply.status === 403 ? 'BACKEND_UNAUTHORIZED' : 'BACKEND_BAD_REPLY', message, {
+    hasAdvice: hint !== '',
+  });
 }
 
 /** Empty where the body is not one of Simpro's errors. */

@@ -1,22 +1,25 @@
 import type { Customer } from '../../../domain/customer.js';
 import type { CallContext } from '../../../upstream/call-context.js';
+import { loadInChunks } from '../../batch.js';
 import type { Batch, CustomerPage, CustomerQuery } from '../../connector.js';
 import { parseEach } from '../../rows.js';
 import { idOfKey, type SimproApi } from '../api.js';
-import { mapFound, MAX_PAGE_SIZE, readByIds, readPage } from './search.js';
+import { toCustomer } from '../mappers/customer.js';
 import * as wire from '../wire.js';
+import {
+  IDS_PER_CALL,
+  mapFound,
+  MAX_PAGE_SIZE,
+  oneOf,
+  readAll,
+  readByIds,
+  readPages,
+  SearchRefused,
+} from './search.js';
 
 /** This list serves companies and individuals alike. `Banking` is never asked for. */
 const PATH = '/customers/';
 const COLUMNS = Object.keys(wire.customer.shape);
-
-export function toCustomerHead(
-  api: SimproApi,
-  { ID, CompanyName, GivenName, FamilyName }: wire.WireParty,
-): Customer {
-  const name = CompanyName ?? [GivenName, FamilyName].filter(Boolean).join(' ');
-  return { key: api.keyOf(ID), externalId: String(ID), name, availableDiscounts: [], availableDeposits: [] };
-}
 
 export async function getCustomers(
   api: SimproApi,
@@ -42,31 +45,34 @@ export async function listCustomers(
       nameContains === undefined && afterKey === null ? Math.min(limit, MAX_PAGE_SIZE) : MAX_PAGE_SIZE,
   };
   const problems: string[] = [];
-  for (let page = 1; ; page++) {
-    const { rows, more } = await readPage(api, { ...search, page }, context);
+  for await (const { rows, more } of readPages(api, search, context)) {
     const ahead = rows.filter((row) => (wire.idOf(row) ?? Infinity) > after);
     const sifted = parseEach(ahead, (row) => toCustomer(api, row));
     problems.push(...sifted.problems);
-    if (sifted.records.length > 0 || !more) return { customers: sifted.records, more, problems };
+    if (sifted.records.length > 0) return { customers: sifted.records, more, problems };
   }
+  return { customers: [], more: false, problems };
 }
 
-function toCustomer(api: SimproApi, row: unknown): Customer {
-  const customer = wire.parse(wire.customer, row, 'customer');
-  const address = [customer.BillingAddress, customer.Address].find(
-    (given) => given && Object.values(given).some(Boolean),
-  );
-  return {
-    ...toCustomerHead(api, customer),
-    contact: { email: customer.Email, phone: customer.Phone },
-    address: address
-      ? {
-          street: address.Address,
-          city: address.City,
-          region: address.State,
-          postalCode: address.PostalCode,
-          country: address.Country,
-        }
-      : null,
-  };
+/** Only companies have these numbers, and only their own list gives them. */
+export function loadCustomerNumbers(
+  api: SimproApi,
+  customers: readonly Customer[],
+  context: CallContext,
+): Batch<{ taxId: string | null; registrationId: string | null }> {
+  const ids = customers.map(({ key }) => idOfKey(key));
+  return loadInChunks(ids, IDS_PER_CALL, async (chunk) => {
+    const columns = Object.keys(wire.companyNumbers.shape);
+    const search = { path: '/customers/companies/', columns, filters: { ID: oneOf(chunk) } };
+    // The register's number exists on builds in the UK alone, so another may refuse the column.
+    const rows = await readAll(api, search, context).catch((error: unknown) => {
+      if (!(error instanceof SearchRefused)) throw error;
+      return readAll(api, { ...search, columns: ['ID', 'EIN'] }, context);
+    });
+    const companies = rows.map((row) => wire.parse(wire.companyNumbers, row, 'customer'));
+    return chunk.map((id) => {
+      const company = companies.find(({ ID }) => ID === id);
+      return { taxId: company?.EIN ?? null, registrationId: company?.CompanyNumber ?? null };
+    });
+  });
 }

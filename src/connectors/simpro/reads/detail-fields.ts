@@ -2,9 +2,9 @@ import { negate } from '../../../domain/decimal.js';
 import type { OwnField } from '../../connector.js';
 import type { SimproApi } from '../api.js';
 import { toAmounts } from '../mappers/lines.js';
-import { loadCreditNotes } from './parts.js';
 import { factsOf } from '../mappers/standing.js';
 import * as wire from '../wire.js';
+import { loadCreditNotes } from './parts.js';
 
 /** The fields of `SimproInvoiceDetails` that cost a call. */
 export function detailFields(api: SimproApi): Record<string, OwnField> {

@@ -1,26 +1,15 @@
-import { subtract } from '../../../domain/decimal.js';
-import type { Invoice, InvoiceKind, Want } from '../../../domain/invoice.js';
-import { money } from '../../../domain/money.js';
+import type { Invoice, Want } from '../../../domain/invoice.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { loadEach } from '../../batch.js';
 import type { Batch } from '../../connector.js';
 import type { SimproApi } from '../api.js';
-import { toCustomerHead } from './customers.js';
 import { toDetails } from '../mappers/details.js';
+import { toInvoice, toUnreadable, withStanding } from '../mappers/invoice.js';
 import { toCostCenters, toLines } from '../mappers/lines.js';
-import { splitNotes } from '../mappers/marker.js';
+import * as wire from '../wire.js';
 import { mapFound, readByIds } from './search.js';
 import { loadHomeCurrency } from './setup.js';
-import { looksSettled, mayHaveCredit, toStanding, type Facts } from '../mappers/standing.js';
-import * as wire from '../wire.js';
 
-export const TYPES: Partial<Record<InvoiceKind, string>> = {
-  STANDARD: 'TaxInvoice',
-  DEPOSIT: 'Deposit',
-  PROGRESS: 'ProgressInvoice',
-  CLAIM_REQUEST: 'RequestForClaim',
-};
-export const KINDS = Object.keys(TYPES) as InvoiceKind[];
 export const HEAD_ONLY: Want = new Set();
 
 const HEAD_COLUMNS = Object.keys(wire.invoiceHead.shape).filter((name) => name !== 'Job');
@@ -51,64 +40,20 @@ export function toInvoices(
   want: Want,
   context: CallContext,
 ): Batch<Invoice | null> {
-  return mapFound(rows, async (row) => {
+  const read = async (row: unknown): Promise<Invoice> => {
     const head = wire.parse(wire.invoiceHead, row, 'invoice');
     const currency = head.Currency ?? (await loadHomeCurrency(api, context));
     const invoice = withStanding(toInvoice(api, head, currency), want);
     if (columnsFor(want) !== HEAD_COLUMNS) {
       const centers = wire.parse(wire.invoiceCostCenters, row, 'invoice');
-      if (want.has('lines')) invoice.lines = toLines(centers, currency);
+      if (want.has('lines')) invoice.lines = toLines(head, centers, currency);
       if (want.has('costCenters')) invoice.costCenters = toCostCenters(centers, currency);
       if (want.has('details')) invoice.details = toDetails(row, head, centers, currency);
       if (want.has('raw')) invoice.raw = row;
     }
     return invoice;
-  });
-}
-
-function toInvoice(api: SimproApi, head: wire.WireInvoice, currency: string): Invoice {
-  const { ExTax, Tax, IncTax, AmountApplied, BalanceDue } = head.Total;
-  const { html, marker } = splitNotes(head.Notes);
-  const facts: Facts = {
-    pending: head.Stage === 'Pending',
-    isPaid: head.IsPaid,
-    isRetainage: head.IsRetainage || head.Job !== null,
-    total: IncTax,
-    applied: AmountApplied,
-    balance: BalanceDue,
-    jobIds: (head.Job ? [head.Job] : head.Jobs).map((job) => job.ID).join(','),
-    createdAt: head.DateCreated,
-    marker,
   };
-  const customer = head.Customer && toCustomerHead(api, head.Customer);
-  return {
-    key: api.keyOf(head.ID),
-    externalId: String(head.ID),
-    number: String(head.ID),
-    kind: facts.isRetainage ? 'PROGRESS' : (KINDS.find((kind) => TYPES[kind] === head.Type) ?? 'STANDARD'),
-    customerKey: customer?.key ?? null,
-    currency,
-    issuedOn: head.DateIssued,
-    dueOn: head.PaymentTerms?.DueDate ?? null,
-    note: html === '' ? null : { html },
-    facts,
-    ...(customer && { embeddedCustomer: customer }),
-    totals: {
-      subtotal: money(ExTax, currency),
-      tax: money(Tax ?? subtract(IncTax, ExTax), currency),
-      total: money(IncTax, currency),
-    },
-    amountPaid: money(AmountApplied, currency),
-  };
-}
-
-/**
- * Adds what can be told without the invoice's credit notes. Where those are needed for `amountCredited` alone,
- * the status waits for them too, so that a page's notes come in one call and not in one for each part.
- */
-function withStanding(invoice: Invoice, want: Want): Invoice {
-  if (!mayHaveCredit(invoice)) return { ...invoice, ...toStanding(invoice, []) };
-  if (looksSettled(invoice) || want.has('amountCredited')) return invoice;
-  const { status, paymentStatus, amountDue } = toStanding(invoice, []);
-  return { ...invoice, status, paymentStatus, amountDue };
+  return mapFound(rows, (row) =>
+    read(row).catch((error: unknown) => Promise.reject(toUnreadable(api, row, error))),
+  );
 }

@@ -7,7 +7,7 @@ import type { SimproApi } from '../api.js';
 import { toChoice } from '../mappers/details.js';
 import * as wire from '../wire.js';
 
-export async function readJob(
+async function readJob(
   api: SimproApi,
   id: string,
   context: CallContext,
@@ -24,6 +24,19 @@ export async function simproJob(
   const job = await readJob(api, id, context);
   const customer = job && api.keyOf(job.Customer.ID);
   return job && { ...toChoice(job), customer, customerKey: customer, exTax: job.Total?.ExTax ?? null };
+}
+
+/** The job's customer, and each cost centre's value before tax where Simpro gives it. Null where there is no job. */
+export async function readJobValues(
+  api: SimproApi,
+  id: string,
+  context: CallContext,
+): Promise<{ customerId: number; centers: wire.WireJobCostCenter[] } | null> {
+  const row = NUMERIC_ID.test(id) ? await api.get(`/jobs/${id}`, context, { display: 'all' }) : null;
+  if (row === null) return null;
+  const sections = wire.jobWork.safeParse(row).data?.Sections ?? [];
+  const customerId = wire.parse(wire.job, row, 'job').Customer.ID;
+  return { customerId, centers: sections.flatMap(({ CostCenters }) => CostCenters) };
 }
 
 /** The fields of `SimproJob` that cost a call. */

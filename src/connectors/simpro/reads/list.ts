@@ -1,27 +1,31 @@
+import { addDays } from '../../../domain/day.js';
 import type { DayRange, SourceFilter } from '../../../domain/filter.js';
 import type { Invoice, Want } from '../../../domain/invoice.js';
 import { invoiceOrder, isAtOrAfter, isDescending, sortField } from '../../../domain/order.js';
-import { addDays } from '../../../domain/day.js';
+import type { Problem } from '../../../domain/problems.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import type { InvoicePage, InvoiceQuery } from '../../connector.js';
-import { sift } from '../../rows.js';
+import { siftInvoices } from '../../rows.js';
 import { idOfKey, type SimproApi } from '../api.js';
-import { columnsFor, getInvoices, HEAD_ONLY, toInvoices, TYPES } from './invoices.js';
+import { TYPES } from '../mappers/invoice.js';
+import * as wire from '../wire.js';
+import { columnsFor, getInvoices, HEAD_ONLY, toInvoices } from './invoices.js';
 import {
   IDS_PER_CALL,
   MAX_PAGE_SIZE,
   oneOf,
-  readAll,
+  IncompleteList,
   readPage,
+  readPages,
   SearchRefused,
+  walkRows,
   type Page,
   type Search,
 } from './search.js';
-import * as wire from '../wire.js';
 
 type Filters = NonNullable<Search['filters']>;
 
-/** A run of the list that one search gives in order. */
+/** A part of the list that one search gives in order. */
 interface ListRange {
   filters: Filters;
   holds(invoice: Invoice): boolean;
@@ -38,6 +42,8 @@ export async function listInvoices(
   const { filter, sort, start } = query;
   const filters = pushedDown(filter);
   if (!filters) return { invoices: [], more: false };
+  // On a build in the US, Simpro may call an invoice paid while its payment is pending.
+  if (filters.IsPaid && (await api.company(context)).Currency === 'USD') delete filters.IsPaid;
   // The due date is a nested field, and nothing shows that Simpro can sort by one.
   const page =
     sortField(sort) === 'issuedOn' && start?.day !== null
@@ -46,9 +52,17 @@ export async function listInvoices(
         })
       : undefined;
   if (page) return page;
-  const rows = await readAll(api, { path: PATH, columns: columnsFor(HEAD_ONLY), filters }, context);
-  const { records, problems } = sift(await toInvoices(api, rows, HEAD_ONLY, context));
-  return { invoices: records, more: false, problems };
+  const rows: unknown[] = [];
+  const gaps: Problem[] = [];
+  try {
+    for await (const some of walkRows(api, { path: PATH, columns: columnsFor(HEAD_ONLY), filters }, context))
+      rows.push(...some);
+  } catch (error) {
+    if (!(error instanceof IncompleteList)) throw error;
+    gaps.push(error.message);
+  }
+  const { invoices, problems } = siftInvoices(await toInvoices(api, rows, HEAD_ONLY, context));
+  return { invoices, more: false, problems: [...gaps, ...problems] };
 }
 
 /** Undefined where the rows show that Simpro did not sort them. */
@@ -70,17 +84,15 @@ async function listInOrder(
   };
   const order = invoiceOrder(sort);
   const invoices: Invoice[] = [];
-  const problems: string[] = [];
+  const problems: Problem[] = [];
   for (const range of planRanges(query)) {
     if (invoices.length >= limit) return { invoices, more: true, problems };
     // A second page is needed only where Simpro did not apply a filter, and so has not yet reached the start.
-    for (let page = 1, more = true; more; page++) {
-      const reply = await readPage(
-        api,
-        { ...search, filters: { ...filters, ...range.filters }, page },
-        context,
+    const pages = readPages(api, { ...search, filters: { ...filters, ...range.filters } }, context);
+    for await (const reply of pages) {
+      const { invoices: records, problems: faults } = siftInvoices(
+        await toInvoices(api, reply.rows, want, context),
       );
-      const { records, problems: faults } = sift(await toInvoices(api, reply.rows, want, context));
       const dated = records.filter((invoice) => invoice.issuedOn !== null);
       if (
         dated.length < records.length ||
@@ -91,9 +103,9 @@ async function listInOrder(
       const kept = ahead.filter((invoice) => range.holds(invoice));
       invoices.push(...kept);
       problems.push(...faults);
-      more = reply.more && kept.length === ahead.length;
-      if (more && kept.length > 0) return { invoices, more, problems };
-      if (more && search.pageSize < MAX_PAGE_SIZE)
+      if (!reply.more || kept.length < ahead.length) break;
+      if (kept.length > 0) return { invoices, more: true, problems };
+      if (search.pageSize < MAX_PAGE_SIZE)
         return listInOrder(api, { ...query, limit: MAX_PAGE_SIZE }, filters, context);
     }
   }
@@ -197,9 +209,9 @@ export async function listChanged(
     ...credits.rows.flatMap((row) => wire.parse(wire.creditNoteTarget, row, 'credit note').InvoiceNo || []),
   ]);
   for (const row of edited.rows) touched.delete(wire.idOf(row) ?? 0);
-  const { records, problems } = sift([
+  const { invoices, problems } = siftInvoices([
     ...(await toInvoices(api, edited.rows, want, context)),
     ...(await getInvoices(api, [...touched], want, context)),
   ]);
-  return { invoices: records, more: edited.more || payments.more || credits.more, problems };
+  return { invoices, more: edited.more || payments.more || credits.more, problems };
 }

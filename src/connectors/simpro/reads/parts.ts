@@ -1,17 +1,20 @@
 import DataLoader from 'dataloader';
-import { multiply, round, sign, subtract, sum } from '../../../domain/decimal.js';
+import { multiply, round, sign, subtract } from '../../../domain/decimal.js';
+import type { Movement } from '../../../domain/entries.js';
 import { toError } from '../../../domain/errors.js';
 import type { Credit, Invoice, Payment } from '../../../domain/invoice.js';
 import { minorDigits, money } from '../../../domain/money.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { loadEach, loadInChunks, unwrap } from '../../batch.js';
-import type { Batch, Connector } from '../../connector.js';
+import type { Batch, Connector, InvoiceFigures } from '../../connector.js';
 import { idOfKey, type SimproApi } from '../api.js';
+import { toMovements } from '../mappers/movements.js';
+import { isReceived, toPayment } from '../mappers/payment.js';
+import { factsOf, isDraft, jobIdsOf, mayHaveCredit, toStanding, type Standing } from '../mappers/standing.js';
+import * as wire from '../wire.js';
 import { columnsFor, HEAD_ONLY, toInvoices } from './invoices.js';
 import { nameOfItem } from './jobs.js';
 import { IDS_PER_CALL, oneOf, readAll, wellBefore } from './search.js';
-import { factsOf, isDraft, jobIdsOf, mayHaveCredit, toStanding, type Standing } from '../mappers/standing.js';
-import * as wire from '../wire.js';
 
 /** Records that name their invoice, and have no list of their own below it that serves many invoices at once. */
 interface Linked {
@@ -40,16 +43,11 @@ export function partLoaders(api: SimproApi): Connector['parts'] {
   const standing =
     <P extends keyof Standing>(part: P) =>
     (invoices: readonly Invoice[], context: CallContext): Batch<Standing[P]> =>
-      each(
-        invoices,
-        async (invoice) =>
-          toStanding(invoice, mayHaveCredit(invoice) ? await loadCreditNotes(api, invoice, context) : [])[
-            part
-          ],
-      );
+      each(invoices, async (invoice) => (await loadStanding(api, invoice, context))[part]);
   return {
     status: standing('status'),
     paymentStatus: standing('paymentStatus'),
+    amountPaid: standing('amountPaid'),
     amountDue: standing('amountDue'),
     amountCredited: standing('amountCredited'),
     payments: (invoices, context) => each(invoices, (invoice) => loadPayments(api, invoice, context)),
@@ -59,8 +57,27 @@ export function partLoaders(api: SimproApi): Connector['parts'] {
   };
 }
 
+export function loadMovements(
+  api: SimproApi,
+  invoices: readonly InvoiceFigures[],
+  context: CallContext,
+): Batch<Movement[]> {
+  return each(invoices, async (invoice) => {
+    const hasNotes = invoice.status === 'VOID' || sign(invoice.amountCredited.amount) !== 0;
+    return hasNotes ? toMovements(invoice, await loadCreditNotes(api, invoice, context)) : [];
+  });
+}
+
+async function loadStanding(api: SimproApi, invoice: Invoice, context: CallContext): Promise<Standing> {
+  const [notes, payments] = await Promise.all([
+    mayHaveCredit(invoice) ? loadCreditNotes(api, invoice, context) : [],
+    factsOf(invoice).mayHavePending ? readPayments(api, invoice, context) : [],
+  ]);
+  return toStanding(invoice, notes, payments);
+}
+
 /** All at once, so that {@link loadLinkedRows} can make one call of them. */
-function each<T>(invoices: readonly Invoice[], load: (invoice: Invoice) => Promise<T>): Batch<T> {
+function each<I extends Invoice, T>(invoices: readonly I[], load: (invoice: I) => Promise<T>): Batch<T> {
   return Promise.all(invoices.map((invoice) => load(invoice).catch(toError)));
 }
 
@@ -109,21 +126,17 @@ export async function loadCreditNotes(
 
 async function loadPayments(api: SimproApi, invoice: Invoice, context: CallContext): Promise<Payment[]> {
   if (sign(factsOf(invoice).applied) === 0) return [];
+  const payments = await readPayments(api, invoice, context);
+  return payments.filter(isReceived).map((payment) => toPayment(invoice, payment));
+}
+
+async function readPayments(
+  api: SimproApi,
+  invoice: Invoice,
+  context: CallContext,
+): Promise<wire.WirePayment[]> {
   const rows = await loadLinkedRows(api, PAYMENTS, invoice, context);
-  return rows
-    .map((row) => wire.parse(wire.payment, row, 'payment'))
-    .filter(({ Payment }) => Payment.Status !== 'Failed')
-    .map(({ ID, Payment, Invoices }) => {
-      const shares = Invoices.filter((share) => share.Invoice.ID === idOfKey(invoice.key));
-      return {
-        key: String(ID),
-        amount: money(sum(shares.map((share) => share.Amount)), invoice.currency),
-        paidOn: Payment.Date,
-        method: Payment.PaymentMethod?.Name ?? null,
-        reference: Payment.CheckNo,
-        shared: new Set(Invoices.map((share) => share.Invoice.Customer?.ID)).size > 1,
-      };
-    });
+  return rows.map((row) => wire.parse(wire.payment, row, 'payment'));
 }
 
 /** Only a job's own view of an invoice shows prices before discount. They are already out of the invoice's totals. */
@@ -176,14 +189,11 @@ async function loadDeposits(api: SimproApi, invoices: Invoice[], context: CallCo
         idOfKey(deposit.key) < idOfKey(invoice.key) &&
         jobIdsOf(deposit).some((id) => jobs.includes(id)),
     );
-    const notes = await Promise.all(earlier.map((deposit) => loadCreditNotes(api, deposit, context)));
-    return earlier
-      .filter((deposit, index) => toStanding(deposit, notes[index] ?? []).status !== 'VOID')
-      .map((deposit) => ({
-        key: deposit.externalId,
-        description: `Deposit invoice ${deposit.externalId}`,
-        amount: money(factsOf(deposit).applied, deposit.currency),
-        remaining: null,
-      }));
+    const standings = await Promise.all(earlier.map((deposit) => loadStanding(api, deposit, context)));
+    return earlier.flatMap(({ externalId }, index) => {
+      const { status, amountPaid: amount } = unwrap(standings[index]);
+      if (status === 'VOID' || sign(amount.amount) <= 0) return [];
+      return { key: externalId, description: `Deposit invoice ${externalId}`, amount, remaining: null };
+    });
   });
 }

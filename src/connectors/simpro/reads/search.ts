@@ -1,5 +1,6 @@
 import { BackendError, toError } from '../../../domain/errors.js';
 import type { CallContext } from '../../../upstream/call-context.js';
+import type { UpstreamReply } from '../../../upstream/upstream.js';
 import { loadEach, loadInChunks } from '../../batch.js';
 import type { Batch } from '../../connector.js';
 import type { SimproApi } from '../api.js';
@@ -34,6 +35,16 @@ export interface Page {
 /** Simpro refuses the search even with no filter, so its order or its columns are at fault. */
 export class SearchRefused extends BackendError {}
 
+/** Simpro's list lacks rows, or cannot show that it has all. */
+export class IncompleteList extends BackendError {
+  constructor(path: string, fault: string) {
+    super(
+      'BACKEND_BAD_REPLY',
+      `Simpro's list ${path} ${fault}. A proxy or a cache may be changing its replies.`,
+    );
+  }
+}
+
 export const oneOf = (values: readonly (string | number)[]): string => `in(${values.join(',')})`;
 
 /** A day's margin, for a clock that differs from Simpro's. */
@@ -51,7 +62,7 @@ export async function readPage(api: SimproApi, search: Search, context: CallCont
   const query = { ...filters, columns: columns.join(','), orderby, pageSize, page };
   const headers = modifiedSince && { 'if-modified-since': modifiedSince.toUTCString() };
   const reply = await api.read({ path, query, headers }, context);
-  if (reply.status === 304) return { rows: [], more: false, total: 0 };
+  if (reply.status === 304 && modifiedSince && page === 1) return { rows: [], more: false, total: 0 };
   if (reply.status === 422) {
     const errors = readErrors(reply);
     const findError = (name: string): string | undefined =>
@@ -66,34 +77,95 @@ export async function readPage(api: SimproApi, search: Search, context: CallCont
   const rows = readBody(reply);
   if (!Array.isArray(rows))
     throw new BackendError('BACKEND_BAD_REPLY', `Simpro's answer for ${path} is not a list.`);
-  const header = String(reply.headers['result-total']);
-  const total = /^\d+$/.test(header) ? Number(header) : null;
-  return {
-    rows,
-    total,
-    more: rows.length > 0 && (total === null ? rows.length >= pageSize : page * pageSize < total),
-  };
+  return toPage(rows, reply, { path, page, pageSize });
 }
 
-/** Every row. Later pages go by id where the route can search it, because a deletion shifts the offsets. */
-export async function readAll(api: SimproApi, search: Search, context: CallContext): Promise<unknown[]> {
-  let page = await readPage(api, search, context);
-  const rows = [...page.rows];
-  let byId = true;
-  for (let number = 2; page.more; number++) {
-    const last = wire.idOf(rows.at(-1)) ?? 0;
-    byId &&= last > 0 && ascends(page.rows, 0);
-    if (byId) {
-      page = await readPage(api, { ...search, filters: { ...search.filters, ID: `gt(${last})` } }, context);
-      byId = ascends(page.rows, last);
-    }
-    if (!byId) page = await readPage(api, { ...search, page: number }, context);
-    rows.push(...page.rows);
+/** Checks the rows against the counts that came with them. */
+function toPage(
+  rows: unknown[],
+  { headers }: UpstreamReply,
+  { path, page, pageSize }: Required<Pick<Search, 'path' | 'page' | 'pageSize'>>,
+): Page {
+  const [total = null, count = null, pages = null] = ['result-total', 'result-count', 'result-pages'].map(
+    (name) => (/^\d+$/.test(String(headers[name])) ? Number(headers[name]) : null),
+  );
+  const miscounted = (promised: number): IncompleteList =>
+    new IncompleteList(path, `gave ${rows.length} rows where its own count says ${promised}`);
+  if (count !== null && count !== rows.length) throw miscounted(count);
+  if (total === null) {
+    // Only a later page is shown by those before it to come from a working list.
+    if (rows.length === 0 && count === null && page === 1)
+      throw new IncompleteList(
+        path,
+        'is empty, and came without the Result-Total header that would confirm it',
+      );
+    return { rows, total, more: rows.length >= pageSize || (rows.length > 0 && page < (pages ?? 0)) };
   }
-  return rows;
+  const promised = Math.min(pageSize, Math.max(total - (page - 1) * pageSize, 0));
+  if (rows.length < promised || rows.length > total) throw miscounted(promised);
+  return { rows, total, more: page * pageSize < total || (rows.length >= pageSize && page < (pages ?? 0)) };
 }
 
-/** Rows by id, null where there is none. Falls back to a call each where the route cannot search ids. */
+/** Pages by number. Throws where one repeats the rows before it, or a deletion may have shifted a row out of sight. */
+export async function* readPages(
+  api: SimproApi,
+  search: Search,
+  context: CallContext,
+  first?: Page,
+): AsyncGenerator<Page> {
+  const seen = new Set<unknown>();
+  let total = 0;
+  for (let number = 1, more = true; more; number++) {
+    const page = (number === 1 && first) || (await readPage(api, { ...search, page: number }, context));
+
+    const rows = page.rows.filter((row) => !seen.has(identify(row)));
+    for (const row of rows) seen.add(identify(row));
+    if (rows.length === 0 && page.rows.length > 0)
+      throw new IncompleteList(
+        search.path,
+        `repeated earlier rows as page ${number}, after ${seen.size} rows`,
+      );
+    if ((page.total ?? total) < total) throw new IncompleteList(search.path, 'lost rows while it was read');
+    // A row that is added meanwhile pushes another onto the next page, so only the first count must be reached.
+    if (number === 1) total = page.total ?? 0;
+    ({ more } = page);
+    if (!more && seen.size < total)
+      throw new IncompleteList(
+        search.path,
+        `gave ${seen.size} distinct rows where its own count says ${total}`,
+      );
+    yield { ...page, rows };
+  }
+}
+
+/** Every row, a page at a time. Later pages go by id where the route can search it, as a deletion shifts offsets. */
+export async function* walkRows(
+  api: SimproApi,
+  search: Search,
+  context: CallContext,
+): AsyncGenerator<unknown[]> {
+  const first = await readPage(api, search, context);
+  const given = new Set<unknown>();
+  for (let page = first, last = 0; ascends(page.rows, last);) {
+    yield page.rows;
+    if (!page.more) return;
+    for (const row of page.rows) given.add(identify(row));
+    last = wire.idOf(page.rows.at(-1)) ?? 0;
+    if (last === 0 || search.filters?.ID !== undefined) break;
+    page = await readPage(api, { ...search, filters: { ...search.filters, ID: `gt(${last})` } }, context);
+    if (page.rows.length === 0) break;
+  }
+  for await (const { rows } of readPages(api, search, context, first))
+    yield rows.filter((row) => !given.has(identify(row)));
+}
+
+export async function readAll(api: SimproApi, search: Search, context: CallContext): Promise<unknown[]> {
+  const all: unknown[] = [];
+  for await (const rows of walkRows(api, search, context)) all.push(...rows);
+  return all;
+}
+
+/** Rows by id. One that the list does not give is read on its own route, which alone can say that it is gone. */
 export function readByIds(
   api: SimproApi,
   { path, columns }: Pick<Search, 'path' | 'columns'>,
@@ -101,13 +173,13 @@ export function readByIds(
   context: CallContext,
 ): Batch<unknown> {
   return loadInChunks(ids, IDS_PER_CALL, async (chunk) => {
-    const { rows, more } = await readPage(api, { path, columns, filters: { ID: oneOf(chunk) } }, context);
-    const found = new Map(rows.map((row) => [wire.idOf(row), row]));
-    const conclusive = !more && !found.has(undefined);
-    return loadEach(
-      chunk,
-      async (id) => found.get(id) ?? (conclusive ? null : await api.get(path + id, context)),
+    const page = await readPage(api, { path, columns, filters: { ID: oneOf(chunk) } }, context).catch(
+      (error: unknown) => {
+        if (!(error instanceof IncompleteList)) throw error;
+      },
     );
+    const found = new Map(page?.rows.map((row) => [wire.idOf(row), row]));
+    return loadEach(chunk, async (id) => found.get(id) ?? (await api.get(path + id, context)));
   });
 }
 
@@ -131,4 +203,8 @@ export function mapFound<T>(
 function ascends(rows: readonly unknown[], from: number): boolean {
   const ids = rows.map(wire.idOf).filter((id) => id !== undefined);
   return ids.every((id, index) => id > (ids[index - 1] ?? from));
+}
+
+function identify(row: unknown): unknown {
+  return wire.idOf(row) ?? JSON.stringify(row);
 }

@@ -40,7 +40,9 @@ export function createCredentials({
           reason === 'invalid_grant'
             ? 'The refresh token is spent or expired: configure a new one.'
             : 'Check clientId and clientSecret.';
-        throw new BackendError('BACKEND_UNAUTHORIZED', `Simpro gave no access token (${reason}). ${fix}`);
+        throw new BackendError('BACKEND_UNAUTHORIZED', `Simpro gave no access token (${reason}). ${fix}`, {
+          hasAdvice: true,
+        });
       }
       const token = reply.status === 200 ? tokenReply.safeParse(reply.json()).data : undefined;
       if (!token) {

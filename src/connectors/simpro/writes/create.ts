@@ -1,27 +1,32 @@
+import type { Day } from '../../../domain/day.js';
+import type { Decimal } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
 import type { SimproInvoiceCreateInput, SimproLineInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { unwrap } from '../../batch.js';
 import { invalid, isGiven } from '../../inputs.js';
 import { tidyUp } from '../../steps.js';
-import type { CreateRequest, Write } from '../../writes.js';
+import type { CreateRequest, Steps, Write } from '../../writes.js';
 import { idOfKey, type SimproApi } from '../api.js';
-import { TYPES } from '../reads/invoices.js';
-import { readJob } from '../reads/jobs.js';
+import { TYPES } from '../mappers/invoice.js';
 import { markedNotes, splitNotes } from '../mappers/marker.js';
+import { readJobValues } from '../reads/jobs.js';
 import { readByIds } from '../reads/search.js';
 import { loadHomeCurrency } from '../reads/setup.js';
 import * as wire from '../wire.js';
+import { expectCreate } from './expectations.js';
 import {
   assertDistinct,
+  assertFitsRetainageClaim,
   claimsBody,
   headerBody,
   positiveAmount,
   retainageBody,
   termsBody,
+  type ClaimBody,
 } from './inputs.js';
-import { assertBillsLines, buildLineJob, planLineJob, type LineJob } from './line-job.js';
-import { createOnce, type Body } from './steps.js';
+import { buildLineJob, deleteLineJob, describeWrongSubtotal, planLineJob, type LineJob } from './line-job.js';
+import { createOnce, deleteOnce, readInvoiceRow, type Body } from './steps.js';
 
 type Request = CreateRequest<SimproInvoiceCreateInput, SimproLineInput>;
 
@@ -31,7 +36,13 @@ interface Plan {
   note: string | undefined;
   body: Body;
   lineJob?: LineJob;
+  jobDueOn?: Day;
+  /** With jobs: each cost centre's whole value before tax, by id. */
+  centerValues?: Record<string, Decimal>;
 }
+
+/** Past this age, someone may have worked on the draft that a resumed create made. */
+const UNTOUCHED_MS = 60_000;
 
 export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
   return {
@@ -53,7 +64,8 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
         ]);
 
       const customerId = idOfKey(request.customer.key);
-      const DateIssued = request.issuedOn ?? (await context.today());
+      const today = await context.today();
+      const DateIssued = request.issuedOn ?? today;
       const header = {
         ...headerBody(options),
         ...termsBody(DateIssued, request.dueOn, options),
@@ -69,12 +81,13 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
       if (lines.length > 0)
         return {
           ...plan,
+          jobDueOn: DateIssued > today ? DateIssued : today,
           lineJob: await planLineJob(api, { lines, placement: options, currency }, context.calls),
         };
 
-      await assertCustomerJobs(api, customerId, jobs, context.calls);
+      const centerValues = await readCustomerJobs(api, customerId, jobs, context.calls);
       if (!isGiven(options.releaseRetainage))
-        return { ...plan, body: { ...plan.body, ...jobsBody(request, jobs, currency) } };
+        return { ...plan, centerValues, body: { ...plan.body, ...jobsBody(request, jobs, currency) } };
       const field = ['simpro', 'releaseRetainage'];
       if (kind !== 'PROGRESS' || jobs.length > 1 || options.claims || options.retainage) {
         throw invalid(
@@ -82,12 +95,18 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
           field,
         );
       }
+      assertFitsRetainageClaim(options);
       const Total = { ExTax: positiveAmount(options.releaseRetainage, currency, field) };
-      return { ...plan, path: '/invoices/retainages/', body: { ...header, Job: Number(jobs[0]), Total } };
+      return {
+        ...plan,
+        path: '/invoices/retainages/',
+        body: { ...header, CISDeductionRate: undefined, Job: Number(jobs[0]), Total },
+      };
     },
 
-    async run({ path, customerId, note, body, lineJob }, steps) {
-      const work = lineJob && (await buildLineJob(api, lineJob, customerId, steps));
+    async run(plan, steps) {
+      const { path, customerId, note, body, lineJob, jobDueOn: dueOn = String(body.DateIssued) } = plan;
+      const work = lineJob && (await buildLineJob(api, lineJob, { customerId, dueOn }, steps));
       const id = await createOnce(api, steps, 'invoice', {
         path,
         body: { ...body, ...work, Notes: markedNotes(note, steps.marker) },
@@ -102,12 +121,46 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
       const subtotal = await steps.remember('subtotal', () => Promise.resolve(made?.Total.ExTax ?? null));
       const Notes = splitNotes(made?.Notes ?? null).html;
       await tidyUp(steps, 'unmark', () => api.write('PATCH', path + id, { Notes }, steps.calls));
-      steps.leftBehind(`Simpro invoice ${id} is made for that amount. Correct it in Simpro, or delete it.`);
-      if (lineJob && subtotal !== null) assertBillsLines(lineJob, subtotal);
+      const fault = lineJob && subtotal !== null ? describeWrongSubtotal(lineJob, subtotal) : undefined;
+      if (fault) {
+        const isDeleted = await deleteDraft(api, plan, id, steps).catch((error: unknown) => {
+          if (error instanceof Refusal) return false;
+          throw error;
+        });
+        throw new Refusal(
+          'REJECTED_BY_BACKEND',
+          isDeleted ? `${fault} The draft invoice ${id} was deleted.` : fault,
+        );
+      }
       steps.leftBehind(null);
       return { invoiceKey: api.keyOf(id) };
     },
+
+    expect: (request, { lineJob, body, centerValues = {} }) =>
+      expectCreate(request, { lineJob, claims: (body.CostCenters ?? []) as ClaimBody[], centerValues }),
+
+    undo: async (plan, steps, { invoiceKey }) => deleteDraft(api, plan, idOfKey(unwrap(invoiceKey)), steps),
   };
+}
+
+/** Deletes a new invoice, and the job that was made for it. False where it is approved, or may have been worked on. */
+async function deleteDraft(
+  api: SimproApi,
+  { path, customerId, lineJob }: Plan,
+  id: number,
+  steps: Steps,
+): Promise<boolean> {
+  steps.leftBehind(`Simpro invoice ${id} is made. Correct it in Simpro, or delete it.`);
+  const isSafe = await steps.remember('is a new draft', async () => {
+    if (Date.now() - steps.startedAt.getTime() > UNTOUCHED_MS) return false;
+    return (await readInvoiceRow(api, path + id, steps.calls)).Stage === 'Pending';
+  });
+  if (!isSafe) return false;
+  await deleteOnce(api, steps, 'delete invoice', path + id);
+  steps.leftBehind(null);
+  if (lineJob) await deleteLineJob(api, customerId, steps);
+  steps.leftBehind(null);
+  return true;
 }
 
 async function loadCustomerCurrency(
@@ -127,19 +180,22 @@ async function loadCustomerCurrency(
   );
 }
 
-/** Simpro takes the customer from the jobs, so without this check another customer could be billed. */
-async function assertCustomerJobs(
+/** Gives the values of the jobs' cost centres. Simpro takes the customer from the jobs, so another's is refused. */
+async function readCustomerJobs(
   api: SimproApi,
   customerId: number,
   jobs: string[],
   context: CallContext,
-): Promise<void> {
+): Promise<Record<string, Decimal>> {
   assertDistinct(jobs, ['simpro', 'jobs']);
+  const values: Record<string, Decimal> = {};
   for (const [index, id] of jobs.entries()) {
-    const job = await readJob(api, id, context);
-    if (job?.Customer.ID !== customerId)
+    const job = await readJobValues(api, id, context);
+    if (job?.customerId !== customerId)
       throw new Refusal('NOT_FOUND', 'This customer has no such job.', ['simpro', 'jobs', index]);
+    for (const { ID, Total } of job.centers) if (Total) values[ID] = Total.ExTax;
   }
+  return values;
 }
 
 function jobsBody({ kind, options }: Request, jobIds: string[], currency: string): Body {

@@ -1,11 +1,13 @@
+import { Refusal } from '../../../domain/errors.js';
 import { isCurrencyCode } from '../../../domain/money.js';
 import type { SimproCustomerInput } from '../../../generated/schema.js';
+import { unwrap } from '../../batch.js';
 import { invalid } from '../../inputs.js';
 import type { CustomerRequest, Write } from '../../writes.js';
-import type { SimproApi } from '../api.js';
+import { idOfKey, type SimproApi } from '../api.js';
 import { markedNotes } from '../mappers/marker.js';
 import * as wire from '../wire.js';
-import { createOnce, type Body } from './steps.js';
+import { createOnce, deleteOnce, type Body } from './steps.js';
 
 interface Plan {
   path: string;
@@ -37,9 +39,27 @@ export function customerCreate(api: SimproApi): Write<CustomerRequest<SimproCust
         body: { ...body, Profile: { Notes: markedNotes('', steps.marker), Currency: currency } },
         search: { path: '/customers/', columns: ['ID', 'Profile'] },
         isIt: (row) =>
-          wire.parse(wire.customerProfile, row, 'customer').Profile?.Notes?.includes(steps.marker) === true,
+          wire.parse(wire.markedCustomer, row, 'customer').Profile.Notes?.includes(steps.marker) === true,
       });
+      if (currency !== undefined) {
+        steps.leftBehind(`Simpro customer ${id} is made.`);
+        const held = await steps.remember('currency', async () => {
+          const row = await api.get(path + id, steps.calls, { columns: 'ID,Profile' });
+          return wire.parse(wire.customerProfile, row, 'customer').Profile?.Currency ?? null;
+        });
+        if (held !== currency)
+          throw new Refusal(
+            'VERIFICATION_FAILED',
+            `Simpro bills the new customer in ${held ?? "the company's currency"}, not ${currency}. Correct that in Simpro.`,
+          );
+        steps.leftBehind(null);
+      }
       return { customerKey: api.keyOf(id) };
+    },
+    expect: () => ({}),
+    async undo({ path }, steps, { customerKey }) {
+      await deleteOnce(api, steps, 'delete customer', path + idOfKey(unwrap(customerKey)));
+      return true;
     },
   };
 }

@@ -1,6 +1,6 @@
 import { daysBetween, type Day } from '../../../domain/day.js';
 import { compare, fractionDigits, sign, type Decimal } from '../../../domain/decimal.js';
-import type { FieldPath } from '../../../domain/errors.js';
+import { Refusal, type FieldPath } from '../../../domain/errors.js';
 import type { InvoiceKind } from '../../../domain/invoice.js';
 import { minorDigits } from '../../../domain/money.js';
 import { toHtml } from '../../../domain/text.js';
@@ -12,10 +12,12 @@ import type {
   SimproRetainageInput,
 } from '../../../generated/schema.js';
 import { checkDates, ifGiven, invalid, isGiven, numericId } from '../../inputs.js';
+import { claimedItems } from '../mappers/lines.js';
+import type { WireCostCenter } from '../wire.js';
 import type { Body } from './steps.js';
 
 /** What the blocks of `invoiceCreate` and `invoiceUpdate` share. */
-type InvoiceOptions = SimproInvoiceCreateInput | SimproInvoiceUpdateInput;
+export type InvoiceOptions = SimproInvoiceCreateInput | SimproInvoiceUpdateInput;
 
 export interface ClaimBody {
   ID: number;
@@ -37,6 +39,21 @@ export function positiveAmount(amount: Decimal, currency: string, field: FieldPa
 export function assertDistinct(ids: readonly (string | number)[], field: FieldPath): void {
   const repeat = ids.findIndex((id, index) => ids.indexOf(id) !== index);
   if (repeat >= 0) throw invalid('This id is already in the list.', [...field, repeat]);
+}
+
+/** A retainage claim has only dates, terms, texts, an order number and a workflow status. */
+export function assertFitsRetainageClaim(options: SimproInvoiceUpdateInput): void {
+  const lacking = [
+    'latePaymentFee',
+    'cisDeductionRate',
+    'progressClaimNumber',
+    'accountingCategoryId',
+    'claims',
+    'retainage',
+  ] as const;
+  const name = lacking.find((candidate) => isGiven(options[candidate]));
+  if (name)
+    throw new Refusal('NOT_SUPPORTED', `A retainage claim in Simpro has no ${name}.`, ['simpro', name]);
 }
 
 /** The plain fields. Null clears a text or the CIS rate; for the rest it is the same as leaving the field out. */
@@ -65,6 +82,12 @@ export function termsBody(issuedOn: Day, dueOn: Day | undefined, { paymentTermId
   // The core compares the two only where the caller gives both.
   checkDates(issuedOn, dueOn, ['dueOn']);
   return { PaymentTerms: { Days: daysBetween(issuedOn, dueOn), Type: 'Invoice', DueDate: dueOn } };
+}
+
+/** A cost centre's claim as it stands, in the form that a write takes. */
+export function toCurrentClaim(center: WireCostCenter, perItem: boolean): ClaimBody {
+  if (!perItem) return { ID: center.ID, Claim: { ExTax: center.Claim?.ExTax ?? '0' } };
+  return { ID: center.ID, Items: claimedItems(center).map(({ ID, claimed }) => ({ ID, Quantity: claimed })) };
 }
 
 export function claimsBody(

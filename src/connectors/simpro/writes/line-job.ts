@@ -1,3 +1,4 @@
+import type { Day } from '../../../domain/day.js';
 import {
   abs,
   compare,
@@ -15,20 +16,25 @@ import type { SimproInvoiceCreateInput, SimproLineInput } from '../../../generat
 import type { CallContext } from '../../../upstream/call-context.js';
 import { ifGiven, invalid, numericId } from '../../inputs.js';
 import type { LineRequest, Steps } from '../../writes.js';
-import { REFERENCE_TTL_MS, type SimproApi } from '../api.js';
+import type { SimproApi } from '../api.js';
 import { markedNotes } from '../mappers/marker.js';
-import { loadHomeCurrency, readTaxCodes } from '../reads/setup.js';
+import { loadHomeCurrency, readTaxCodes, type TaxCode } from '../reads/setup.js';
 import * as wire from '../wire.js';
 import { exactAmount, type ClaimBody } from './inputs.js';
-import { createOnce, type Body } from './steps.js';
+import { createOnce, deleteOnce, findCreated, type Body } from './steps.js';
 
 /** The job that carries an invoice's plain lines, since a Simpro invoice can only bill work on a job. */
 export interface LineJob {
   currency: string;
   siteId: number;
   costCenterId: number;
-  /** Tax is set on a cost centre, so each run of lines with one tax code gets its own. That keeps their order. */
-  runs: { taxCode: number | undefined; lines: Omit<LineRequest, 'taxRate' | 'options'>[] }[];
+  /** Each run of lines with one tax code gets a cost centre of its own, which keeps their order. */
+  runs: {
+    taxCode: number | undefined;
+    /** Undefined where the tax cannot be foreseen: by Simpro's default, or under a reverse charge. */
+    taxRate?: Decimal | undefined;
+    lines: Omit<LineRequest, 'taxRate' | 'options'>[];
+  }[];
 }
 
 export async function planLineJob(
@@ -59,8 +65,9 @@ export async function planLineJob(
   const runs: LineJob['runs'] = [];
   for (const [index, line] of lines.entries()) {
     const unitPrice = exactAmount(line.unitPrice, currency, ['lines', index, 'unitPrice']);
-    const taxCode = await chooseTaxCode(api, line, index, context);
-    if (runs.length === 0 || runs.at(-1)?.taxCode !== taxCode) runs.push({ taxCode, lines: [] });
+    const code = await chooseTaxCode(api, line, index, context);
+    if (runs.length === 0 || runs.at(-1)?.taxCode !== code?.ID)
+      runs.push({ taxCode: code?.ID, taxRate: code?.ReverseTaxEnabled ? undefined : code?.Rate, lines: [] });
     runs.at(-1)?.lines.push({ description: line.description, quantity: line.quantity, unitPrice });
   }
   return { currency, siteId, costCenterId, runs };
@@ -72,23 +79,29 @@ async function chooseTaxCode(
   { taxRate, options }: LineRequest<SimproLineInput>,
   index: number,
   context: CallContext,
-): Promise<number | undefined> {
+): Promise<TaxCode | undefined> {
   const idField = ['lines', index, 'simpro', 'taxCodeId'];
   const id = ifGiven(options?.taxCodeId, numericId, idField);
   if (id === undefined && taxRate === undefined) return undefined;
-  const listed = await api.host.cached('taxCodes', REFERENCE_TTL_MS, () => readTaxCodes(api, context));
-  // A component is only ever a part of a combined code.
-  const codes = listed.filter((code) => code.Type !== 'Component');
+  const listed = await readTaxCodes(api, context);
+  const codes = listed.filter(({ Archived }) => !Archived);
   const fitting = codes.filter(
     (code) => code.ID === (id ?? code.ID) && compare(code.Rate, taxRate ?? code.Rate) === 0,
   );
-  if (fitting.length === 1) return fitting[0]?.ID;
+  // A reverse charge leaves the tax to the customer, so a rate alone never asks for one.
+  const [chosen, ...others] = fitting.filter((code) => id !== undefined || !code.ReverseTaxEnabled);
+  if (chosen && others.length === 0) return chosen;
   const describe = (some: typeof codes): string =>
     some.map(({ ID, Code, Rate }) => `${Code ?? ''} ${Rate} % (id ${ID})`).join(', ');
-  if (fitting.length > 1)
-    throw invalid(`Several of Simpro's tax codes have this rate. Name one: ${describe(fitting)}.`, idField);
+  if (fitting.length > 0)
+    throw invalid(
+      `The rate alone does not tell which of Simpro's tax codes is meant. Name one: ${describe(fitting)}.`,
+      idField,
+    );
+  if (listed.some(({ ID, Archived }) => ID === id && Archived))
+    throw invalid(`Tax code ${id} is archived. Simpro has in use: ${describe(codes)}.`, idField);
   throw invalid(
-    `None of Simpro's tax codes fits. It has: ${describe(codes)}.`,
+    `None of Simpro's tax codes fits. It has in use: ${describe(codes)}.`,
     id === undefined ? ['lines', index, 'taxRate'] : idField,
   );
 }
@@ -97,7 +110,7 @@ async function chooseTaxCode(
 export async function buildLineJob(
   api: SimproApi,
   plan: LineJob,
-  customerId: number,
+  { customerId, dueOn }: { customerId: number; dueOn: Day },
   steps: Steps,
 ): Promise<Body> {
   const jobId = await createOnce(api, steps, 'job', {
@@ -107,6 +120,8 @@ export async function buildLineJob(
       Customer: customerId,
       Site: plan.siteId,
       Name: 'Invoice lines',
+      // A build can demand one.
+      DueDate: dueOn,
       Notes: markedNotes('', steps.marker),
     },
     search: { filters: { 'Customer.ID': String(customerId) } },
@@ -146,6 +161,8 @@ export async function buildLineJob(
         Description: description,
         SellPriceExDiscount: unitPrice,
         Discount: 0,
+        // The cost centre and the customer have tax codes too, and Simpro does not say which one wins.
+        SalesTaxCode: taxCode,
         Total: { Qty: quantity },
       };
       Items.push({
@@ -158,17 +175,26 @@ export async function buildLineJob(
   return { Jobs: [jobId], PerItem: true, CostCenters: claims };
 }
 
+/** Deletes the job that {@link buildLineJob} made. Its invoice must be gone. */
+export async function deleteLineJob(api: SimproApi, customerId: number, steps: Steps): Promise<void> {
+  const search = { filters: { 'Customer.ID': String(customerId) } };
+  const id = await steps.remember(
+    'own job',
+    async () => (await findCreated(api, steps, 'job', { path: '/jobs/', search })) ?? null,
+  );
+  if (id === null) return;
+  steps.leftBehind(`The invoice is deleted. Simpro job ${id} was made for its lines, and is not invoiced.`);
+  await deleteOnce(api, steps, 'delete job', `/jobs/${id}`);
+}
+
 /** Simpro may accept an item or a claim and ignore a part of it, so its subtotal is the proof. */
-export function assertBillsLines({ runs, currency }: LineJob, subtotal: Decimal): void {
+export function describeWrongSubtotal({ runs, currency }: LineJob, subtotal: Decimal): string | undefined {
   const amounts = runs.flatMap(({ lines }) => lines.map((line) => multiply(line.quantity, line.unitPrice)));
   const digits = minorDigits(currency);
   // A line with a fraction of a minor unit may be rounded either way.
   const rounded = amounts.filter((amount) => fractionDigits(amount) > digits).length;
   const leeway = divide(String(rounded), String(10 ** digits), digits);
-  if (compare(abs(subtract(subtotal, sum(amounts))), leeway) <= 0) return;
+  if (compare(abs(subtract(subtotal, sum(amounts))), leeway) <= 0) return undefined;
   const [billed, asked] = [subtotal, sum(amounts)].map((amount) => money(amount, currency).amount);
-  throw new Refusal(
-    'REJECTED_BY_BACKEND',
-    `Simpro billed ${billed} ${currency} before tax for lines that add up to ${asked}.`,
-  );
+  return `Simpro billed ${billed} ${currency} before tax for lines that add up to ${asked}.`;
 }

@@ -9,7 +9,7 @@ import type { SimproApi } from '../api.js';
 import { claimedItems } from '../mappers/lines.js';
 import * as wire from '../wire.js';
 import type { ClaimBody } from './inputs.js';
-import { withNumbers, type Body } from './steps.js';
+import { readInvoiceRow, withNumbers, type Body } from './steps.js';
 
 /** Changes to one invoice. Each custom field has a route of its own. */
 export interface Patch {
@@ -31,16 +31,17 @@ export async function patch(
     json: Body,
     missing: (row: unknown) => string[],
   ): Promise<void> {
-    const unapplied = async (): Promise<string[]> => missing((await api.get(path, steps.calls)) ?? {});
+    const unapplied = async (): Promise<string[]> => missing(await readInvoiceRow(api, path, steps.calls));
     const send = (): Promise<unknown> => api.write('PATCH', target, withNumbers(json), steps.calls);
     await step(steps, name, send, async () => (await unapplied()).length === 0);
     const ignored = await steps.remember(`${name}, read back`, unapplied);
+    const asked = Object.values(json).filter((value) => value !== undefined);
+    if (ignored.length < asked.length) steps.leftBehind("Some of the invoice's fields were changed.");
     if (ignored.length > 0)
       throw new Refusal(
         'REJECTED_BY_BACKEND',
         `Simpro accepted the request, but did not change: ${ignored.join(', ')}.`,
       );
-    steps.leftBehind("Some of the invoice's fields were changed.");
   }
 
   const sent = Object.entries(body).filter(([, value]) => value !== undefined);
@@ -78,7 +79,7 @@ function shows(row: Body, name: string, sent: unknown, currency: string): boolea
     case 'PaymentTerms':
       return (read as Body | null | undefined)?.DueDate === (sent as Body).DueDate;
     case 'Retainage': {
-      const held = wire.parse(wire.invoiceRest, row, 'invoice').Retainage;
+      const held = wire.parse(wire.invoiceCostCenters, row, 'invoice').Retainage;
       return (sent as Body[]).every(
         ({ JobID, ExTax }) =>
           (held.find((entry) => entry.JobID === JobID)?.ExTax ?? '0') === (toDecimal(ExTax) ?? '0'),

@@ -1,19 +1,23 @@
-import { sign, type Decimal } from '../../../domain/decimal.js';
+import { compare, sign, subtract, type Decimal } from '../../../domain/decimal.js';
+import { BackendError } from '../../../domain/errors.js';
 import { toHtml } from '../../../domain/text.js';
 import type { SimproPaymentInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { ifGiven, invalid, isGiven, numericId } from '../../inputs.js';
 import type { PaymentRequest, Write } from '../../writes.js';
 import { idOfKey, REFERENCE_TTL_MS, type SimproApi } from '../api.js';
+import { factsOf } from '../mappers/standing.js';
 import { PAYMENTS } from '../reads/parts.js';
 import * as wire from '../wire.js';
 import { exactAmount } from './inputs.js';
-import { createOnce, type Body } from './steps.js';
+import { createOnce, readInvoiceRow, type Body } from './steps.js';
 
 interface Plan {
   Payment: Body;
   Notes: string | undefined;
   Invoices: { Invoice: number; Amount: Decimal }[];
+  /** What had been paid on the first invoice. It is not sent. */
+  appliedBefore?: Decimal | undefined;
 }
 
 const METHOD = ['simpro', 'paymentMethodId'];
@@ -45,21 +49,38 @@ export function paymentRecord(api: SimproApi): Write<PaymentRequest<SimproPaymen
         Payment: { PaymentMethod, DepositAccount, Date: paidOn, FinanceCharge, CheckNo: reference },
         Notes: isGiven(options.notes) ? toHtml(options.notes) : undefined,
         Invoices,
+        appliedBefore: allocations[0] && factsOf(allocations[0].invoice).applied,
       };
     },
-    async run(plan, steps) {
+    async run({ appliedBefore, ...plan }, steps) {
+      const [first] = plan.Invoices;
       const id = await createOnce(api, steps, 'payment', {
         path: PAYMENTS.path,
         body: { ...plan, Payment: { ...plan.Payment, Details: steps.marker } },
         search: {
           columns: ['ID', 'Payment'],
-          filters: { [PAYMENTS.filter]: String(plan.Invoices[0]?.Invoice) },
+          filters: { [PAYMENTS.filter]: String(first?.Invoice) },
         },
         isIt: (row) =>
-          wire.parse(wire.payment.pick({ Payment: true }), row, 'payment').Payment.Details === steps.marker,
+          wire.parse(wire.markedPayment, row, 'payment').Payment.Details?.includes(steps.marker) === true,
+        // The list may hide the payment, or Simpro may have cut its marker short. The invoice still shows the money.
+        async confirmAbsent() {
+          if (!first || appliedBefore === undefined) return;
+          const row = await readInvoiceRow(api, `/invoices/${first.Invoice}`, steps.calls);
+          const added = subtract(
+            wire.parse(wire.invoiceHead, row, 'invoice').Total.AmountApplied,
+            appliedBefore,
+          );
+          if (compare(added, first.Amount) < 0) return;
+          throw new BackendError(
+            'BACKEND_BAD_REPLY',
+            `Simpro lists no payment with this write's marker, yet ${added} more has been paid on invoice ${first.Invoice}.`,
+          );
+        },
       });
       return { paymentKey: String(id) };
     },
+    expect: () => ({}),
   };
 }
 

@@ -1,7 +1,9 @@
-import { Refusal } from '../../../domain/errors.js';
+import { BackendError, Refusal } from '../../../domain/errors.js';
 import type { Invoice } from '../../../domain/invoice.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { exactNumber } from '../../../upstream/upstream.js';
+import { parseEach, type Row } from '../../rows.js';
+import { step } from '../../steps.js';
 import type { Steps } from '../../writes.js';
 import type { SimproApi } from '../api.js';
 import { readAll, wellBefore, type Search } from '../reads/search.js';
@@ -17,6 +19,8 @@ interface Creation {
   search?: Partial<Search>;
   /** Whether a listed row is this very record. By default, whether its `Notes` hold the marker. */
   isIt?: (row: unknown) => boolean;
+  /** Throws where other evidence says that the record may be there, though the list does not show it. */
+  confirmAbsent?: () => Promise<void>;
 }
 
 const NUMBER_FIELDS = new Set([
@@ -40,37 +44,61 @@ export function withNumbers(value: unknown, name = ''): unknown {
 }
 
 /** Posts a record once, and gives its id. */
-export function createOnce(
+export function createOnce(api: SimproApi, steps: Steps, name: string, creation: Creation): Promise<number> {
+  return steps.once(name, {
+    async send() {
+      const reply = await api.write('POST', creation.path, withNumbers(creation.body), steps.calls);
+      return wire.parse(wire.identified, reply.json(), 'new record').ID;
+    },
+    find: () => findCreated(api, steps, name, creation),
+  });
+}
+
+/** Undefined only where a whole list of readable rows lacks the record. */
+export async function findCreated(
   api: SimproApi,
   steps: Steps,
   name: string,
-  { path, body, search, isIt }: Creation,
-): Promise<number> {
+  { path, search, isIt, confirmAbsent }: Omit<Creation, 'body'>,
+): Promise<number | undefined> {
   const isMarked = (row: unknown): boolean =>
-    wire.parse(wire.noted, row, name).Notes?.includes(steps.marker) === true;
+    wire.parse(wire.markedRecord, row, name).Notes?.includes(steps.marker) === true;
   const modifiedSince = wellBefore(steps.startedAt.getTime());
-  return steps.once(name, {
-    async send() {
-      const reply = await api.write('POST', path, withNumbers(body), steps.calls);
-      return wire.parse(wire.identified, reply.json(), 'new record').ID;
-    },
-    async find() {
-      const rows = await readAll(
-        api,
-        { path, columns: ['ID', 'Notes'], modifiedSince, ...search },
-        steps.calls,
-      );
-      return wire.idOf(rows.find(isIt ?? isMarked));
-    },
+  const rows = await readAll(api, { path, columns: ['ID', 'Notes'], modifiedSince, ...search }, steps.calls);
+  const { records, problems } = parseEach(rows, (row) => {
+    const { ID } = wire.parse(wire.identified, row, name);
+    return (isIt ?? isMarked)(row) ? ID : null;
   });
+  if (records.length > 0) return records[0] ?? undefined;
+  if (problems[0] !== undefined) throw new BackendError('BACKEND_BAD_REPLY', problems[0]);
+  await confirmAbsent?.();
+  return undefined;
+}
+
+/** Deletes a record once. Only its own route can say that it is gone. */
+export function deleteOnce(api: SimproApi, steps: Steps, name: string, path: string): Promise<undefined> {
+  const isGone = async (): Promise<boolean> => {
+    const row = await api.get(path, steps.calls);
+    if (row !== null) wire.parse(wire.identified, row, 'record');
+    return row === null;
+  };
+  return step(steps, name, () => api.write('DELETE', path, undefined, steps.calls), isGone);
+}
+
+/** An invoice on a known route. Throws where it is gone or cannot be read. */
+export async function readInvoiceRow(api: SimproApi, path: string, context: CallContext): Promise<Row> {
+  const row = await api.get(path, context);
+  if (row === null) throw new Refusal('NOT_FOUND', 'The invoice no longer exists.', ['id']);
+  wire.parse(wire.invoiceHead, row, 'invoice');
+  return row;
 }
 
 /** The invoice as it is now, and its route: a retainage claim has one of its own. */
 export async function locateInvoice(
   api: SimproApi,
-  invoice: Invoice,
+  invoice: Pick<Invoice, 'externalId'>,
   context: CallContext,
-): Promise<{ path: string; row: unknown }> {
+): Promise<{ path: string; row: Row }> {
   const found = await api.locate(`/invoices/${invoice.externalId}`, context);
   if (!found) throw new Refusal('NOT_FOUND', 'The invoice no longer exists.', ['id']);
   return found;

@@ -1,18 +1,18 @@
-import { Refusal } from '../../../domain/errors.js';
+import { add, sign } from '../../../domain/decimal.js';
+import { BackendError, Refusal } from '../../../domain/errors.js';
 import type { Invoice } from '../../../domain/invoice.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { unwrap } from '../../batch.js';
-import { step } from '../../steps.js';
 import type { InvoiceRequest, Write } from '../../writes.js';
 import { idOfKey, type SimproApi } from '../api.js';
+import { claimedItems } from '../mappers/lines.js';
+import { factsOf, toStanding } from '../mappers/standing.js';
 import { getInvoices, HEAD_ONLY } from '../reads/invoices.js';
 import { loadCreditNotes } from '../reads/parts.js';
-import { factsOf, toStanding } from '../mappers/standing.js';
 import * as wire from '../wire.js';
+import { toCurrentClaim, type ClaimBody } from './inputs.js';
 import { patch, type Patch } from './patch.js';
-import { createOnce, locateInvoice, type Body } from './steps.js';
-
-const voiding = wire.creditNote.pick({ Type: true, Stage: true }).extend(wire.creditNoteTarget.shape);
+import { createOnce, deleteOnce, locateInvoice, type Body } from './steps.js';
 
 export function invoiceIssue(api: SimproApi): Write<InvoiceRequest, Patch> {
   return {
@@ -23,16 +23,15 @@ export function invoiceIssue(api: SimproApi): Write<InvoiceRequest, Patch> {
       customFields: [],
     }),
     run: (plan, steps) => patch(api, plan, steps),
+    expect: () => ({}),
   };
 }
 
 export function invoiceDelete(api: SimproApi): Write<InvoiceRequest, string> {
   return {
     plan: ({ invoice }, { calls }) => locatePath(api, invoice, calls),
-    async run(path, steps) {
-      const isGone = async (): Promise<boolean> => (await api.get(path, steps.calls)) === null;
-      return step(steps, 'delete', () => api.write('DELETE', path, undefined, steps.calls), isGone);
-    },
+    run: (path, steps) => deleteOnce(api, steps, 'delete', path),
+    expect: () => ({}),
   };
 }
 
@@ -41,18 +40,15 @@ export function invoiceVoid(api: SimproApi): Write<InvoiceRequest, Body> {
   return {
     async plan({ invoice }, context) {
       const { row } = await locateInvoice(api, invoice, context.calls);
-      const CostCenters = wire
-        .parse(wire.invoiceCostCenters, row, 'invoice')
-        .CostCenters.map(({ ID, Claim, Total }) => {
-          const claim = Claim ?? Total;
-          return { ID, Claim: claim ? { ExTax: claim.ExTax, IncTax: claim.IncTax } : undefined };
-        });
+      const { PerItem, CostCenters } = wire.parse(wire.invoiceCostCenters, row, 'invoice');
+      const today = await context.today();
       return {
         Type: 'Void',
         Stage: 'Approved',
         InvoiceNo: idOfKey(invoice.key),
-        DateIssued: await context.today(),
-        CostCenters,
+        DateIssued: invoice.issuedOn && invoice.issuedOn > today ? invoice.issuedOn : today,
+        PerItem,
+        CostCenters: CostCenters.flatMap((center) => toCredit(center, PerItem, invoice)),
       };
     },
     async run(body, steps) {
@@ -60,14 +56,23 @@ export function invoiceVoid(api: SimproApi): Write<InvoiceRequest, Body> {
         path: '/creditNotes/',
         body,
         search: {
-          columns: ['ID', ...Object.keys(voiding.shape)],
+          columns: ['ID', ...Object.keys(wire.creditNoteState.shape)],
           filters: { InvoiceNo: String(body.InvoiceNo) },
         },
         // An invoice is voided only once, so the note needs no marker, which would print on it.
         isIt: (row) =>
-          Object.entries(wire.parse(voiding, row, 'credit note')).every(
+          Object.entries(wire.parse(wire.creditNoteState, row, 'credit note')).every(
             ([name, value]) => body[name] === value,
           ),
+        async confirmAbsent() {
+          const { row } = await locateInvoice(api, { externalId: String(body.InvoiceNo) }, steps.calls);
+          const { IncTax, AmountApplied, BalanceDue } = wire.parse(wire.invoiceHead, row, 'invoice').Total;
+          if (sign(IncTax) > 0 && sign(add(AmountApplied, BalanceDue)) <= 0)
+            throw new BackendError(
+              'BACKEND_BAD_REPLY',
+              'Simpro lists no void for the invoice, yet shows it credited in full.',
+            );
+        },
       });
       steps.leftBehind(`Simpro credit note ${id} is made for this invoice.`);
       if (!(await steps.remember('is void', () => isVoid(api, Number(body.InvoiceNo), steps.calls)))) {
@@ -79,7 +84,15 @@ export function invoiceVoid(api: SimproApi): Write<InvoiceRequest, Body> {
       steps.leftBehind(null);
       return undefined;
     },
+    expect: () => ({}),
   };
+}
+
+/** Credits a cost centre in the form that billed it: by item, whole on a tax invoice, or else by its claim. */
+function toCredit(center: wire.WireCostCenter, perItem: boolean, { kind }: Invoice): ClaimBody | [] {
+  if (perItem) return claimedItems(center).length > 0 ? toCurrentClaim(center, true) : [];
+  const claim = kind === 'STANDARD' ? null : (center.Claim ?? center.Total);
+  return { ID: center.ID, ...(claim && { Claim: { ExTax: claim.ExTax, IncTax: claim.IncTax } }) };
 }
 
 /** Simpro may keep the note pending, or make it for less than the whole invoice. */

@@ -4,30 +4,37 @@ import type { SimproInvoiceUpdateInput as Options } from '../../../generated/sch
 import { invalid, isGiven, numericId } from '../../inputs.js';
 import type { UpdateRequest, Write } from '../../writes.js';
 import type { SimproApi } from '../api.js';
-import { TYPES } from '../reads/invoices.js';
-import { claimedItems } from '../mappers/lines.js';
+import { TYPES } from '../mappers/invoice.js';
 import { markedNotes } from '../mappers/marker.js';
 import { factsOf, jobIdsOf } from '../mappers/standing.js';
 import * as wire from '../wire.js';
+import { expectUpdate } from './expectations.js';
 import {
   assertDistinct,
+  assertFitsRetainageClaim,
   claimsBody,
   headerBody,
   retainageBody,
   termsBody,
-  type ClaimBody,
+  toCurrentClaim,
 } from './inputs.js';
 import { patch, type Patch } from './patch.js';
+import { restoreInvoice, saveInvoice, type SavedInvoice } from './restore.js';
 import { locateInvoice, type Body } from './steps.js';
 
-export function invoiceUpdate(api: SimproApi): Write<UpdateRequest<Options>, Patch> {
+export function invoiceUpdate(
+  api: SimproApi,
+): Write<UpdateRequest<Options>, Patch & { before: SavedInvoice }> {
   return {
     async plan(request, { calls }) {
       const { invoice, note } = request;
       const options = request.options ?? {};
+      const { isRetainage } = factsOf(invoice);
+      if (isRetainage) assertFitsRetainageClaim(options);
       const { path, row } = await locateInvoice(api, invoice, calls);
       const body = {
         ...headerBody(options),
+        ...(isRetainage && { CISDeductionRate: undefined }),
         ...datesBody(request),
         ...valueBody(request, row),
         Notes: note === undefined ? undefined : markedNotes(note, factsOf(invoice).marker),
@@ -37,9 +44,15 @@ export function invoiceUpdate(api: SimproApi): Write<UpdateRequest<Options>, Pat
         currency: invoice.currency,
         body,
         customFields: customFieldChanges(invoice, options, row),
+        before: saveInvoice(row),
       };
     },
     run: (plan, steps) => patch(api, plan, steps),
+    expect: expectUpdate,
+    async undo({ path, before }, steps) {
+      await restoreInvoice(api, path, before, steps);
+      return true;
+    },
   };
 }
 
@@ -75,7 +88,7 @@ function valueBody({ invoice, options = {} }: UpdateRequest<Options>, row: unkno
       'convertTo',
     ]);
   }
-  const { PerItem, CostCenters } = wire.parse(wire.invoiceCostCenters, row, 'invoice');
+  const { PerItem, CostCenters, Retainage } = wire.parse(wire.invoiceCostCenters, row, 'invoice');
   // An approved request would become a debt at once, and that is the job of invoiceIssue.
   const body: Body = convertTo ? { Type: TYPES[convertTo], Stage: 'Pending' } : {};
   if (claims) {
@@ -87,7 +100,7 @@ function valueBody({ invoice, options = {} }: UpdateRequest<Options>, row: unkno
       );
     }
     const others = CostCenters.filter((center) => !asked.some(({ ID }) => ID === center.ID));
-    body.CostCenters = [...others.map((center) => currentClaim(center, PerItem)), ...asked];
+    body.CostCenters = [...others.map((center) => toCurrentClaim(center, PerItem)), ...asked];
   }
   if (retainage) {
     const asked = retainageBody(retainage, {
@@ -95,21 +108,10 @@ function valueBody({ invoice, options = {} }: UpdateRequest<Options>, row: unkno
       perItem: PerItem,
       currency: invoice.currency,
     });
-    const others = wire
-      .parse(wire.invoiceRest, row, 'invoice')
-      .Retainage.filter((held) => !asked.some(({ JobID }) => JobID === held.JobID));
+    const others = Retainage.filter((held) => !asked.some(({ JobID }) => JobID === held.JobID));
     body.Retainage = [...others.map(({ JobID, ExTax }) => ({ JobID, ExTax })), ...asked];
   }
   return body;
-}
-
-function currentClaim(center: wire.WireCostCenter, perItem: boolean): ClaimBody {
-  if (perItem)
-    return {
-      ID: center.ID,
-      Items: claimedItems(center).map(({ ID, claimed }) => ({ ID, Quantity: claimed })),
-    };
-  return { ID: center.ID, Claim: { ExTax: center.Claim?.ExTax ?? '0' } };
 }
 
 function customFieldChanges(

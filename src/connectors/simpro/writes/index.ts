@@ -1,0 +1,19 @@
+import type { Writes } from '../../writes.js';
+import type { SimproApi } from '../api.js';
+import { invoiceCreate } from './create.js';
+import { customerCreate } from './customer.js';
+import { paymentRecord } from './payment.js';
+import { invoiceDelete, invoiceIssue, invoiceVoid } from './transitions.js';
+import { invoiceUpdate } from './update.js';
+
+export function createWrites(api: SimproApi): Writes {
+  return {
+    invoiceCreate: invoiceCreate(api),
+    invoiceUpdate: invoiceUpdate(api),
+    invoiceIssue: invoiceIssue(api),
+    invoiceDelete: invoiceDelete(api),
+    invoiceVoid: invoiceVoid(api),
+    paymentRecord: paymentRecord(api),
+    customerCreate: customerCreate(api),
+  };
+}
