@@ -58,22 +58,19 @@ describe('an invoice', () => {
     });
   });
 
-  test("has Simpro's own figures, and they add up but for retention", async () => {
+  test("has Simpro's own figures, and they add up, with retention too", async () => {
     const world = await simproWorld();
-    const own = (
-      await world.direct('GET', '/invoices/?pageSize=250&columns=ID,Total,Currency,Retainage,IsRetainage')
-    ).body;
+    const own = (await world.direct('GET', '/invoices/?pageSize=250&columns=ID,Total,Currency')).body;
     const invoices = await world.allInvoices(`${FIGURES} discrepancies { code }`);
     expect(invoices).toHaveLength(60);
-    for (const { ID, Total, Currency, Retainage, IsRetainage } of own) {
+    for (const { ID, Total, Currency } of own) {
       const invoice = invoices.find(({ number }) => number === String(ID));
       const amounts = ['subtotal', 'tax', 'total', 'amountPaid', 'amountDue'].map(
         (name) => invoice[name].amount,
       );
       const stated = [Total.ExTax, Total.Tax, Total.IncTax, Total.AmountApplied, Total.BalanceDue];
       expect(amounts).toEqual(stated.map((amount) => amount.toFixed(Currency === 'JPY' ? 0 : 2)));
-      const gaps = Retainage.length > 0 || IsRetainage ? ['LINES_SUBTOTAL', 'LINES_TAX'] : [];
-      expect(invoice.discrepancies.map(({ code }) => code)).toEqual(gaps);
+      expect(invoice.discrepancies).toEqual([]);
     }
   });
 
@@ -381,7 +378,16 @@ describe('odd replies', () => {
   test('rows that lack optional fields, or have unknown ones, still come', async () => {
     const world = await simproWorld();
     world.rewrite(LIST, (row) => {
-      for (const name of ['Notes', 'PaymentTerms', 'Currency', 'CustomFields', 'Period', 'CostCenters'])
+      for (const name of [
+        'Notes',
+        'PaymentTerms',
+        'Currency',
+        'CustomFields',
+        'Period',
+        'CostCenters',
+        'Retainage',
+        'IsRetainage',
+      ])
         delete row[name];
       Object.assign(row, { RecurringInvoice: [], Type: 'Novel', Novelty: { a: 1 } });
     });

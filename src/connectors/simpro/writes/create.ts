@@ -4,6 +4,7 @@ import { Refusal } from '../../../domain/errors.js';
 import type { SimproInvoiceCreateInput, SimproLineInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { unwrap } from '../../batch.js';
+import { comparableText } from '../../expectation.js';
 import { invalid, isGiven } from '../../inputs.js';
 import { tidyUp } from '../../steps.js';
 import type { CreateRequest, Steps, Write } from '../../writes.js';
@@ -107,7 +108,9 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
     async run(plan, steps) {
       const { path, customerId, note, body, lineJob, jobDueOn: dueOn = String(body.DateIssued) } = plan;
       const work = lineJob && (await buildLineJob(api, lineJob, { customerId, dueOn }, steps));
+      let isFresh = false;
       const id = await createOnce(api, steps, 'invoice', {
+        onSend: () => (isFresh = true),
         path,
         body: { ...body, ...work, Notes: markedNotes(note, steps.marker) },
         search: { filters: { 'Customer.ID': String(customerId) } },
@@ -118,10 +121,12 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
       // The footnote prints on the invoice. It is read first, as someone may have changed it while a reply was lost.
       const row = await api.get(path + id, steps.calls, { columns: 'ID,Notes,Total' });
       const made = row === null ? null : wire.parse(wire.newInvoice, row, 'invoice');
-      const subtotal = await steps.remember('subtotal', () => Promise.resolve(made?.Total.ExTax ?? null));
       const Notes = splitNotes(made?.Notes ?? null).html;
+      const fault = await steps.remember('fault', () => {
+        const wrongSubtotal = made && lineJob && describeWrongSubtotal(lineJob, made.Total.ExTax);
+        return Promise.resolve(wrongSubtotal ?? (made && isFresh ? describeLostNote(note, Notes) : null));
+      });
       await tidyUp(steps, 'unmark', () => api.write('PATCH', path + id, { Notes }, steps.calls));
-      const fault = lineJob && subtotal !== null ? describeWrongSubtotal(lineJob, subtotal) : undefined;
       if (fault) {
         const isDeleted = await deleteDraft(api, plan, id, steps).catch((error: unknown) => {
           if (error instanceof Refusal) return false;
@@ -141,6 +146,12 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
 
     undo: async (plan, steps, { invoiceKey }) => deleteDraft(api, plan, idOfKey(unwrap(invoiceKey)), steps),
   };
+}
+
+/** A build may add its own text to the footnote, such as its bank details. */
+function describeLostNote(note: string | undefined, html: string): string | null {
+  const isKept = (comparableText({ html }) ?? '').includes(comparableText(note ?? null) ?? '');
+  return isKept ? null : 'Simpro did not keep the whole note.';
 }
 
 /** Deletes a new invoice, and the job that was made for it. False where it is approved, or may have been worked on. */

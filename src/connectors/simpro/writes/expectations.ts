@@ -81,6 +81,7 @@ export interface CreateTerms {
   centerValues: Record<string, Decimal>;
 }
 
+/** The note is compared as the create runs, since Simpro may add to it. */
 export function expectCreate(
   { options = {} }: CreateRequest<SimproInvoiceCreateInput>,
   terms: CreateTerms,
@@ -89,11 +90,11 @@ export function expectCreate(
   if (terms.lineJob) {
     const taxes = expectTaxes(terms.lineJob, isGiven(options.cisDeductionRate));
     // Simpro tells a line's tax, and never its rate.
-    return { values: { ...values, ...taxes }, mayChange: ['lines.*.taxRate', 'total'] };
+    return { values: { ...values, ...taxes }, mayChange: ['note', 'lines.*.taxRate', 'total'] };
   }
   values.jobs = [...(options.jobs ?? [])].sort().join(', ');
   if (isGiven(options.releaseRetainage)) values.subtotal = options.releaseRetainage;
-  return { values: { ...values, ...expectClaims(terms) } };
+  return { values: { ...values, ...expectClaims(terms) }, mayChange: ['note'] };
 }
 
 /** The values that a PATCH was sent are compared as it runs. This adds what follows from them. */

@@ -9,6 +9,7 @@ import type { SimproApi } from '../api.js';
 import { claimedItems } from '../mappers/lines.js';
 import * as wire from '../wire.js';
 import type { ClaimBody } from './inputs.js';
+import { restoreInvoice, type SavedInvoice } from './restore.js';
 import { readInvoiceRow, withNumbers, type Body } from './steps.js';
 
 /** Changes to one invoice. Each custom field has a route of its own. */
@@ -17,13 +18,19 @@ export interface Patch {
   currency: string;
   body: Body;
   customFields: { path: string; id: number; value: string }[];
+  /** What to go back to where Simpro takes only a part. */
+  before?: SavedInvoice;
 }
 
 export async function patch(
   api: SimproApi,
-  { path, currency, body, customFields }: Patch,
+  { path, currency, body, customFields, before }: Patch,
   steps: Steps,
 ): Promise<undefined> {
+  /** False on a resumed run: the invoice was not locked meanwhile, so restoring it could undo another's edit. */
+  let isFresh = false;
+  let changes = 0;
+
   /** Simpro is known to answer 204 and change nothing, so the invoice itself is the proof, after a lost reply or not. */
   async function change(
     name: string,
@@ -32,16 +39,28 @@ export async function patch(
     missing: (row: unknown) => string[],
   ): Promise<void> {
     const unapplied = async (): Promise<string[]> => missing(await readInvoiceRow(api, path, steps.calls));
-    const send = (): Promise<unknown> => api.write('PATCH', target, withNumbers(json), steps.calls);
+    const isFirst = changes++ === 0;
+    const send = (): Promise<unknown> => {
+      isFresh ||= isFirst;
+      return api.write('PATCH', target, withNumbers(json), steps.calls);
+    };
     await step(steps, name, send, async () => (await unapplied()).length === 0);
     const ignored = await steps.remember(`${name}, read back`, unapplied);
     const asked = Object.values(json).filter((value) => value !== undefined);
     if (ignored.length < asked.length) steps.leftBehind("Some of the invoice's fields were changed.");
-    if (ignored.length > 0)
-      throw new Refusal(
-        'REJECTED_BY_BACKEND',
-        `Simpro accepted the request, but did not change: ${ignored.join(', ')}.`,
-      );
+    if (ignored.length === 0) return;
+    let message = `Simpro accepted the request, but did not change: ${ignored.join(', ')}.`;
+    if (before && (await steps.remember('may restore', () => Promise.resolve(isFresh)))) {
+      try {
+        await restoreInvoice(api, path, before, steps);
+        steps.leftBehind(null);
+        message += ' The invoice is as it was before.';
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        message += ` It could not be undone: ${error.message}`;
+      }
+    }
+    throw new Refusal('REJECTED_BY_BACKEND', message);
   }
 
   const sent = Object.entries(body).filter(([, value]) => value !== undefined);

@@ -21,6 +21,8 @@ interface Creation {
   isIt?: (row: unknown) => boolean;
   /** Throws where other evidence says that the record may be there, though the list does not show it. */
   confirmAbsent?: () => Promise<void>;
+  /** Called where this run sends the record, and does not resume an earlier one. */
+  onSend?: () => void;
 }
 
 const NUMBER_FIELDS = new Set([
@@ -47,6 +49,7 @@ export function withNumbers(value: unknown, name = ''): unknown {
 export function createOnce(api: SimproApi, steps: Steps, name: string, creation: Creation): Promise<number> {
   return steps.once(name, {
     async send() {
+      creation.onSend?.();
       const reply = await api.write('POST', creation.path, withNumbers(creation.body), steps.calls);
       return wire.parse(wire.identified, reply.json(), 'new record').ID;
     },
