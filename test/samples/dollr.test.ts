@@ -132,10 +132,24 @@ describe("the connector, fed the vendor's samples", () => {
   });
 
   test("sends the vendor's example requests, and reads the replies", async () => {
-    const { counterparty } = sample('invoice-retrieve.shape');
+    // Each write is read back, so the vendor's placeholders are filled with the vendor's examples.
+    const shape = sample('invoice-retrieve.shape');
+    const counterparty = {
+      ...shape.counterparty,
+      ...sample('counterparty.response'),
+      party: sample('party.response'),
+    };
     const world = await servingSamples({
       'GET /v1/parties/list': [],
-      'GET /v1/counterparties/retrieve/{id}': { ...counterparty, id: 15 },
+      'GET /v1/counterparties/retrieve/{id}': counterparty,
+      [RETRIEVE]: {
+        ...shape,
+        ...sample('invoice-create.request'),
+        status: 'IDLE',
+        total_amount: 250,
+        counterparty,
+        invoice_items: [{ ...shape.invoice_items[0], ...sample('item-add.request') }],
+      },
     });
     const { customer } = await world.write(
       'customerCreate',
