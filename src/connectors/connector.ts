@@ -6,6 +6,7 @@ import type { Invoice, InvoiceParts, InvoiceWith, Part, Want } from '../domain/i
 import type { InvoiceSort, Start } from '../domain/order.js';
 import type { Problem } from '../domain/problems.js';
 import type { Account } from '../domain/payments.js';
+import type { Seller } from '../domain/seller.js';
 import type { StateTable } from '../domain/state-table.js';
 import type { CallContext } from '../upstream/call-context.js';
 import type { ApiOptions, Upstream } from '../upstream/upstream.js';
@@ -105,6 +106,8 @@ export interface Connector {
   movements?(invoices: readonly InvoiceFigures[], context: CallContext): Batch<Movement[]>;
   /** For a provider that books payments and credit on the customer's account first. Null where it is gone. */
   getAccounts?(customerKeys: readonly string[], context: CallContext): Batch<Account | null>;
+  /** What the backend tells of the business that issues its invoices. The configuration fills the gaps. */
+  seller?(context: CallContext): Promise<Partial<Seller>>;
   /** Null where the invoice has none. */
   pdf?(invoice: Invoice, context: CallContext): Promise<Uint8Array | null>;
 

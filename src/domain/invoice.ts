@@ -109,11 +109,15 @@ export interface Totals {
   adjustments?: TotalAdjustment[];
   /** Give these where the lines cost a call, or do not tell net and tax by rate. */
   taxShares?: TaxShare[];
+  /** On an invoice in a foreign currency: its tax as the backend books it in the seller's own. */
+  taxInHomeCurrency?: Money;
 }
 
 export interface TotalAdjustment {
   description: string;
   amount: Money;
+  /** On a discount or a charge: the tax rate that it falls under, `0` if untaxed. Never on a tax or a withholding. */
+  taxRate?: Decimal;
 }
 
 /** The part of an invoice that has one tax rate and one cost centre. `net` is after discounts, and without tax. */
@@ -131,6 +135,8 @@ export interface InvoiceLine {
   quantity: Decimal | null;
   unitPrice: Money | null;
   taxRate: Decimal | null;
+  /** The backend's name for the line's tax treatment, by which settings tell one zero rate from another. */
+  taxCode?: string;
   discountPercent?: Decimal | null;
   /** Set where the line uses the customer's credit: that credit's key. */
   creditKey?: string;
