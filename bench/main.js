@@ -2,6 +2,7 @@ import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { compare } from './parts/compare.js';
 import { depth } from './parts/depth.js';
+import { fairness } from './parts/fairness.js';
 import { memory } from './parts/memory.js';
 import { realDolibarr } from './parts/real-dolibarr.js';
 import { roundTrips } from './parts/round-trips.js';
@@ -15,6 +16,7 @@ const PARTS = {
   'round-trips': roundTrips,
   depth,
   memory,
+  fairness,
   size,
   dolibarr: realDolibarr,
 };
@@ -23,6 +25,7 @@ const USAGE = `Usage: npm run bench -- [--quick] [--rounds N] [--profile FOLDER]
 
   PART       ${Object.keys(PARTS).join(', ')}
              With none, all of them; "dolibarr" only where DOLIBARR_URL and DOLIBARR_KEY are set.
+             "fairness" uses the PostgreSQL at POSTGRES_URL, where that is set.
   --quick    a smoke test: it checks the answers, and its figures mean little
   --rounds   how often each server is measured (5)
   --profile  write a CPU profile of the gateway for each workload`;

@@ -27,15 +27,26 @@ function watch(name, child) {
   return child;
 }
 
+async function stop(child) {
+  running.delete(child);
+  child.kill('SIGTERM');
+  // Mesh takes SIGTERM and stays.
+  const force = setTimeout(() => child.kill('SIGKILL'), 3000);
+  await once(child, 'exit');
+  clearTimeout(force);
+}
+
 export async function stopAll() {
-  for (const child of [...running].reverse()) {
-    running.delete(child);
-    child.kill('SIGTERM');
-    // Mesh takes SIGTERM and stays.
-    const force = setTimeout(() => child.kill('SIGKILL'), 3000);
-    await once(child, 'exit');
-    clearTimeout(force);
-  }
+  for (const child of [...running].reverse()) await stop(child);
+}
+
+export async function startHostileCaller(options) {
+  const child = watch(
+    'The hostile caller',
+    fork(pathOf('rig/hostile-process.js'), [JSON.stringify(options)]),
+  );
+  await once(child, 'message');
+  return { stop: () => stop(child) };
 }
 
 /** Sandboxes with `invoices` each. `backends` is their part of a configuration. */

@@ -23,8 +23,10 @@ export {
   InvoiceVoidDocument,
   InvoicesDocument,
   OperationDocument,
+  OperationSettleDocument,
   PaymentRecordDocument,
   PaymentUpdateDocument,
+  UncertainOperationsDocument,
   ViewerDocument,
 } from '../generated/documents.js';
 export type {
@@ -47,7 +49,9 @@ export type {
   InvoiceStatus,
   InvoiceSummaryFragment as InvoiceSummary,
   InvoiceUpdateInput,
+  LookupResult,
   MoneyFragment as Money,
+  OperationSettleInput,
   OperationState,
   PaymentRecordInput,
   PaymentStatus,

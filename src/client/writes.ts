@@ -94,7 +94,7 @@ function neverBegan({ errors, status = 0 }: Reply): boolean {
   return errors.every(({ path, extensions: { code = '' } = {} }) =>
     path
       ? path.length === 1 && TURNED_AWAY.includes(code)
-      : code === 'SHUTTING_DOWN' || (status >= 400 && status < 500 && status !== 408),
+      : ['SHUTTING_DOWN', 'OVERLOADED'].includes(code) || (status >= 400 && status < 500 && status !== 408),
   );
 }
 

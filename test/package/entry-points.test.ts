@@ -18,7 +18,7 @@ test('the public names change only on purpose', () => {
     conformance: namesOf(conformance),
   }).toMatchInlineSnapshot(`
     {
-      "client": "AgedReceivablesDocument CustomerCreateDocument CustomersDocument DepositApplyDocument DiscountApplyDocument IncompleteError InvoiceCreateDocument InvoiceDeleteDocument InvoiceDocument InvoiceIssueDocument InvoiceLineAddDocument InvoiceLineRemoveDocument InvoiceLineUpdateDocument InvoiceMarkPaidDocument InvoiceMarkUnpaidDocument InvoiceRevertToDraftDocument InvoiceUpdateDocument InvoiceVoidDocument InvoicesDocument OperationDocument PaymentRecordDocument PaymentUpdateDocument RefusedError RequestError UnsettledError ViewerDocument createClient",
+      "client": "AgedReceivablesDocument CustomerCreateDocument CustomersDocument DepositApplyDocument DiscountApplyDocument IncompleteError InvoiceCreateDocument InvoiceDeleteDocument InvoiceDocument InvoiceIssueDocument InvoiceLineAddDocument InvoiceLineRemoveDocument InvoiceLineUpdateDocument InvoiceMarkPaidDocument InvoiceMarkUnpaidDocument InvoiceRevertToDraftDocument InvoiceUpdateDocument InvoiceVoidDocument InvoicesDocument OperationDocument OperationSettleDocument PaymentRecordDocument PaymentUpdateDocument RefusedError RequestError UncertainOperationsDocument UnsettledError ViewerDocument createClient",
       "codegen": "scalars schema",
       "conformance": "conformanceChecks runCheck runConformance",
       "decimal": "add compare divide fractionDigits multiply negate parse subtract sum",

@@ -89,3 +89,12 @@ test.each([
   const world = await setUp(DOLIBARR, { changes: { webhooks: [{ ...webhook, ...fault }] } });
   await expect(world.start()).rejects.toThrow(advice);
 });
+
+test('deliveries that hang hold up no other for their receiver', async () => {
+  const HANGING = 9;
+  const receiver = await startReceiver((attempt) => (attempt < HANGING ? null : 204));
+  const changes = { webhooks: [receiver.webhook], webhookTimeoutMs: 600_000 };
+  const gateway = await (await setUp(DOLIBARR, { changes })).start();
+  for (let made = 0; made < HANGING + 5; made++) await create(gateway, 'dolibarr');
+  await eventually(() => expect(receiver.ids()).toHaveLength(5));
+});

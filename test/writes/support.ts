@@ -69,12 +69,20 @@ export async function setUp(provider = 'dolibarr') {
       idempotencyKey,
       allocations: [{ invoice: (await office.createOpen()).id, amount }],
     }),
-    async start({ operations = {}, settings = {}, id = provider, storeUrl = store, ...options } = {}) {
+    async start({
+      operations = {},
+      settings = {},
+      id = provider,
+      storeUrl = store,
+      limits = {},
+      ...options
+    } = {}) {
       const backends = { [id]: { ...wire.backends[provider], ...settings } };
       const customer = { name: 'customer', key: keyOf('customer'), customers: [office.facts.customer] };
       const config = {
         backends,
         store: storeUrl,
+        limits,
         auth: { apiKeys: [...auth.apiKeys, ...(id === provider ? [customer] : [])] },
         operations: { reconcileMs: 3_600_000, ...operations },
       };
