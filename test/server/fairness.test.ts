@@ -3,7 +3,7 @@ import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { eventually, latch, payable, setUp } from '../sync/support.js';
-import { bearer, memoryLogger, PAY, post, send } from './support.js';
+import { bearer, memoryLogger, PAY, post } from './support.js';
 
 // What is refused, and what passes. How long each takes is in the benchmark's part "fairness".
 
@@ -64,7 +64,7 @@ describe('a caller with more requests than can be served', () => {
         expect(paymentRecord.operation.state).toBe('SUCCEEDED');
       }
       for (const route of ['healthz', 'readyz'])
-        expect((await send(`${gateway.url}/${route}`)).status).toBe(200);
+        expect((await fetch(`${gateway.url}/${route}`)).status).toBe(200);
       expect((await ask('other', `{ invoice(id: "${invoice}") { id } }`)).data.invoice.id).toBe(invoice);
       expect(answered).toHaveLength(3);
 
