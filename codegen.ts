@@ -52,6 +52,7 @@ const config: CodegenConfig = {
             'InvoicePayload',
             'InvoiceDeletePayload',
             'PaymentPayload',
+            'CreditNotePayload',
             'CustomerPayload',
             'OperationPayload',
           ]

@@ -70,6 +70,7 @@ export type {
   CreateRequest,
   CreditRequest,
   CustomerRequest,
+  CustomerUpdateRequest,
   InvoiceRequest,
   LineAddRequest,
   LineRemoveRequest,
@@ -86,6 +87,17 @@ export type {
   WriteResult,
   Writes,
 } from './connectors/writes.js';
+export type { Catalog, ProductPage, ProductQuery } from './connectors/catalog.js';
+export type {
+  AccountPaymentRequest,
+  CreditNoteRequest,
+  CreditNoteWrite,
+  PaymentReverseRequest,
+  PaymentReverseWrite,
+  WriteOffRequest,
+} from './connectors/corrections.js';
+export type { InputSupport } from './connectors/input-support.js';
+export type { CostCenterOption, PaymentMethod, Product, TaxRate } from './domain/catalog.js';
 export type { Expectation, Expected, OwnSnapshot, Snapshot } from './connectors/expectation.js';
 export type { Address, Customer, CustomerPart } from './domain/customer.js';
 export type { Day } from './domain/day.js';

@@ -15,6 +15,10 @@ const TAIL = `
 # The record of writes, and the index. For several replicas: postgres://user:password@host/database
 store: sqlite:./data/gateway.db
 
+# Doubtful input, such as a payment dated in the future, is refused until its caller confirms it. Or: warn
+operations:
+  doubtfulInput: refuse
+
 # Without "auth" the gateway listens on loopback only. Callers send "Authorization: Bearer KEY".
 # auth:
 #   apiKeys:

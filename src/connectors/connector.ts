@@ -10,7 +10,9 @@ import type { Seller } from '../domain/seller.js';
 import type { StateTable } from '../domain/state-table.js';
 import type { CallContext } from '../upstream/call-context.js';
 import type { ApiOptions, Upstream } from '../upstream/upstream.js';
+import type { Catalog } from './catalog.js';
 import type { OwnSnapshot } from './expectation.js';
+import type { InputSupport } from './input-support.js';
 import type { Writes } from './writes.js';
 
 /** A kind of system. */
@@ -78,6 +80,10 @@ export interface Connector {
   stateTable: StateTable;
   writes: Writes;
   snapshot?: OwnSnapshot;
+  inputs?: InputSupport;
+  catalog?: Catalog;
+  /** Of a new invoice whose caller names none. The core needs it to round a line that it rewrites. */
+  defaultCurrency?(customer: Customer, context: CallContext): Promise<string>;
 
   /** Whether this connector could have made the key. No other key ever reaches it. */
   isKey(type: 'Invoice' | 'Customer', key: string): boolean;

@@ -6,11 +6,15 @@ import { plainText, type RichText } from '../domain/text.js';
  * A record's values by name, as the core compares them before and after a write. Numbers have no needless zeros.
  *
  * - An invoice: `exists`, `status`, `kind`, `number`, `customer`, `currency`, `issuedOn`, `dueOn`, `note`, `noteHtml`,
- *   `subtotal`, `tax`, `total`, `amountDue`, `lineCount`, and `lines.KEY.` with `description`, `descriptionHtml`,
+ *   `purchaseOrder`, `subtotal`, `tax`, `total`, `amountDue`, `lineCount`, and `lines.KEY.` with `description`, `descriptionHtml`,
  *   `quantity`, `unitPrice`, `taxRate`, `discountPercent`, `subtotal`, `tax` or `total`. The lines that a write added
  *   have the keys `new1`, `new2` and so on.
  * - After a payment or its update, instead: `payment.amount`, `payment.paidOn` and `payment.reference`.
- * - A customer: `exists`, `name`, `email`, `phone`.
+ * - After a credit note, a reversal or a write-off, instead: `exists`, `status`, `kind`, `customer`, `currency`,
+ *   `issuedOn`, `tax`, `total`, `amountPaid`, `amountCredited` and `amountDue`.
+ * - A payment on a customer's account: the same three as any payment, and `payment.stands` (`yes` or `no`).
+ * - A customer: `exists`, `name`, `email`, `phone`, `taxId`, `registrationId`, and `address.` with `street`, `city`,
+ *   `region`, `postalCode` or `countryCode`.
  */
 export type Snapshot = Record<string, string | null>;
 

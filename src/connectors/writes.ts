@@ -1,4 +1,5 @@
-import type { Customer } from '../domain/customer.js';
+import type { CostCenterOption, PaymentMethod, Product } from '../domain/catalog.js';
+import type { Customer, CustomerParts } from '../domain/customer.js';
 import type { Day } from '../domain/day.js';
 import type { Decimal } from '../domain/decimal.js';
 import type { FieldPath } from '../domain/errors.js';
@@ -11,7 +12,14 @@ import type {
   Part,
   Payment,
 } from '../domain/invoice.js';
+import type { Warn } from '../domain/warnings.js';
 import type { CallContext } from '../upstream/call-context.js';
+import type {
+  AccountPaymentRequest,
+  CreditNoteWrite,
+  PaymentReverseWrite,
+  WriteOffRequest,
+} from './corrections.js';
 import type { Expectation } from './expectation.js';
 
 /**
@@ -48,6 +56,8 @@ export interface PlanContext {
   today(): Promise<Day>;
   /** An invoice that an input block names by id. Refuses one that is missing, hidden or on another backend. */
   invoice<P extends Part>(id: string, field: FieldPath, needs: readonly P[]): Promise<InvoiceWith<P>>;
+  /** Adds to the payload's `warnings`. */
+  warn: Warn;
 }
 
 export interface Steps {
@@ -86,15 +96,22 @@ export interface WriteResult {
 
 /*
  * In the requests below, a value that was left out is undefined and stays as it is; null clears it.
- * `Options` is the provider's input block, as its SDL defines it.
+ * `Options` is the provider's input block, as its SDL defines it. An optional member is set only for a connector
+ * that takes it: see `Connector.inputs` and `Connector.catalog`.
  */
 
 export interface LineRequest<Options = unknown> {
   description: string;
   /** Never zero or negative. */
   quantity: Decimal;
+  /** Before the discount. */
   unitPrice: Decimal;
+  /** The product's, where the line gives none. */
   taxRate: Decimal | undefined;
+  /** Above zero. */
+  discountPercent?: Decimal | undefined;
+  product?: Product | undefined;
+  costCenter?: CostCenterOption | undefined;
   options: Options | undefined;
 }
 
@@ -106,6 +123,7 @@ export interface CreateRequest<Options = unknown, LineOptions = unknown> {
   issuedOn: Day | undefined;
   dueOn: Day | undefined;
   note: string | undefined;
+  purchaseOrder?: string | undefined;
   lines: LineRequest<LineOptions>[];
   options: Options | undefined;
 }
@@ -148,6 +166,7 @@ export interface PaymentRequest<Options = unknown> {
   /** Today where the caller gave none. */
   paidOn: Day;
   reference: string | undefined;
+  method?: PaymentMethod | undefined;
   allowOverpayment: boolean;
   options: Options | undefined;
 }
@@ -176,7 +195,31 @@ export interface CustomerRequest<Options = unknown> {
   name: string;
   email: string | undefined;
   phone: string | undefined;
+  address?: Partial<Record<keyof AddressRequest, string>> | undefined;
+  taxId?: string | undefined;
+  registrationId?: string | undefined;
   options: Options | undefined;
+}
+
+/** `countryCode` is ISO 3166-1 alpha-2, in upper case. */
+export type AddressRequest = Partial<
+  Record<'street' | 'city' | 'region' | 'postalCode' | 'countryCode', string | null | undefined>
+>;
+
+export interface CustomerChanges {
+  name: string | undefined;
+  email: string | null | undefined;
+  phone: string | null | undefined;
+  address: AddressRequest | undefined;
+  taxId: string | null | undefined;
+  registrationId: string | null | undefined;
+}
+
+export type WholeCustomer = Customer & Pick<CustomerParts, 'contact' | 'address'>;
+
+export interface CustomerUpdateRequest extends CustomerChanges {
+  /** As it is now. */
+  customer: WholeCustomer;
 }
 
 /** For one of the provider's own mutations. */
@@ -206,5 +249,10 @@ export interface Writes {
   discountApply?: Write<CreditRequest>;
   depositApply?: Write<CreditRequest>;
   customerCreate?: Write<CustomerRequest>;
+  customerUpdate?: Write<CustomerUpdateRequest>;
+  creditNoteCreate?: CreditNoteWrite;
+  paymentReverse?: PaymentReverseWrite;
+  invoiceWriteOff?: Write<WriteOffRequest>;
+  accountPaymentRecord?: Write<AccountPaymentRequest>;
   own?: Record<string, Write<OwnRequest>>;
 }

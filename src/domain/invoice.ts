@@ -163,6 +163,8 @@ export interface Payment {
   excess?: Money;
   /** True for a negative share that takes an earlier payment back. Any other negative share is a refund. */
   reversal?: boolean;
+  /** On a reversal: the `sourceKey` of the payment that it takes back, where that is known. */
+  reverses?: string;
   /** Set where the money was on the customer's account already, as one of `Account.payments`: the day it was applied. */
   fromAccount?: { on: Day | null };
 }

@@ -27,6 +27,8 @@ export interface AccountPayment extends Pick<
   sourceKey: string;
   /** True for a record that takes an earlier payment back. */
   reversal?: boolean;
+  /** On a reversal: the `sourceKey` of the payment that it takes back. */
+  reverses?: string;
 }
 
 /** What a backend holds for a customer apart from invoices. */

@@ -14,10 +14,24 @@ export const CORE_ACTIONS = [
   'UPDATE_PAYMENT',
   'APPLY_DISCOUNT',
   'APPLY_DEPOSIT',
+  'CREDIT',
+  'REVERSE_PAYMENT',
+  'WRITE_OFF',
 ] as const;
+export type CoreAction = (typeof CORE_ACTIONS)[number];
+
+/** What a customer's token may not do, even to its own invoice. */
+export const STAFF_ACTIONS: readonly string[] = ['CREDIT', 'REVERSE_PAYMENT', 'WRITE_OFF'];
 
 /** Gives the reason for a refusal, in words for the person at the screen, or nothing to allow. */
 export type Guard<P extends Part> = (invoice: InvoiceWith<P | 'status'>) => string | undefined;
+
+export interface ActionRule<P extends Part = Part> {
+  from: readonly InvoiceStatus[];
+  guards?: readonly Guard<P>[];
+  /** What it does to money, where that is not the usual. For the person at the screen, so with no API names. */
+  consequence?: string | ((invoice: InvoiceWith<P | 'status'>) => string | undefined);
+}
 
 /** What a provider allows, and when. It both refuses mutations and fills `Invoice.actions`. */
 export interface StateTable<P extends Part = Part> {
@@ -26,8 +40,8 @@ export interface StateTable<P extends Part = Part> {
   /** The kinds that `invoiceCreate` can make. */
   creates: readonly InvoiceKind[];
   /** Keyed by `InvoiceAction`. An action that is absent is not supported. */
-  actions: Readonly<Record<string, { from: readonly InvoiceStatus[]; guards?: readonly Guard<P>[] }>>;
-  /** Why an absent action is absent, where there is more to say than that. */
+  actions: Readonly<Record<string, ActionRule<P>>>;
+  /** Why an action is absent, and what to do instead. A write that concerns no invoice goes by its mutation's name. */
   unsupported?: Readonly<Record<string, string>>;
 }
 

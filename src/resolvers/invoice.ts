@@ -1,9 +1,10 @@
+import { describeConsequence } from '../domain/consequences.js';
 import { findDiscrepancies, DISCREPANCY_PARTS } from '../domain/discrepancies.js';
 import { GatewayError } from '../domain/errors.js';
 import { encodeId, type IdType } from '../domain/ids.js';
 import { isOverdue, type InvoiceWith, type Part } from '../domain/invoice.js';
 import { formatMoney } from '../domain/money.js';
-import { CORE_ACTIONS, whyNotNow, whyUnsupported } from '../domain/state-table.js';
+import { CORE_ACTIONS, STAFF_ACTIONS, whyNotNow, whyUnsupported } from '../domain/state-table.js';
 import type { RichText } from '../domain/text.js';
 import { hasScope, isStaff, requireScope, type Viewer } from '../domain/viewer.js';
 import type { Resolvers, ResolversTypes } from '../generated/resolvers.js';
@@ -63,14 +64,20 @@ function actionsOn(
   const table = connector.stateTable;
   const core = new Set<string>(CORE_ACTIONS);
   return [...new Set([...core, ...Object.keys(table.actions)])].map((action) => {
-    const permitted = hasScope(viewer, 'write') && (core.has(action) || isStaff(viewer));
+    const needsStaff = !core.has(action) || STAFF_ACTIONS.includes(action);
+    const permitted = hasScope(viewer, 'write') && (!needsStaff || isStaff(viewer));
     const reason =
       whyUnsupported(table, action, provider.title) ??
       whyNotNow(table, action, invoice) ??
       (permitted ? undefined : 'You do not have permission to do this.') ??
       (unsettled ? whyBlocked(invoice.source, action, unsettled) : "The gateway's store is not available.") ??
       null;
-    return { action, allowed: reason === null, reason };
+    return {
+      action,
+      allowed: reason === null,
+      reason,
+      consequence: describeConsequence(table, action, invoice),
+    };
   });
 }
 

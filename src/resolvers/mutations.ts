@@ -1,10 +1,11 @@
-import type { GraphQLFieldResolver } from 'graphql';
+import type { GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
 import type { Backend } from '../connectors/backend.js';
 import { sum } from '../domain/decimal.js';
+import type { FieldPath } from '../domain/errors.js';
 import { encodeId } from '../domain/ids.js';
 import type { Want } from '../domain/invoice.js';
 import { money } from '../domain/money.js';
-import type { Resolvers, UserError } from '../generated/resolvers.js';
+import type { Resolvers, UserError, Warning } from '../generated/resolvers.js';
 import type { Operation } from '../store/store.js';
 import { affectedInvoiceKeys, describeError, isRetryable, lastLookup } from '../writes/operation.js';
 import type { Outcome, Submission } from '../writes/submit.js';
@@ -35,18 +36,32 @@ function loadWrittenInvoices(
   outcome: Outcome,
   context: RequestContext,
   want: (backend: Backend) => Want,
-  count = Infinity,
+  isWanted: (key: string) => boolean = (): boolean => true,
 ): Promise<InvoiceNode | null>[] {
   const [operation, backend] = succeeded(outcome, context);
   if (!operation || !backend) return [];
   return affectedInvoiceKeys(operation)
-    .slice(0, count)
+    .filter(isWanted)
     .map(async (key) => {
       const read = outcome.invoices.find((invoice) => invoice.key === key);
       return read
         ? admitInvoice(context.viewer, backend, read)
         : context.loadInvoice(backend, key, want(backend));
     });
+}
+
+export function loadWrittenInvoice(
+  choose: (operation: Operation) => string | undefined,
+): (
+  outcome: Outcome,
+  args: unknown,
+  context: RequestContext,
+  info: GraphQLResolveInfo,
+) => Promise<InvoiceNode | null> | null {
+  return (outcome, _, context, info) => {
+    const chosen = outcome.operation && choose(outcome.operation);
+    return loadWrittenInvoices(outcome, context, invoiceNeeds(info).want, (key) => key === chosen)[0] ?? null;
+  };
 }
 
 async function loadWrittenPayment(outcome: Outcome, context: RequestContext): Promise<PaymentNode | null> {
@@ -69,19 +84,23 @@ async function loadWrittenPayment(outcome: Outcome, context: RequestContext): Pr
   };
 }
 
-const everyPayload = {
+/** A refusal or a warning, with its field as a path from the mutation's argument. */
+export function toProblem<Code>(
+  { code, message, field }: { code: Code; message: string; field?: FieldPath | undefined },
+  root: readonly string[] = ['input'],
+): { code: Code; message: string; field: string[] | null } {
+  return { code, message, field: field ? [...root, ...field.map(String)] : null };
+}
+
+const operationPayload = {
   operation: ({ operation, replayed }: Outcome): OperationNode | null =>
     operation && { ...operation, replayed },
-  userErrors: ({ refusal }: Outcome): UserError[] =>
-    refusal
-      ? [
-          {
-            code: refusal.code,
-            message: refusal.message,
-            field: refusal.field ? ['input', ...refusal.field.map(String)] : null,
-          },
-        ]
-      : [],
+  userErrors: ({ refusal }: Outcome): UserError[] => (refusal ? [toProblem(refusal)] : []),
+};
+
+const everyPayload = {
+  ...operationPayload,
+  warnings: ({ warnings }: Outcome): Warning[] => warnings.map((warning) => toProblem(warning)),
 };
 
 function toInvoiceIds(operation: Operation): string[] {
@@ -111,8 +130,12 @@ export const mutationResolvers: Resolvers = {
   },
   InvoicePayload: {
     ...everyPayload,
-    invoice: (outcome, _, context, info) =>
-      loadWrittenInvoices(outcome, context, invoiceNeeds(info).want, 1)[0] ?? null,
+    invoice: loadWrittenInvoice((operation) => affectedInvoiceKeys(operation)[0]),
+  },
+  CreditNotePayload: {
+    ...everyPayload,
+    invoice: loadWrittenInvoice(({ progress }) => progress.invoiceKeys[0]),
+    creditNote: loadWrittenInvoice(({ progress }) => progress.result?.invoiceKey),
   },
   InvoiceDeletePayload: {
     ...everyPayload,
@@ -138,16 +161,17 @@ export const mutationResolvers: Resolvers = {
     ...everyPayload,
     customer(outcome, _, context, info) {
       const [operation, backend] = succeeded(outcome, context);
-      const key = operation?.progress.result?.customerKey;
+      const key = operation?.progress.result?.customerKey ?? operation?.progress.customerKey;
       return backend && key ? context.loadCustomer(backend, key, customerWant(info)) : null;
     },
   },
-  OperationPayload: everyPayload,
+  OperationPayload: operationPayload,
   Operation: {
     idempotencyKey: ({ key }) => key,
     backendId: ({ backend }) => backend,
     invoiceIds: toInvoiceIds,
     message: describeError,
+    warnings: ({ progress }) => (progress.warnings ?? []).map((warning) => toProblem(warning)),
     retryable: isRetryable,
     verified: ({ progress }) => progress.verified ?? false,
     lastLookup,

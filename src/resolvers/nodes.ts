@@ -66,5 +66,6 @@ export type OperationNode = Operation & { replayed: boolean };
 export type InvoicePayloadNode = Outcome;
 export type InvoiceDeletePayloadNode = Outcome;
 export type PaymentPayloadNode = Outcome;
+export type CreditNotePayloadNode = Outcome;
 export type CustomerPayloadNode = Outcome;
 export type OperationPayloadNode = Outcome;

@@ -5,6 +5,7 @@ import type { GraphQLSchema } from 'graphql';
 import type { Provider } from '../connectors/connector.js';
 import { readSchemaFile, SCHEMA_FOLDER } from '../connectors/schema-file.js';
 import { createCommands } from '../writes/commands/index.js';
+import { catalogResolvers } from './catalog.js';
 import { changeResolvers } from './changes.js';
 import { customerResolvers } from './customer.js';
 import { federationResolvers, federationTypeDefs } from './federation.js';
@@ -38,6 +39,7 @@ export function buildSchema(
       invoiceResolvers,
       customerResolvers,
       mutationResolvers,
+      catalogResolvers,
       changeResolvers,
       federation ? federationResolvers : {},
       { Mutation: Object.fromEntries(writes) },

@@ -75,7 +75,7 @@ function invoiceNeedsAt(...paths: Path[]): (info: GraphQLResolveInfo) => Invoice
 
 export const invoiceNeeds = invoiceNeedsAt([]);
 export const invoicePageNeeds = invoiceNeedsAt(['nodes'], ['edges', 'node']);
-export const payloadNeeds = invoiceNeedsAt(['invoice'], ['invoices']);
+export const payloadNeeds = invoiceNeedsAt(['invoice'], ['invoices'], ['creditNote']);
 export const customerWant = fromSelection([[]], (fields) => partsOf(fields, CUSTOMER_PARTS));
 export const customerPageWant = fromSelection([['nodes']], (fields) => partsOf(fields, CUSTOMER_PARTS));
 export const needsNameAlone = fromSelection([[]], (fields) =>

@@ -1,4 +1,5 @@
 import type { UserErrorCode } from '../domain/errors.js';
+import type { Warning } from '../domain/warnings.js';
 import type { Deliveries, Events } from './events.js';
 import type { Indexes } from './index/types.js';
 import type { Memory } from './memory.js';
@@ -53,6 +54,7 @@ export interface Progress {
   /** What must hold once the plan has run. */
   checks?: unknown;
   verified?: boolean;
+  warnings?: Warning[];
   movesMoney: boolean;
   customerKey: string | null;
   /** For a write to one invoice: whether that was a draft before. */

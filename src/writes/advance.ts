@@ -7,7 +7,7 @@ import type { Operation } from '../store/store.js';
 import { INDEXED_PARTS } from '../sync/sync.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { findWrite } from './command.js';
-import { callsForWrite, type Engine } from './engine.js';
+import { callsForWrite, type Engine, type Origin } from './engine.js';
 import { failIfLongAbsent } from './fail.js';
 import { affectedInvoiceKeys, isUntouched, wroteAnything } from './operation.js';
 import { runOperation } from './run.js';
@@ -23,12 +23,12 @@ export interface Advanced {
 export async function advance(
   engine: Engine,
   stored: Operation,
-  { want = new Set(), requestId }: { want?: Want; requestId?: string | undefined } = {},
+  { want = new Set(), origin }: { want?: Want; origin?: Origin } = {},
 ): Promise<Advanced> {
   const backend = engine.backends.get(stored.backend);
   const write = backend && findWrite(backend, stored.mutation);
   if (!write) return { operation: stored, invoices: [] };
-  const newCalls = (): CallContext => callsForWrite(requestId);
+  const newCalls = (): CallContext => callsForWrite(origin);
   let verified: ReadBack | undefined;
   const ran = await runOperation({
     operation: await guardIfRestored(engine, stored),
@@ -92,6 +92,8 @@ export async function readBack(
   known?: ReadBack,
 ): Promise<Invoice[]> {
   const keys = affectedInvoiceKeys(operation);
+  const { customerKey } = operation.progress;
+  if (operation.mutation === 'customerUpdate' && customerKey) backend.recentCustomers.forget(customerKey);
   if (keys.length === 0) return [];
   let invoices: Invoice[] = [];
   let unread = keys;
@@ -103,7 +105,7 @@ export async function readBack(
         : await readInvoices(backend, keys, want, [], calls);
     const read = results.flatMap((result) => (!result || result instanceof Error ? [] : [result]));
     invoices = read;
-    const { customerKey, wasDraft } = operation.progress;
+    const { wasDraft } = operation.progress;
     const deleted = keys.filter((_, index) => results[index] === null).map((key) => ({ key, customerKey }));
     recorded = await sync.recordWrite(backend, { invoices: read, deleted, wasDraft });
     unread = keys.filter((key) => ![...read, ...deleted].some((known) => known.key === key));

@@ -1,5 +1,5 @@
 import type { Backend } from '../connectors/backend.js';
-import type { CORE_ACTIONS } from '../domain/state-table.js';
+import type { CoreAction } from '../domain/state-table.js';
 import type { Operation } from '../store/store.js';
 import { findWrite } from './command.js';
 
@@ -9,7 +9,7 @@ interface ActionRule {
   movesMoney: boolean;
 }
 
-const CORE_RULES: Record<(typeof CORE_ACTIONS)[number], ActionRule> = {
+const CORE_RULES: Record<CoreAction, ActionRule> = {
   UPDATE: { mutations: ['invoiceUpdate'], movesMoney: false },
   DELETE: { mutations: ['invoiceDelete'], movesMoney: false },
   ISSUE: { mutations: ['invoiceIssue'], movesMoney: false },
@@ -23,11 +23,18 @@ const CORE_RULES: Record<(typeof CORE_ACTIONS)[number], ActionRule> = {
   UPDATE_PAYMENT: { mutations: ['paymentUpdate'], movesMoney: false },
   APPLY_DISCOUNT: { mutations: ['discountApply'], movesMoney: true },
   APPLY_DEPOSIT: { mutations: ['depositApply'], movesMoney: true },
+  CREDIT: { mutations: ['creditNoteCreate'], movesMoney: true },
+  REVERSE_PAYMENT: { mutations: ['paymentReverse'], movesMoney: true },
+  WRITE_OFF: { mutations: ['invoiceWriteOff'], movesMoney: true },
 };
 
 /** The name under which an invoice is locked, and its operations are found. */
 export function invoiceSubject(backendId: string, invoiceKey: string): string {
   return `invoice:${backendId}:${invoiceKey}`;
+}
+
+export function customerSubject(backendId: string, customerKey: string): string {
+  return `customer:${backendId}:${customerKey}`;
 }
 
 export function movesMoney(backend: Backend, action: string): boolean {

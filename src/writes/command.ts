@@ -1,25 +1,34 @@
 import type { Backend } from '../connectors/backend.js';
 import { readInvoice } from '../connectors/complete.js';
+import { MUTATION_ACTIONS, whyMutationUnsupported, type CoreMutation } from '../connectors/input-support.js';
 import { locate, type Location, type Access } from '../connectors/locate.js';
-import type { Write, Writes } from '../connectors/writes.js';
+import type { Write } from '../connectors/writes.js';
 import { Refusal, type FieldPath } from '../domain/errors.js';
 import type { IdType } from '../domain/ids.js';
 import type { InvoiceWith, Part } from '../domain/invoice.js';
 import { whyNotNow, whyUnsupported } from '../domain/state-table.js';
 import { isStaff, maySee } from '../domain/viewer.js';
+import type { Warn } from '../domain/warnings.js';
+import type { Memory } from '../store/memory.js';
 import type { CallContext } from '../upstream/call-context.js';
+import { callsForWrite, type Origin } from './engine.js';
+import { refuseUnsupportedInputs } from './inputs.js';
+import { withIssue } from './issue-on-create.js';
 import { partsToVerify } from './verification/checks.js';
 
 /** The caller and the mutation that a command runs for. */
-export interface WriteContext extends Access {
+export interface WriteContext extends Access, Origin {
   mutation: string;
   providerNames: readonly string[];
+  memory: Memory;
+  /** Set where the write is only planned, so that nothing may be stored. */
+  dryRun?: boolean;
   /** Set to plan a search for a write that may have happened, and so may have changed what its invoices allow. */
   skipStateChecks?: boolean;
 }
 
-/** Validates the input without calling the backend, and says what the mutation will touch. Throws a Refusal. */
-export type Command<Input> = (input: Input, context: WriteContext) => Intent;
+/** Validates the input and says what the mutation will touch, calling the backend only to learn that. Throws a Refusal. */
+export type Command<Input> = (input: Input, context: WriteContext) => Intent | Promise<Intent>;
 
 export interface Intent {
   backend: Backend;
@@ -29,7 +38,33 @@ export interface Intent {
   /** What it does to its invoices, as the state table names it. */
   action?: string;
   /** Runs under the locks: checks the live records, and makes the connector's request. */
-  prepare(calls: CallContext): Promise<{ request: unknown; customerKey: string | null }>;
+  prepare(calls: CallContext, warn: Warn): Promise<{ request: unknown; customerKey: string | null }>;
+}
+
+export async function toIntent(
+  command: Command<never>,
+  input: object,
+  context: WriteContext,
+): Promise<Intent> {
+  const intent = await command(input as never, context);
+  refuseUnsupportedInputs(intent.backend, context.mutation, input);
+  return intent;
+}
+
+/** For reads that come before anything is sent: a backend's failure becomes a Refusal that says so. */
+export async function readBeforeWrite<T>(
+  origin: Origin,
+  backend: Backend,
+  read: (calls: CallContext) => Promise<T>,
+): Promise<T> {
+  try {
+    return await read(callsForWrite(origin));
+  } catch (error) {
+    if (error instanceof Refusal) throw new Refusal(error.code, backend.redact(error.message), error.field);
+    const failure = backend.toGatewayError(error);
+    if (failure.code === 'STORE_UNAVAILABLE') throw failure;
+    throw new Refusal('BACKEND_UNAVAILABLE', `${failure.message} Nothing was written.`);
+  }
 }
 
 /** The record that an input id points to, and the field that held the id. */
@@ -71,16 +106,24 @@ export function resolveIdOn(
   throw new Refusal('INVALID_INPUT', message, field);
 }
 
-export function findWrite({ connector: { writes } }: Backend, mutation: string): Write<unknown> | undefined {
-  return writes.own?.[mutation] ?? writes[mutation as Exclude<keyof Writes, 'own'>];
+export function findWrite(backend: Backend, mutation: string): Write<unknown> | undefined {
+  const { writes } = backend.connector;
+  if (mutation === 'invoiceCreate') return writes.invoiceCreate && withIssue(backend, writes.invoiceCreate);
+  return writes.own?.[mutation] ?? writes[mutation as CoreMutation];
+}
+
+export function requireStaff({ viewer, mutation }: WriteContext, what = `use ${mutation}`): void {
+  if (!isStaff(viewer)) throw new Refusal('NOT_SUPPORTED', `A customer's token cannot ${what}.`);
 }
 
 /** `action` is left out for a mutation that concerns no invoice. */
 export function requireSupport(context: WriteContext, backend: Backend, action?: string): void {
   const { title } = backend.provider;
-  const reason =
-    (action && whyUnsupported(backend.connector.stateTable, action, title)) ??
-    (findWrite(backend, context.mutation) ? undefined : `${title} does not support ${context.mutation}.`);
+  const { mutation } = context;
+  const reason = Object.hasOwn(MUTATION_ACTIONS, mutation)
+    ? whyMutationUnsupported(backend, mutation as CoreMutation)
+    : ((action && whyUnsupported(backend.connector.stateTable, action, title)) ??
+      (findWrite(backend, mutation) ? undefined : `${title} does not support ${mutation}.`));
   if (reason !== undefined) throw new Refusal('NOT_SUPPORTED', reason);
 }
 
@@ -152,17 +195,21 @@ export function createInvoiceIntent<P extends Part = never>(
   context: WriteContext,
   target: Target,
   rule: { action: string; needs?: readonly P[] },
-  buildRequest: (invoice: InvoiceWith<P | 'status'>, calls: CallContext) => object | Promise<object>,
+  buildRequest: (
+    invoice: InvoiceWith<P | 'status'>,
+    calls: CallContext,
+    warn: Warn,
+  ) => object | Promise<object>,
 ): Intent {
   requireSupport(context, target.backend, rule.action);
   return {
     backend: target.backend,
     invoiceKeys: [target.key],
     action: rule.action,
-    async prepare(calls): ReturnType<Intent['prepare']> {
+    async prepare(calls, warn): ReturnType<Intent['prepare']> {
       const invoice = await loadAllowed(context, target, rule, calls);
       return {
-        request: { invoice, ...(await buildRequest(invoice, calls)) },
+        request: { invoice, ...(await buildRequest(invoice, calls, warn)) },
         customerKey: invoice.customerKey,
       };
     },

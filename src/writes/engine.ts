@@ -20,7 +20,14 @@ export interface Engine {
   raiseAlarm(operation: Operation): void;
 }
 
+/** Where a write comes from. */
+export interface Origin {
+  requestId?: string | undefined;
+  /** A batch's calls wait behind those of live requests. */
+  priority?: CallContext['priority'] | undefined;
+}
+
 /** Calls with no cache and no cancellation: a write goes on after its caller disconnects. */
-export function callsForWrite(requestId?: string): CallContext {
-  return createCallContext({ requestId });
+export function callsForWrite(origin: Origin = {}): CallContext {
+  return createCallContext({ requestId: origin.requestId, priority: origin.priority });
 }

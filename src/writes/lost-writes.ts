@@ -1,6 +1,6 @@
 import { Refusal } from '../domain/errors.js';
 import type { Progress } from '../store/store.js';
-import { findWrite, type Command, type WriteContext } from './command.js';
+import { findWrite, toIntent, type Command, type WriteContext } from './command.js';
 import type { Gap, Identity } from './markers.js';
 import { planWrite } from './plan.js';
 import { searchForAttempt } from './search.js';
@@ -12,7 +12,6 @@ export interface LostWrite {
   context: WriteContext;
   command: Command<never>;
   input: object;
-  requestId: string | undefined;
   identity: Identity;
   /** The first attempt that the store knows nothing of. */
   attempt: number;
@@ -24,9 +23,9 @@ export interface LostWrite {
  */
 export async function findLostWrite(gap: Gap, lost: LostWrite): Promise<Progress | undefined> {
   const context = { ...lost.context, skipStateChecks: true };
-  const intent = lost.command(lost.input as never, context);
+  const intent = await toIntent(lost.command, lost.input, context);
   const write = findWrite(intent.backend, context.mutation);
-  const planned = await planWrite(context, intent, lost.requestId).catch((error: unknown) => {
+  const planned = await planWrite(context, intent).catch((error: unknown) => {
     // The ordinary plan meets the same refusal, or a better one.
     if (error instanceof Refusal && error.code !== 'BACKEND_UNAVAILABLE') return undefined;
     throw error;

@@ -10,6 +10,8 @@ export const operationSettings = z.strictObject({
   waitMs: wholeNumber().default(20_000),
   /** How often uncertain and abandoned writes are looked at. */
   reconcileMs: wholeNumber(10).default(5_000),
+  /** With `refuse`, a write that has a doubtful input goes ahead only where its caller confirms the warning. */
+  doubtfulInput: z.enum(['warn', 'refuse']).default('warn'),
 });
 
 export type OperationSettings = z.infer<typeof operationSettings>;

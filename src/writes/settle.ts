@@ -32,6 +32,7 @@ const RESULT_KEYS: Record<string, keyof WriteResult | undefined> = {
   invoiceCreate: 'invoiceKey',
   customerCreate: 'customerKey',
   paymentRecord: 'paymentKey',
+  accountPaymentRecord: 'paymentKey',
 };
 
 /** Records the outcome that an operator gives for a write that the gateway cannot settle. Throws a Refusal. */

@@ -3,11 +3,12 @@ import type { Backend } from '../connectors/backend.js';
 import { Refusal } from '../domain/errors.js';
 import { findFault, whyNeverValid } from '../domain/input.js';
 import type { Invoice, Want } from '../domain/invoice.js';
-import { maySee } from '../domain/viewer.js';
+import { maySee, maySeeBackend } from '../domain/viewer.js';
+import { isDoubt, type Warning, type WarningCode } from '../domain/warnings.js';
 import type { Operation, Progress } from '../store/store.js';
 import { advance } from './advance.js';
 import { invoiceSubject, whyBlocked } from './blocking.js';
-import type { Command, Intent, WriteContext } from './command.js';
+import { toIntent, type Command, type Intent, type WriteContext } from './command.js';
 import { earlierAttempts, resumeIfLanded } from './earlier-attempts.js';
 import type { Engine } from './engine.js';
 import { findLostWrite } from './lost-writes.js';
@@ -22,17 +23,16 @@ import {
   nextVersion,
   wroteAnything,
 } from './operation.js';
-import { planWrite } from './plan.js';
+import { planWrite, WarnedRefusal } from './plan.js';
 import { retentionMs } from './settings.js';
 import { completeResult } from './settle.js';
 
 export interface Submission {
   context: WriteContext;
   command: Command<never>;
-  input: { idempotencyKey?: string | null };
+  input: { idempotencyKey?: string | null; confirm?: readonly WarningCode[] | null };
   /** The parts that the caller will ask of the invoices afterwards. */
   want: (backend: Backend) => Want;
-  requestId: string | undefined;
 }
 
 export interface Outcome {
@@ -41,6 +41,7 @@ export interface Outcome {
   replayed: boolean;
   /** Null exactly where the write succeeded. */
   refusal: Refusal | null;
+  warnings: readonly Warning[];
   /** Those that were read back already. */
   invoices: Invoice[];
 }
@@ -49,17 +50,14 @@ const MAX_KEY_LENGTH = 255;
 
 /** Runs a mutation once for its key, or repeats the first answer. Throws a Refusal before any write. */
 export async function submit(engine: Engine, submission: Submission): Promise<Outcome> {
-  const { context, command } = submission;
+  const { context } = submission;
   const identity = identify(submission);
   const earlier = await findEarlier(engine, context, identity);
   if (earlier && isFinal(earlier)) return toOutcome(await completeResult(engine, earlier), true);
 
-  const intent = command(submission.input as never, context);
+  const intent = await findIntent(engine, submission, identity);
   const { backend } = intent;
-  const subjects = [
-    ...intent.invoiceKeys.map((key) => invoiceSubject(backend.id, key)),
-    ...(intent.alsoLocks ?? []),
-  ];
+  const subjects = listSubjects(intent);
   const lock = await engine.acquireLock(lockNames({ ...identity, subjects }), engine.settings.waitMs);
   try {
     let operation = await findEarlier(engine, context, identity);
@@ -82,7 +80,7 @@ export async function submit(engine: Engine, submission: Submission): Promise<Ou
     }
     const advanced = await advance(engine, operation, {
       want: submission.want(intent.backend),
-      requestId: submission.requestId,
+      origin: context,
     });
     return { ...toOutcome(advanced.operation, replayed), invoices: advanced.invoices };
   } finally {
@@ -90,7 +88,41 @@ export async function submit(engine: Engine, submission: Submission): Promise<Ou
   }
 }
 
-function identify({ context, input: { idempotencyKey, ...rest }, input }: Submission): Identity {
+/** What `submit` would answer up to its first write. It sends and stores nothing. Throws a Refusal. */
+export async function rehearse(engine: Engine, submission: Submission): Promise<Outcome> {
+  const context = { ...submission.context, dryRun: true };
+  const earlier = await findEarlier(engine, context, identify(submission));
+  if (earlier && !isRetryable(earlier)) return toOutcome(earlier, true);
+  const intent = await toIntent(submission.command, submission.input, context);
+  const { warnings = [] } = await planAllowed(engine, { ...submission, context }, intent);
+  return { operation: null, replayed: false, refusal: null, warnings, invoices: [] };
+}
+
+/** A write that has begun may have removed what its input names. It then goes on under the locks that it had. */
+async function findIntent(engine: Engine, submission: Submission, identity: Identity): Promise<Intent> {
+  const { command, input, context } = submission;
+  try {
+    return await toIntent(command, input, context);
+  } catch (error) {
+    const begun = error instanceof Refusal ? await findEarlier(engine, context, identity) : undefined;
+    const backend = begun && engine.backends.get(begun.backend);
+    if (!begun || !backend || !maySeeBackend(context.viewer, backend.id)) throw error;
+    return {
+      backend,
+      invoiceKeys: [],
+      alsoLocks: begun.subjects,
+      prepare: () => Promise.reject(error as Refusal),
+    };
+  }
+}
+
+function listSubjects({ backend, invoiceKeys, alsoLocks = [] }: Intent): string[] {
+  return [...invoiceKeys.map((key) => invoiceSubject(backend.id, key)), ...alsoLocks];
+}
+
+function identify({ context, input }: Submission): Identity {
+  // Confirming a warning does not make it another write.
+  const { idempotencyKey, confirm: _, ...rest } = input;
   const fault = findFault(input, whyNeverValid);
   if (fault) throw new Refusal('INVALID_INPUT', fault.message, fault.path);
   const key = idempotencyKey ?? randomUUID();
@@ -134,7 +166,7 @@ function toOutcome(operation: Operation, replayed: boolean): Outcome {
           describeError(operation) ?? 'This write is still running.',
           error?.field,
         );
-  return { operation, replayed, refusal, invoices: [] };
+  return { operation, replayed, refusal, warnings: operation.progress.warnings ?? [], invoices: [] };
 }
 
 /** Stores a new attempt, or the write that a restore lost. `previous` is a failed operation that wrote nothing. */
@@ -144,7 +176,7 @@ async function begin(
   { identity, intent, subjects }: { identity: Identity; intent: Intent; subjects: string[] },
   previous: Operation | undefined,
 ): Promise<Operation> {
-  const { context, input, requestId } = submission;
+  const { context, input } = submission;
   const gap = await engine.markers.openGap();
   const expired =
     gap && !previous ? await engine.store.operations.get(identity.caller, identity.key) : undefined;
@@ -157,8 +189,7 @@ async function begin(
     gap && input.idempotencyKey ? await findLostWrite(gap, { ...submission, identity, attempt }) : undefined;
   let progress: Progress | undefined = lost;
   if (!progress) {
-    const planned = await planWrite(context, intent, requestId);
-    await requireNotBlocked(engine, intent, subjects);
+    const planned = await planAllowed(engine, submission, intent);
     progress = { ...planned, ...(await engine.markers.derive(identity, attempt)) };
   }
   if (earlier.length > 0) progress = { ...progress, earlier };
@@ -166,11 +197,24 @@ async function begin(
   return open(engine, fields, previous ?? expired);
 }
 
-async function requireNotBlocked(
-  { store }: Engine,
-  { backend, action }: Intent,
-  subjects: string[],
-): Promise<void> {
+/** Plans a write, and refuses one that an unsettled write blocks or that has a doubt which is not confirmed. */
+async function planAllowed(
+  engine: Engine,
+  { context, input }: Submission,
+  intent: Intent,
+): Promise<Omit<Progress, 'marker'>> {
+  const planned = await planWrite(context, intent);
+  await requireNotBlocked(engine, intent);
+  const { warnings = [] } = planned;
+  const doubt = warnings.find((warning) => isDoubt(warning) && !input.confirm?.includes(warning.code));
+  if (!doubt || engine.settings.doubtfulInput === 'warn') return planned;
+  const message = `${doubt.message} If that is right, repeat the write with ${doubt.code} in "confirm".`;
+  throw new WarnedRefusal({ code: 'NEEDS_CONFIRMATION', message, field: doubt.field }, warnings);
+}
+
+async function requireNotBlocked({ store }: Engine, intent: Intent): Promise<void> {
+  const { backend, action } = intent;
+  const subjects = listSubjects(intent);
   if (action === undefined) return;
   const reason = whyBlocked(backend, action, await store.operations.unsettled({ subjects, limit: 1000 }));
   if (reason !== undefined) throw new Refusal('IN_PROGRESS', reason);

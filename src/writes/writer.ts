@@ -1,16 +1,18 @@
 import type { Provider } from '../connectors/connector.js';
 import { GatewayError, Refusal } from '../domain/errors.js';
+import type { Want } from '../domain/invoice.js';
 import { maySee, requireScope, type Scope, type Viewer } from '../domain/viewer.js';
 import type { OperationSettleInput } from '../generated/schema.js';
 import type { Operation } from '../store/store.js';
 import { invoiceSubject } from './blocking.js';
 import { createCommands } from './commands/index.js';
-import type { Engine } from './engine.js';
+import type { Engine, Origin } from './engine.js';
 import { createMarkers } from './markers.js';
 import { affectedInvoiceKeys } from './operation.js';
+import { WarnedRefusal } from './plan.js';
 import { createReconciler } from './reconcile.js';
 import { settle } from './settle.js';
-import { submit, type Outcome, type Submission } from './submit.js';
+import { rehearse, submit, type Outcome, type Submission } from './submit.js';
 import { createLocker } from './locks.js';
 
 /** `outcome` is SUCCEEDED, REPLAYED, LANDED_AFTER_FAILED, or an error code. `backend` is `none` where no write began. */
@@ -21,9 +23,8 @@ export interface WriterOptions extends Omit<Engine, 'acquireLock' | 'markers' | 
   observe?: MutationObserver | undefined;
 }
 
-export interface Author {
+export interface Author extends Origin {
   viewer: Viewer;
-  requestId?: string | undefined;
 }
 
 /** Every mutation goes through this. */
@@ -32,8 +33,10 @@ export interface Writer {
     author: Author,
     mutation: string,
     input: Submission['input'],
-    want: Submission['want'],
+    want?: Submission['want'],
   ): Promise<Outcome>;
+  /** The refusal and warnings that `execute` would give now. It writes nothing. */
+  rehearse(author: Author, mutation: string, input: Submission['input']): Promise<Outcome>;
   settle(author: Author, input: OperationSettleInput): Promise<Outcome>;
   /** One of the viewer's own operations. */
   find(viewer: Viewer, key: string): Promise<Operation | undefined>;
@@ -112,6 +115,18 @@ export function createWriter(options: WriterOptions): Writer {
     }
   }
 
+  function toSubmission(
+    { viewer, requestId, priority }: Author,
+    mutation: string,
+    input: Submission['input'],
+    want: Submission['want'] = (): Want => new Set(),
+  ): Submission {
+    const command = commands[mutation];
+    if (!command) throw new Error(`No provider declares the mutation ${mutation}.`);
+    const context = { viewer, requestId, priority, backends, mutation, providerNames, memory: store.memory };
+    return { context, command, input, want };
+  }
+
   const reconciler = createReconciler(engine, (operation) =>
     audit({ caller: operation.caller }, operation.mutation, operation.progress.error?.code ?? 'SUCCEEDED', {
       operation,
@@ -120,16 +135,17 @@ export function createWriter(options: WriterOptions): Writer {
 
   return {
     execute: (author, mutation, input, want) =>
-      attempt(author, 'write', mutation, input, async () => {
-        const command = commands[mutation];
-        if (!command) throw new Error(`No provider declares the mutation ${mutation}.`);
-        const context = { viewer: author.viewer, backends, mutation, providerNames };
-        return submit(engine, { context, command, input, want, requestId: author.requestId });
-      }),
+      attempt(author, 'write', mutation, input, async () =>
+        submit(engine, toSubmission(author, mutation, input, want)),
+      ),
+    async rehearse(author, mutation, input): Promise<Outcome> {
+      requireScope(author.viewer, 'write');
+      return rehearse(engine, toSubmission(author, mutation, input)).catch(asOutcome);
+    },
     settle: (author, input) =>
       attempt(author, 'admin', 'operationSettle', input, async () => {
         const settlement = await settle(engine, { viewer: author.viewer, backends }, input);
-        return { ...settlement, replayed: false, invoices: [] };
+        return { ...settlement, replayed: false, warnings: [], invoices: [] };
       }),
     async find(viewer, key): Promise<Operation | undefined> {
       const operation = await store.operations.get(viewer.name, key);
@@ -163,8 +179,9 @@ interface About {
 }
 
 function asOutcome(error: unknown): Outcome {
-  if (error instanceof Refusal) return { operation: null, replayed: false, refusal: error, invoices: [] };
-  throw error;
+  if (!(error instanceof Refusal)) throw error;
+  const warnings = error instanceof WarnedRefusal ? error.warnings : [];
+  return { operation: null, replayed: false, refusal: error, warnings, invoices: [] };
 }
 
 /** The records that an input names, for the audit line. Amounts and text stay out of the log. */
@@ -172,8 +189,9 @@ function idsIn(input: {
   id?: unknown;
   invoice?: unknown;
   customer?: unknown;
+  payment?: unknown;
   allocations?: object[];
 }): string[] {
-  const own = [input.id, input.invoice, input.customer].filter((id) => typeof id === 'string');
+  const own = [input.id, input.invoice, input.customer, input.payment].filter((id) => typeof id === 'string');
   return [...own.map((id) => id.slice(0, 100)), ...(input.allocations ?? []).flatMap(idsIn)];
 }

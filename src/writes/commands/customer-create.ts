@@ -1,28 +1,24 @@
-import { z } from 'zod';
 import { findBackend } from '../../connectors/locate.js';
 import type { CustomerRequest } from '../../connectors/writes.js';
 import { Refusal } from '../../domain/errors.js';
-import { isStaff } from '../../domain/viewer.js';
 import type { CustomerCreateInput } from '../../generated/schema.js';
-import { readOptions, requireSupport, requireText, type Command } from '../command.js';
-
-const emailShape = z.email({ pattern: z.regexes.unicodeEmail });
+import { readOptions, requireStaff, requireSupport, type Command } from '../command.js';
+import { readCustomerFields } from './customer-fields.js';
 
 export const customerCreate: Command<CustomerCreateInput> = (input, context) => {
   const backend = findBackend(context, input.backend);
   if (!backend) throw new Refusal('NOT_FOUND', 'There is no such backend.', ['backend']);
-  if (!isStaff(context.viewer))
-    throw new Refusal('NOT_SUPPORTED', "A customer's token cannot create customers.");
+  requireStaff(context, 'create customers');
   requireSupport(context, backend);
-  requireText(input.name, 'name', ['name']);
-  const email = input.email?.trim() || undefined;
-  if (email !== undefined && !emailShape.safeParse(email).success) {
-    throw new Refusal('INVALID_INPUT', 'This is not an e-mail address.', ['email']);
-  }
+  const { email, phone, address = {}, taxId, registrationId } = readCustomerFields(input);
+  const addressFields = Object.entries(address).filter(([, value]) => typeof value === 'string');
   const request: CustomerRequest = {
     name: input.name.trim(),
-    email,
-    phone: input.phone?.trim() || undefined,
+    email: email ?? undefined,
+    phone: phone ?? undefined,
+    address: addressFields.length > 0 ? Object.fromEntries(addressFields) : undefined,
+    taxId: taxId ?? undefined,
+    registrationId: registrationId ?? undefined,
     options: readOptions(context, backend, input),
   };
   return {

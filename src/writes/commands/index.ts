@@ -1,6 +1,9 @@
 import type { Provider } from '../../connectors/connector.js';
 import type { Command } from '../command.js';
+import { accountPaymentRecord } from './account-payment-record.js';
+import { creditNoteCreate } from './credit-note-create.js';
 import { customerCreate } from './customer-create.js';
+import { customerUpdate } from './customer-update.js';
 import { depositApply } from './deposit-apply.js';
 import { discountApply } from './discount-apply.js';
 import { invoiceCreate } from './invoice-create.js';
@@ -14,7 +17,9 @@ import { invoiceMarkUnpaid } from './invoice-mark-unpaid.js';
 import { invoiceRevertToDraft } from './invoice-revert-to-draft.js';
 import { invoiceUpdate } from './invoice-update.js';
 import { invoiceVoid } from './invoice-void.js';
+import { invoiceWriteOff } from './invoice-write-off.js';
 import { paymentRecord } from './payment-record.js';
+import { paymentReverse } from './payment-reverse.js';
 import { paymentUpdate } from './payment-update.js';
 import { providerMutation } from './provider-mutation.js';
 
@@ -39,5 +44,10 @@ export function createCommands(providers: readonly Provider[]): Record<string, C
     discountApply,
     depositApply,
     customerCreate,
+    customerUpdate,
+    creditNoteCreate,
+    paymentReverse,
+    invoiceWriteOff,
+    accountPaymentRecord,
   };
 }

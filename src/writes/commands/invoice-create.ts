@@ -1,12 +1,14 @@
+import type { Backend } from '../../connectors/backend.js';
 import { unwrap } from '../../connectors/batch.js';
 import { checkDates } from '../../connectors/inputs.js';
-import type { CreateRequest } from '../../connectors/writes.js';
 import { Refusal } from '../../domain/errors.js';
 import { isCurrencyCode } from '../../domain/money.js';
 import { maySee } from '../../domain/viewer.js';
+import type { Warn } from '../../domain/warnings.js';
 import type { InvoiceCreateInput } from '../../generated/schema.js';
 import { resolveId, notFound, readOptions, requireSupport, type Command, type Intent } from '../command.js';
-import { toLineRequest } from './lines.js';
+import type { IssuingRequest } from '../issue-on-create.js';
+import { readNewLine, toLineRequests } from './new-lines.js';
 
 export const invoiceCreate: Command<InvoiceCreateInput> = (input, context) => {
   const target = resolveId(context, input.customer, 'Customer', ['customer']);
@@ -24,25 +26,59 @@ export const invoiceCreate: Command<InvoiceCreateInput> = (input, context) => {
     throw new Refusal('INVALID_INPUT', 'The currency must be an ISO 4217 code, such as EUR.', ['currency']);
   }
   checkDates(input.issuedOn, input.dueOn, ['dueOn']);
-  const request: Omit<CreateRequest, 'customer'> = {
+  const options = readOptions(context, backend, input);
+  const newLines = (input.lines ?? []).map((line, n) => readNewLine(context, backend, line, ['lines', n]));
+  const request = {
     kind,
     currency,
     issuedOn: input.issuedOn ?? undefined,
     dueOn: input.dueOn ?? undefined,
-    note: input.note ?? undefined,
-    lines: (input.lines ?? []).map((line, index) => toLineRequest(context, backend, line, ['lines', index])),
-    options: readOptions(context, backend, input),
+    issue: readIssue(backend, input, newLines.length > 0 || options !== undefined),
+    options,
   };
   return {
     backend,
     invoiceKeys: [],
-    async prepare(calls): ReturnType<Intent['prepare']> {
+    async prepare(calls, warn): ReturnType<Intent['prepare']> {
       const { connector } = backend;
       const customer =
         connector.customerForCreate?.(key) ??
         unwrap((await connector.getCustomers([key], new Set(), calls))[0]);
       if (!customer) throw notFound(target);
-      return { request: { ...request, customer }, customerKey: key };
+      const lines = await toLineRequests(newLines, {
+        context,
+        backend,
+        calls,
+        warn,
+        currency: async () => currency ?? connector.defaultCurrency?.(customer, calls),
+      });
+      const whole: IssuingRequest = { ...request, ...readTexts(backend, input, warn), customer, lines };
+      return { request: whole, customerKey: key };
     },
   };
 };
+
+/** Whether the gateway must issue the invoice once it is made. */
+function readIssue({ connector, provider }: Backend, { issue }: InvoiceCreateInput, bills: boolean): boolean {
+  if (issue === false && !connector.writes.invoiceIssue) {
+    const message = `${provider.title} has no drafts, so the invoice would be issued at once.`;
+    throw new Refusal('NOT_SUPPORTED', message, ['issue']);
+  }
+  if (issue && !bills)
+    throw new Refusal('INVALID_INPUT', 'An invoice with no lines cannot be issued.', ['issue']);
+  return issue ?? false;
+}
+
+function readTexts(
+  { connector, provider }: Backend,
+  input: InvoiceCreateInput,
+  warn: Warn,
+): Pick<IssuingRequest, 'note' | 'purchaseOrder'> {
+  const note = input.note ?? undefined;
+  const purchaseOrder = input.purchaseOrder?.trim() || undefined;
+  if (!purchaseOrder || connector.inputs?.['InvoiceCreateInput.purchaseOrder'] !== 'inNote')
+    return { note, purchaseOrder };
+  const message = `${provider.title} has no field for a purchase order, so it is written in the note.`;
+  warn('WRITTEN_DIFFERENTLY', message, ['purchaseOrder']);
+  return { note: [note, `Purchase order: ${purchaseOrder}`].filter(Boolean).join('\n') };
+}

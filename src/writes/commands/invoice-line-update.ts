@@ -1,6 +1,6 @@
 import type { InvoiceLineUpdateInput } from '../../generated/schema.js';
 import { resolveId, createInvoiceIntent, readOptions, type Command } from '../command.js';
-import { checkLine, findLine } from './lines.js';
+import { checkLine, findLine, warnOfTaxRate } from './lines.js';
 
 export const invoiceLineUpdate: Command<InvoiceLineUpdateInput> = (input, context) => {
   const target = resolveId(context, input.id, 'InvoiceLine', ['id']);

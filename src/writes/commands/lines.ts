@@ -1,26 +1,9 @@
-import type { Backend } from '../../connectors/backend.js';
-import type { LineRequest } from '../../connectors/writes.js';
-import { compare, sign } from '../../domain/decimal.js';
+import { compare, multiply, sign, type Decimal } from '../../domain/decimal.js';
 import { Refusal, type FieldPath } from '../../domain/errors.js';
 import type { InvoiceLine, InvoiceWith } from '../../domain/invoice.js';
-import type { InvoiceLineInput, InvoiceLineUpdateInput } from '../../generated/schema.js';
-import { notFound, readOptions, requireText, type WriteContext, type Target } from '../command.js';
-
-export function toLineRequest(
-  context: WriteContext,
-  backend: Backend,
-  line: InvoiceLineInput,
-  path: FieldPath,
-): LineRequest {
-  checkLine(line, path);
-  return {
-    description: line.description,
-    quantity: line.quantity ?? '1',
-    unitPrice: line.unitPrice,
-    taxRate: line.taxRate ?? undefined,
-    options: readOptions(context, backend, line, path),
-  };
-}
+import type { Warn } from '../../domain/warnings.js';
+import type { InvoiceLineUpdateInput } from '../../generated/schema.js';
+import { notFound, requireText, type Target } from '../command.js';
 
 export function findLine(invoice: InvoiceWith<'lines'>, target: Target): InvoiceLine {
   const line = invoice.lines.find(({ key }) => key === target.part);
@@ -43,4 +26,11 @@ export function checkLine(
     const message = `The tax rate must be a percentage from 0 to 100, and is ${taxRate}.`;
     throw new Refusal('INVALID_INPUT', message, [...path, 'taxRate']);
   }
+}
+
+export function warnOfTaxRate(taxRate: Decimal | null | undefined, path: FieldPath, warn: Warn): void {
+  if (!taxRate || sign(taxRate) === 0 || compare(taxRate, '1') >= 0) return;
+  const meant = multiply(taxRate, '100');
+  const message = `The tax rate is a percentage, so ${taxRate} is ${taxRate} %. For ${meant} %, give ${meant}.`;
+  warn('TAX_RATE_AS_FRACTION', message, [...path, 'taxRate']);
 }

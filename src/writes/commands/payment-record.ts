@@ -14,6 +14,7 @@ import {
   type Command,
   type Intent,
 } from '../command.js';
+import { findMethod, warnOfDuplicate, warnOfEarlyDay, warnOfFutureDay } from './payment-checks.js';
 
 type Payable = Allocation['invoice'];
 
@@ -43,10 +44,15 @@ export const paymentRecord: Command<PaymentRecordInput> = (input, context) => {
     backend,
     invoiceKeys,
     action: 'RECORD_PAYMENT',
-    async prepare(calls): ReturnType<Intent['prepare']> {
+    async prepare(calls, warn): ReturnType<Intent['prepare']> {
+      const reference = input.reference || undefined;
       const rule = {
         action: 'RECORD_PAYMENT',
-        needs: ['amountDue', ...(context.skipStateChecks ? (['totals'] as const) : [])],
+        needs: [
+          'amountDue',
+          ...(reference ? (['payments'] as const) : []),
+          ...(context.skipStateChecks ? (['totals'] as const) : []),
+        ],
       } as const;
       const loaded = await loadEach(shares, ({ target }) => loadAllowed(context, target, rule, calls));
       const first = unwrap(loaded[0]);
@@ -56,9 +62,13 @@ export const paymentRecord: Command<PaymentRecordInput> = (input, context) => {
         if (context.skipStateChecks) return allocateAsBefore(invoice, amount);
         return allocate(invoice, amount, allowOverpayment, field);
       });
-      const paidOn = input.paidOn ?? today(await backend.connector.timeZone(calls));
-      const reference = input.reference || undefined;
-      const request: PaymentRequest = { allocations, paidOn, reference, allowOverpayment, options };
+      const now = today(await backend.connector.timeZone(calls));
+      const paidOn = input.paidOn ?? now;
+      const method = await findMethod(backend, input, calls);
+      const request: PaymentRequest = { allocations, paidOn, reference, method, allowOverpayment, options };
+      warnOfFutureDay(paidOn, now, warn);
+      warnOfEarlyDay(request, warn);
+      await warnOfDuplicate(context, backend, request, calls, warn);
       return { request, customerKey: first.customerKey };
     },
   };

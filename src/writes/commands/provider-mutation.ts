@@ -1,12 +1,11 @@
 import type { OwnMutation } from '../../connectors/connector.js';
-import { Refusal } from '../../domain/errors.js';
-import { isStaff } from '../../domain/viewer.js';
 import {
   loadInvoice,
   resolveId,
   resolveIdOn,
   createInvoiceIntent,
   readOptions,
+  requireStaff,
   requireSupport,
   findWrite,
   type Command,
@@ -19,8 +18,7 @@ export function providerMutation(mutation: OwnMutation): Command<{ id: string } 
     const target = resolveId(context, input.id, 'Invoice', ['id']);
     const { backend } = target;
     // Its input names contacts and credits by the backend's own ids, whose owner the gateway cannot check.
-    if (!isStaff(context.viewer))
-      throw new Refusal('NOT_SUPPORTED', `A customer's token cannot use ${context.mutation}.`);
+    requireStaff(context);
     requireSupport(context, backend, action);
     readOptions(context, backend, input);
     const others = (mutation.related ?? []).flatMap((name) => {

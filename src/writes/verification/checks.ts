@@ -1,15 +1,23 @@
 import type { Connector } from '../../connectors/connector.js';
 import type { Expectation, Expected, Snapshot } from '../../connectors/expectation.js';
 import type { Write } from '../../connectors/writes.js';
+import type { Customer } from '../../domain/customer.js';
 import { abs, compare, subtract, toDecimal } from '../../domain/decimal.js';
 import type { InvoiceWith, Part, Payment } from '../../domain/invoice.js';
 import { minorDigits } from '../../domain/money.js';
-import { snapshotInvoice, snapshotParts, snapshotPayment } from './snapshot.js';
+import { snapshotCustomer } from './customers.js';
+import {
+  BALANCE_PARTS,
+  snapshotBalance,
+  snapshotInvoice,
+  snapshotParts,
+  snapshotPayment,
+} from './snapshot.js';
 import { USUAL } from './usual.js';
 
 /** What one record must be like after a write. It is stored with the plan. */
 export interface Check {
-  subject: 'invoice' | 'payment' | 'customer';
+  subject: 'invoice' | 'balance' | 'payment' | 'accountPayment' | 'customer';
   /** Null for a record that the write creates, as is `paymentKey`. */
   invoiceKey: string | null;
   paymentKey: string | null;
@@ -24,18 +32,29 @@ export interface Subjects {
   invoice?: InvoiceWith<Part>;
   payment?: Payment;
   allocations?: { invoice: { key: string } }[];
+  shares?: { invoice?: InvoiceWith<Part> }[];
+  customer?: Customer;
+  sourceKey?: string;
 }
 
 const SHOWN_LENGTH = 80;
 
-function subjectOf(mutation: string): Check['subject'] {
-  if (mutation === 'customerCreate') return 'customer';
-  return mutation === 'paymentRecord' || mutation === 'paymentUpdate' ? 'payment' : 'invoice';
-}
+/** Any other mutation's subject is the whole invoice. */
+const SUBJECTS: Partial<Record<string, Check['subject']>> = {
+  customerCreate: 'customer',
+  customerUpdate: 'customer',
+  paymentRecord: 'payment',
+  paymentUpdate: 'payment',
+  accountPaymentRecord: 'accountPayment',
+  creditNoteCreate: 'balance',
+  paymentReverse: 'balance',
+  invoiceWriteOff: 'balance',
+};
 
 /** The parts of an invoice that a mutation's checks compare. */
-export function partsToVerify(connector: Connector, mutation: string): Part[] {
-  return subjectOf(mutation) === 'payment' ? ['payments'] : snapshotParts(connector);
+export function partsToVerify(connector: Connector, mutation: string): readonly Part[] {
+  if (SUBJECTS[mutation] === 'balance') return BALANCE_PARTS;
+  return SUBJECTS[mutation] === 'payment' ? ['payments'] : snapshotParts(connector);
 }
 
 /** Undefined for a write that states no expectation, as those of older provider packages do. */
@@ -47,25 +66,48 @@ export function planChecks(
   plan: unknown,
 ): Check[] | undefined {
   if (!write.expect) return undefined;
-  const { invoice, payment, allocations } = request;
-  const subject = subjectOf(mutation);
-  const lineKeys = subject === 'invoice' && invoice ? invoice.lines.map(({ key }) => key) : [];
-  const before = payment
-    ? snapshotPayment(payment)
-    : invoice
-      ? snapshotInvoice(connector, invoice, lineKeys)
-      : {};
-  const invoiceKeys = allocations?.map((share) => share.invoice.key) ?? [invoice?.key ?? null];
-  return invoiceKeys.map((invoiceKey) => {
+  return listRecords(connector, mutation, request).map(({ before, ...record }) => {
     const usual: Expectation = Object.hasOwn(USUAL, mutation)
-      ? USUAL[mutation as keyof typeof USUAL](request as never, invoiceKey)
+      ? USUAL[mutation as keyof typeof USUAL](request as never, record.invoiceKey)
       : {};
-    const { values, mayChange = [] } = write.expect?.(request, plan, invoiceKey) ?? {};
+    const { values, mayChange = [] } = write.expect?.(request, plan, record.invoiceKey) ?? {};
     const asked = { ...without(usual.values ?? {}, mayChange), ...values };
     const rest = Object.fromEntries(Object.entries(before).filter(([name]) => !(name in asked)));
-    const unchanged = without(rest, [...(usual.mayChange ?? []), ...mayChange]);
-    return { subject, invoiceKey, paymentKey: payment?.key ?? null, lineKeys, asked, unchanged };
+    return { ...record, asked, unchanged: without(rest, [...(usual.mayChange ?? []), ...mayChange]) };
   });
+}
+
+type RecordBefore = Omit<Check, 'asked' | 'unchanged'> & { before: Snapshot };
+
+/** The records that a write touches, as they are before it. */
+function listRecords(connector: Connector, mutation: string, request: Subjects): RecordBefore[] {
+  const { invoice, payment, allocations, customer } = request;
+  const subject = SUBJECTS[mutation] ?? 'invoice';
+  const created: RecordBefore = { subject, invoiceKey: null, paymentKey: null, lineKeys: [], before: {} };
+  const balance = (it: InvoiceWith<Part>): RecordBefore => ({
+    ...created,
+    invoiceKey: it.key,
+    before: snapshotBalance(it),
+  });
+  if (mutation === 'paymentReverse') {
+    const invoices = [...new Set(request.shares?.flatMap((share) => share.invoice ?? []))];
+    if (invoices.length > 0) return invoices.map(balance);
+    return [{ ...created, subject: 'accountPayment', paymentKey: request.sourceKey ?? null }];
+  }
+  if (allocations) return allocations.map((share) => ({ ...created, invoiceKey: share.invoice.key }));
+  if (!invoice)
+    return [
+      subject === 'customer' && customer ? { ...created, before: snapshotCustomer(customer) } : created,
+    ];
+  if (subject === 'balance') return [balance(invoice), ...(mutation === 'creditNoteCreate' ? [created] : [])];
+  if (payment)
+    return [
+      { ...created, invoiceKey: invoice.key, paymentKey: payment.key, before: snapshotPayment(payment) },
+    ];
+  const lineKeys = invoice.lines.map(({ key }) => key);
+  return [
+    { ...created, invoiceKey: invoice.key, lineKeys, before: snapshotInvoice(connector, invoice, lineKeys) },
+  ];
 }
 
 function without<T>(values: Record<string, T>, patterns: readonly string[]): Record<string, T> {

@@ -1,8 +1,8 @@
 import type { Connector } from '../../connectors/connector.js';
 import { comparableText, type Snapshot } from '../../connectors/expectation.js';
-import type { Customer } from '../../domain/customer.js';
 import { toDecimal } from '../../domain/decimal.js';
 import type { InvoiceLine, InvoiceWith, Part, Payment } from '../../domain/invoice.js';
+import type { AccountPayment } from '../../domain/payments.js';
 import { safeHtml, type RichText } from '../../domain/text.js';
 
 export const MISSING: Snapshot = { exists: 'no' };
@@ -29,6 +29,7 @@ export function snapshotInvoice(
     dueOn: invoice.dueOn,
     note: comparableText(invoice.note),
     noteHtml: comparableHtml(invoice.note),
+    purchaseOrder: comparableText(invoice.purchaseOrder ?? null),
     subtotal: toDecimal(invoice.totals.subtotal.amount),
     tax: toDecimal(invoice.totals.tax.amount),
     total: toDecimal(invoice.totals.total.amount),
@@ -59,26 +60,38 @@ function snapshotLine(line: InvoiceLine): Snapshot {
   };
 }
 
-export function snapshotPayment(payment: Payment | undefined): Snapshot {
+export const BALANCE_PARTS = ['status', 'totals', 'amountPaid', 'amountCredited', 'amountDue'] as const;
+
+export function snapshotBalance(invoice: InvoiceWith<(typeof BALANCE_PARTS)[number]>): Snapshot {
+  return {
+    exists: 'yes',
+    status: invoice.status,
+    kind: invoice.kind,
+    customer: invoice.customerKey,
+    currency: invoice.currency,
+    issuedOn: invoice.issuedOn,
+    tax: toDecimal(invoice.totals.tax.amount),
+    total: toDecimal(invoice.totals.total.amount),
+    amountPaid: toDecimal(invoice.amountPaid.amount),
+    amountCredited: toDecimal(invoice.amountCredited.amount),
+    amountDue: toDecimal(invoice.amountDue.amount),
+  };
+}
+
+export function snapshotAccountPayment(payments: readonly AccountPayment[], sourceKey: string): Snapshot {
+  const payment = payments.find((it) => it.sourceKey === sourceKey);
+  const stands = payment && !payments.some(({ reverses }) => reverses === sourceKey);
+  return { ...snapshotPayment(payment), 'payment.stands': stands ? 'yes' : 'no' };
+}
+
+export function snapshotPayment(
+  payment: Pick<Payment, 'amount' | 'paidOn' | 'reference'> | undefined,
+): Snapshot {
   return {
     'payment.amount': toDecimal(payment?.amount.amount),
     'payment.paidOn': payment?.paidOn ?? null,
     'payment.reference': comparableText(payment?.reference ?? null),
   };
-}
-
-export function snapshotCustomer({ name, contact }: Customer): Snapshot {
-  return {
-    exists: 'yes',
-    name: comparableText(name),
-    email: contact?.email?.toLowerCase() || null,
-    phone: digitsOnly(contact?.phone),
-  };
-}
-
-/** Backends write one phone number in many ways. */
-export function digitsOnly(phone: string | null | undefined): string | null {
-  return phone?.replace(/\(0\)|\D/g, '') || null;
 }
 
 function comparableHtml(text: RichText | null): string | null {

@@ -3,6 +3,7 @@ import type {
   CreateRequest,
   CreditRequest,
   CustomerRequest,
+  CustomerUpdateRequest,
   LineAddRequest,
   LineRemoveRequest,
   LineRequest,
@@ -14,7 +15,8 @@ import type {
 } from '../../connectors/writes.js';
 import { add, multiply, negate, subtract, sum, toDecimal, type Decimal } from '../../domain/decimal.js';
 import type { Invoice, InvoiceStatus } from '../../domain/invoice.js';
-import { digitsOnly } from './snapshot.js';
+import { toCustomerValues } from './customers.js';
+import * as corrections from './usual-corrections.js';
 
 type Values = Record<string, Expected | undefined>;
 type Usual<Request> = (request: Request, invoiceKey: string | null) => Expectation;
@@ -25,8 +27,17 @@ const ROUNDINGS_A_LINE = 2;
 
 /** What each mutation does on any provider. */
 export const USUAL: Record<Exclude<keyof Writes, 'own'>, Usual<never>> = {
-  invoiceCreate({ customer, kind, currency, issuedOn, dueOn, note, lines }: CreateRequest) {
-    const head = { exists: 'yes', customer: customer.key, kind, currency, issuedOn, dueOn, note: text(note) };
+  invoiceCreate({ customer, kind, currency, issuedOn, dueOn, note, purchaseOrder, lines }: CreateRequest) {
+    const head = {
+      exists: 'yes',
+      customer: customer.key,
+      kind,
+      currency,
+      issuedOn,
+      dueOn,
+      note: text(note),
+      purchaseOrder: text(purchaseOrder),
+    };
     if (lines.length === 0) return { values: given(head) };
     const roundings = ROUNDINGS_A_LINE * lines.length;
     const near = (amounts: Decimal[]): Expected => ({ near: sum(amounts), roundings });
@@ -44,7 +55,8 @@ export const USUAL: Record<Exclude<keyof Writes, 'own'>, Usual<never>> = {
 
   invoiceUpdate: ({ issuedOn, dueOn, note }: UpdateRequest) => ({
     values: given({ issuedOn, dueOn, note: text(note) }),
-    mayChange: note === undefined ? [] : ['noteHtml'],
+    // A provider's block can change the purchase order.
+    mayChange: ['purchaseOrder', ...(note === undefined ? [] : ['noteHtml'])],
   }),
 
   invoiceDelete: () => ({ values: { exists: 'no' }, mayChange: ['*'] }),
@@ -72,8 +84,8 @@ export const USUAL: Record<Exclude<keyof Writes, 'own'>, Usual<never>> = {
 
     const quantity = changes.quantity ?? line.quantity;
     const unitPrice = changes.unitPrice ?? line.unitPrice?.amount;
-    const charged = multiply(subtract('100', line.discountPercent ?? '0'), '0.01');
-    const newNet = quantity && unitPrice ? multiply(net({ quantity, unitPrice }), charged) : undefined;
+    const discountPercent = line.discountPercent ?? undefined;
+    const newNet = quantity && unitPrice ? net({ quantity, unitPrice, discountPercent }) : undefined;
     const newGross = newNet && gross(newNet, changes.taxRate ?? line.taxRate ?? undefined);
     const totals = totalsAfter(
       invoice,
@@ -117,14 +129,12 @@ export const USUAL: Record<Exclude<keyof Writes, 'own'>, Usual<never>> = {
   discountApply: creditApplied,
   depositApply: creditApplied,
 
-  customerCreate: ({ name, email, phone }: CustomerRequest) => ({
-    values: given({
-      exists: 'yes',
-      name: text(name),
-      email: email?.toLowerCase(),
-      phone: phone && digitsOnly(phone),
-    }),
+  customerCreate: (request: CustomerRequest) => ({
+    values: given({ exists: 'yes', ...toCustomerValues(request) }),
   }),
+  customerUpdate: (request: CustomerUpdateRequest) => ({ values: given(toCustomerValues(request)) }),
+
+  ...corrections,
 };
 
 function becomes(...statuses: InvoiceStatus[]): Expectation {
@@ -141,6 +151,7 @@ function lineValues(key: string, line: Partial<LineRequest>): Values {
     [`lines.${key}.quantity`]: line.quantity,
     [`lines.${key}.unitPrice`]: line.unitPrice,
     [`lines.${key}.taxRate`]: line.taxRate,
+    [`lines.${key}.discountPercent`]: line.discountPercent,
   };
 }
 
@@ -157,8 +168,9 @@ function totalsAfter(
   };
 }
 
-function net({ quantity, unitPrice }: Pick<LineRequest, 'quantity' | 'unitPrice'>): Decimal {
-  return multiply(quantity, unitPrice);
+function net(line: Pick<LineRequest, 'quantity' | 'unitPrice' | 'discountPercent'>): Decimal {
+  const charged = multiply(subtract('100', line.discountPercent ?? '0'), '0.01');
+  return multiply(multiply(line.quantity, line.unitPrice), charged);
 }
 
 function gross(amount: Decimal, taxRate: Decimal | undefined): Decimal | undefined {

@@ -1,13 +1,19 @@
 import type { Backend } from '../../connectors/backend.js';
 import { unwrap } from '../../connectors/batch.js';
-import { completeCustomers } from '../../connectors/complete.js';
 import type { Snapshot } from '../../connectors/expectation.js';
 import type { Steps, Write, WriteResult } from '../../connectors/writes.js';
 import { Refusal } from '../../domain/errors.js';
 import type { Invoice, InvoiceWith, Part } from '../../domain/invoice.js';
 import type { Operation } from '../../store/store.js';
 import { findDifferences, type Check, type Difference } from './checks.js';
-import { MISSING, snapshotCustomer, snapshotInvoice, snapshotPayment } from './snapshot.js';
+import { readCustomer, readWholeCustomer, snapshotCustomer } from './customers.js';
+import {
+  MISSING,
+  snapshotAccountPayment,
+  snapshotBalance,
+  snapshotInvoice,
+  snapshotPayment,
+} from './snapshot.js';
 
 export interface Verification {
   /** As it was when this run began. */
@@ -43,7 +49,7 @@ export async function verify(verification: Verification): Promise<boolean> {
   const checks = operation.progress.checks as Check[] | undefined;
   if (!checks) return false;
 
-  if (operation.mutation === 'paymentRecord') {
+  if (operation.mutation === 'paymentRecord' || operation.mutation === 'accountPaymentRecord') {
     const differences = await readDifferences(verification, checks);
     if (differences?.length === 0) return true;
     if (differences) {
@@ -83,31 +89,45 @@ export async function verify(verification: Verification): Promise<boolean> {
 /** Undefined where a record could not be read. */
 async function readDifferences(
   verification: Verification,
-  checks: readonly Check[],
+  planned: readonly Check[],
 ): Promise<Difference[] | undefined> {
+  // Not every provider's credit note is an invoice.
+  const checks = planned.filter(
+    ({ subject, invoiceKey }) => subject !== 'balance' || (invoiceKey ?? verification.result.invoiceKey),
+  );
   const snapshots = await readSnapshots(verification, checks).catch(() => undefined);
   return snapshots && checks.flatMap((check, n) => findDifferences(check, unwrap(snapshots[n])));
 }
 
 async function readSnapshots(verification: Verification, checks: readonly Check[]): Promise<Snapshot[]> {
-  const { backend, result, steps } = verification;
-  const { connector } = backend;
-  if (checks[0]?.subject === 'customer') {
-    const { calls } = steps;
-    const key = unwrap(result.customerKey);
-    const customer = unwrap((await connector.getCustomers([key], new Set(['contact']), calls))[0]);
-    if (!customer) return [MISSING];
-    return [snapshotCustomer(unwrap((await completeCustomers(backend, [customer], ['contact'], calls))[0]))];
-  }
+  const { backend, result } = verification;
+  const [first] = checks;
+  if (first?.subject === 'customer' || first?.subject === 'accountPayment')
+    return [await readCustomerSnapshot(verification, first)];
   const invoices = await verification.readInvoices(
     checks.map(({ invoiceKey }) => unwrap(invoiceKey ?? result.invoiceKey)),
   );
   return checks.map(({ subject, paymentKey, lineKeys }, n) => {
     const invoice = unwrap(invoices[n]) as InvoiceWith<Part> | null;
     if (!invoice) return MISSING;
-    if (subject === 'invoice') return snapshotInvoice(connector, invoice, lineKeys);
+    if (subject === 'invoice') return snapshotInvoice(backend.connector, invoice, lineKeys);
+    if (subject === 'balance') return snapshotBalance(invoice);
     return snapshotPayment(invoice.payments.find(({ key }) => key === (result.paymentKey ?? paymentKey)));
   });
+}
+
+async function readCustomerSnapshot(verification: Verification, check: Check): Promise<Snapshot> {
+  const { backend, result, steps, operation } = verification;
+  const key = unwrap(result.customerKey ?? operation.progress.customerKey ?? undefined);
+  if (check.subject === 'accountPayment') {
+    const account = unwrap((await backend.connector.getAccounts?.([key], steps.calls))?.[0]);
+    return snapshotAccountPayment(account?.payments ?? [], unwrap(check.paymentKey ?? result.paymentKey));
+  }
+  const names = Object.keys({ ...check.asked, ...check.unchanged });
+  const customer = names.some((name) => /^address\.|Id$/.test(name))
+    ? await readWholeCustomer(backend, key, steps.calls)
+    : await readCustomer(backend, key, ['contact'], steps.calls);
+  return customer ? snapshotCustomer(customer) : MISSING;
 }
 
 function summarise(differences: readonly Difference[]): string {
