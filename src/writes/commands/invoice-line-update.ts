@@ -6,12 +6,20 @@ export const invoiceLineUpdate: Command<InvoiceLineUpdateInput> = (input, contex
   const target = resolveId(context, input.id, 'InvoiceLine', ['id']);
   checkLine(input, []);
   const options = readOptions(context, target.backend, input);
-  return createInvoiceIntent(context, target, { action: 'EDIT_LINES', needs: ['lines'] }, (invoice) => ({
-    line: findLine(invoice, target),
-    description: input.description ?? undefined,
-    quantity: input.quantity ?? undefined,
-    unitPrice: input.unitPrice ?? undefined,
-    taxRate: input.taxRate ?? undefined,
-    options,
-  }));
+  return createInvoiceIntent(
+    context,
+    target,
+    { action: 'EDIT_LINES', needs: ['lines'] },
+    (invoice, _, warn) => {
+      warnOfTaxRate(input.taxRate, [], warn);
+      return {
+        line: findLine(invoice, target),
+        description: input.description ?? undefined,
+        quantity: input.quantity ?? undefined,
+        unitPrice: input.unitPrice ?? undefined,
+        taxRate: input.taxRate ?? undefined,
+        options,
+      };
+    },
+  );
 };
