@@ -1,19 +1,23 @@
 import type { Command } from 'commander';
 import { pino } from 'pino';
 import type { Backend } from '../connectors/backend.js';
-import type { ErrorCode } from '../domain/errors.js';
+import type { Diagnosis } from '../connectors/connector.js';
+import { BackendError, type ErrorCode } from '../domain/errors.js';
 import { requireAuthBeyondLoopback } from '../server/auth/origins.js';
 import type { Store } from '../store/store.js';
-import { createCallContext } from '../upstream/call-context.js';
+import { createCallContext, type CallContext } from '../upstream/call-context.js';
 import { CommandError, describeFailure } from './failure.js';
 import { configOption } from './options.js';
 import { withGateway } from './with-gateway.js';
 
-interface Finding {
-  subject: string;
-  ok: boolean;
-  text: string;
-}
+const LABELS: Record<Diagnosis['result'], string> = {
+  ok: 'ok',
+  wrong: 'FAILED',
+  unavailable: 'no',
+  unknown: 'unknown',
+};
+/** How many times a backend's `timeoutMs` its diagnosis may take. */
+const DIAGNOSIS_TIMEOUTS = 10;
 
 const FIXES: Partial<Record<ErrorCode, string>> = {
   BACKEND_UNAUTHORIZED: 'Check its credentials, and that they may read invoices.',
@@ -26,44 +30,56 @@ const FIXES: Partial<Record<ErrorCode, string>> = {
 export function registerCheck(program: Command): void {
   program
     .command('check')
-    .description('validate a configuration, and make one harmless read of each backend')
+    .description("validate a configuration, and test each backend's settings and rights without writing")
     .addOption(configOption())
     .action(({ config }: { config: string }) =>
       withGateway(config, { logger: pino({ level: 'silent' }) }, async ({ config: settings, services }) => {
         requireAuthBeyondLoopback(settings, settings.host);
-        const findings = await Promise.all([
+        const reports = await Promise.all([
           ...[...services.backends.values()].map(checkBackend),
           checkStore(services.store),
         ]);
+        const findings = reports.flat();
         console.log(`ok      ${config} is valid`);
-        for (const { subject, ok, text } of findings) {
-          if (ok) console.log(`ok      ${subject}: ${text}`);
-          else console.error(`FAILED  ${subject}: ${text}`);
+        for (const { subject, result, message } of findings) {
+          console[result === 'wrong' ? 'error' : 'log'](`${LABELS[result].padEnd(7)} ${subject}: ${message}`);
         }
-        const failed = findings.filter(({ ok }) => !ok).map(({ subject }) => subject);
-        if (failed.length > 0) throw new CommandError(`To fix in ${config}: ${failed.join(', ')}`);
+        const failed = new Set(
+          findings.filter(({ result }) => result === 'wrong').map(({ subject }) => subject),
+        );
+        if (failed.size > 0) throw new CommandError(`To fix in ${config}: ${[...failed].join(', ')}`);
       }),
     );
 }
 
-async function checkBackend(backend: Backend): Promise<Finding> {
+async function checkBackend(backend: Backend): Promise<Diagnosis[]> {
+  const { connector, config } = backend;
   const subject = `backends.${backend.id}`;
-  // Time for a sign-in and the read.
-  const context = createCallContext({ deadline: Date.now() + 2 * backend.config.timeoutMs });
+  const within = (timeouts: number): CallContext =>
+    createCallContext({ deadline: Date.now() + timeouts * config.timeoutMs });
+  const findings: Diagnosis[] = [];
   try {
-    return { subject, ok: true, text: backend.redact(await backend.connector.check(context)) };
+    // Time for a sign-in and the read.
+    findings.push({ subject, result: 'ok', message: await connector.check(within(2)) });
+    for (const diagnosis of (await connector.diagnose?.(within(DIAGNOSIS_TIMEOUTS))) ?? []) {
+      findings.push({ ...diagnosis, subject: `${subject}.${diagnosis.subject}` });
+    }
   } catch (thrown) {
-    const { code, message } = backend.toGatewayError(thrown);
-    const cause = message.replace(`Backend "${backend.id}": `, '');
-    // A connector's own advice is the more exact.
-    const fix = /\bCheck /.test(cause) ? undefined : FIXES[code];
-    return { subject, ok: false, text: fix ? `${cause} ${fix}` : cause };
+    findings.push({ subject, result: 'wrong', message: explainFailure(backend, thrown) });
   }
+  return findings.map((finding) => ({ ...finding, message: backend.redact(finding.message) }));
 }
 
-function checkStore(store: Store): Promise<Finding> {
+function explainFailure(backend: Backend, thrown: unknown): string {
+  const { code, message } = backend.toGatewayError(thrown);
+  const cause = message.replace(`Backend "${backend.id}": `, '');
+  const fix = thrown instanceof BackendError && thrown.hasAdvice ? undefined : FIXES[code];
+  return fix ? `${cause} ${fix}` : cause;
+}
+
+function checkStore(store: Store): Promise<Diagnosis> {
   return store.checkWritable().then(
-    () => ({ subject: 'store', ok: true, text: 'answers' }),
-    (error: unknown) => ({ subject: 'store', ok: false, text: describeFailure(error) }),
+    () => ({ subject: 'store', result: 'ok', message: 'answers' }),
+    (error: unknown) => ({ subject: 'store', result: 'wrong', message: describeFailure(error) }),
   );
 }

@@ -30,6 +30,7 @@ const apiKey = z
     scopes: scopes.default(['read']),
     backends: listOf(text).optional(),
     customers: listOf(customerReference).optional(),
+    showDrafts: flag.default(false),
     costPerMinute: wholeNumber().optional(),
   })
   .refine(({ key, keyHash }) => !key !== !keyHash, 'needs either "key" or "keyHash"')
@@ -63,6 +64,7 @@ const jwtIssuer = z
     scopes: scopes.default([...SCOPES]),
     backends: listOf(text).optional(),
     customersOnly: flag.default(false),
+    showDrafts: flag.default(false),
     claims: z
       .strictObject({
         scopes: text.default('scope'),

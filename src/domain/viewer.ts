@@ -1,4 +1,5 @@
 import { GatewayError } from './errors.js';
+import { INVOICE_STATUSES, type InvoiceStatus } from './invoice.js';
 
 export const SCOPES = ['read', 'write', 'raw', 'admin'] as const;
 export type Scope = (typeof SCOPES)[number];
@@ -12,6 +13,8 @@ export interface Viewer {
   backends: ReadonlySet<string> | null;
   /** Customer keys by backend, for a customer's token. Null for staff. */
   customers: ReadonlyMap<string, ReadonlySet<string>> | null;
+  /** False for a customer's token, unless its `showDrafts` is set. */
+  seesDrafts: boolean;
   /** Equal for two viewers exactly when they may see the same. */
   permissionKey: string;
 }
@@ -21,9 +24,10 @@ export interface Grant {
   scopes: readonly Scope[];
   backends?: readonly string[] | undefined;
   customers?: readonly { backend: string; key: string }[] | undefined;
+  showDrafts?: boolean | undefined;
 }
 
-export function createViewer({ name, scopes, backends, customers }: Grant): Viewer {
+export function createViewer({ name, scopes, backends, customers, showDrafts = false }: Grant): Viewer {
   const keys = new Map<string, Set<string>>();
   for (const { backend, key } of customers ?? [])
     keys.set(backend, (keys.get(backend) ?? new Set<string>()).add(key));
@@ -32,7 +36,8 @@ export function createViewer({ name, scopes, backends, customers }: Grant): View
     scopes: new Set(scopes),
     backends: backends ? new Set(backends) : null,
     customers: customers ? keys : null,
-    permissionKey: JSON.stringify([scopes, backends, customers]),
+    seesDrafts: !customers || showDrafts,
+    permissionKey: JSON.stringify([scopes, backends, customers, showDrafts]),
   };
 }
 
@@ -53,6 +58,23 @@ export function maySee(viewer: Viewer, backend: string, customerKey: string | nu
   return (
     !viewer.customers || (customerKey !== null && viewer.customers.get(backend)?.has(customerKey) === true)
   );
+}
+
+/** A viewer who sees no drafts also sees no invoice whose status is not known. */
+export function maySeeInvoice(
+  viewer: Viewer,
+  backend: string,
+  { customerKey, status }: { customerKey: string | null; status?: InvoiceStatus | undefined },
+): boolean {
+  return maySee(viewer, backend, customerKey) && (viewer.seesDrafts || (status ?? 'DRAFT') !== 'DRAFT');
+}
+
+/** Narrows the statuses that a caller asked for to those it may see. Undefined stands for all. */
+export function visibleStatuses(
+  viewer: Viewer,
+  asked: readonly InvoiceStatus[] | undefined,
+): readonly InvoiceStatus[] | undefined {
+  return viewer.seesDrafts ? asked : (asked ?? INVOICE_STATUSES).filter((status) => status !== 'DRAFT');
 }
 
 /** Narrows the customers that a caller asked for to those it may see. Undefined stands for all. */

@@ -1,7 +1,7 @@
 import type { Backend } from '../connectors/backend.js';
 import { BackendError } from '../domain/errors.js';
 import type { Invoice, Want } from '../domain/invoice.js';
-import { visibleCustomerKeys } from '../domain/viewer.js';
+import { visibleCustomerKeys, visibleStatuses } from '../domain/viewer.js';
 import { walkLive } from './live-source.js';
 import type { Reader } from './targets.js';
 
@@ -21,7 +21,11 @@ export async function findByNumber(
   const customerKeys = visibleCustomerKeys(reader.viewer, backend.id, undefined);
   if (!customerKeys) return backend.connector.findInvoiceByNumber(number, want, calls);
 
-  const filter = { customerKeys, numberContains: number };
+  const filter = {
+    customerKeys,
+    numberContains: number,
+    statuses: visibleStatuses(reader.viewer, undefined),
+  };
   const query = { filter, sort: 'ISSUED_ON_DESC', start: null, limit: PAGE_SIZE, want } as const;
   const problems: string[] = [];
   for await (const { invoices } of walkLive(backend, query, () => calls, problems)) {

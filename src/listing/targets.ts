@@ -5,7 +5,7 @@ import { GatewayError } from '../domain/errors.js';
 import type { DayRange, SourceFilter } from '../domain/filter.js';
 import type { InvoiceKind, InvoiceStatus } from '../domain/invoice.js';
 import { isCurrencyCode } from '../domain/money.js';
-import { maySeeBackend, visibleCustomerKeys } from '../domain/viewer.js';
+import { maySeeBackend, visibleCustomerKeys, visibleStatuses } from '../domain/viewer.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { createLiveSource } from './live-source.js';
 import type { Source } from './source.js';
@@ -72,7 +72,7 @@ export function targetsOf(reader: Reader, filter: ListFilter, live: boolean): Ta
       backend,
       source: (live ? undefined : reader.indexOf(backend)) ?? createLiveSource(backend),
       async filter(): Promise<SourceFilter | null> {
-        const own = { ...common, customerKeys };
+        const own = { ...common, customerKeys, statuses: visibleStatuses(reader.viewer, common.statuses) };
         const is = filter.overdue;
         const whole = typeof is === 'boolean' ? withOverdue(own, is, await todayAt(reader, backend)) : own;
         return canMatch(whole) ? whole : null;

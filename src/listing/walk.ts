@@ -4,7 +4,7 @@ import type { InvoiceQuery } from '../connectors/connector.js';
 import { GatewayError } from '../domain/errors.js';
 import type { Invoice, InvoiceWith, Part } from '../domain/invoice.js';
 import { startAfter, type InvoiceSort } from '../domain/order.js';
-import { maySee } from '../domain/viewer.js';
+import { maySeeInvoice } from '../domain/viewer.js';
 import { rowOrder, type Row } from './invoices.js';
 import { walkLive, withParts } from './live-source.js';
 import { reportOf } from './report.js';
@@ -58,7 +58,7 @@ async function* rowsOf<P extends Part>(
         const whole = await withParts(backend, step, parts, reader.calls(backend), coverage.problems);
         if (coverage.problems.length > 0) break;
         for (const record of await withCustomerNames(reader, backend, whole)) {
-          if (maySee(reader.viewer, backend.id, record.customerKey)) yield { backend, record };
+          if (maySeeInvoice(reader.viewer, backend.id, record)) yield { backend, record };
         }
       }
       if (coverage.problems.length > 0) break;

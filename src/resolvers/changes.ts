@@ -16,7 +16,8 @@ export const changeResolvers: Resolvers = {
         const wants = (id: string): boolean => context.hasBackend(id) && (!backends || asked.has(id));
         return sync.feed.subscribe({
           after: after ?? null,
-          accepts: ({ backend, customerKey }) => wants(backend) && maySee(viewer, backend, customerKey),
+          accepts: ({ backend, customerKey, draft }) =>
+            wants(backend) && maySee(viewer, backend, customerKey) && (viewer.seesDrafts || !draft),
           signal,
         });
       },

@@ -3,7 +3,8 @@ import { locate } from '../connectors/locate.js';
 import type { CustomerPart } from '../domain/customer.js';
 import { BackendError } from '../domain/errors.js';
 import type { Want } from '../domain/invoice.js';
-import { maySee, requireScope, type Viewer } from '../domain/viewer.js';
+import { isStaff, maySee, requireScope, type Viewer } from '../domain/viewer.js';
+import { mustHideFailure } from '../listing/hidden-failure.js';
 import type { Reader } from '../listing/targets.js';
 import type { Sync } from '../sync/sync.js';
 import { createCallContext, isCallContext } from '../upstream/call-context.js';
@@ -44,7 +45,7 @@ export interface Core {
 export interface RequestContext extends Core, Caller, Reader {
   loaders(backend: Backend): BackendLoaders;
   /** Null where there is none, or none that the viewer may see. So too for the next two. */
-  loadInvoice(backend: Backend, key: string, want?: Want): Promise<InvoiceNode | null>;
+  loadInvoice(backend: Backend, key: string, want?: Want, as?: Viewer): Promise<InvoiceNode | null>;
   loadCustomer(backend: Backend, key: string, want: ReadonlySet<CustomerPart>): Promise<CustomerNode | null>;
   /** Like `loadCustomer`, but one that was read a moment ago will do, unless the request has demanded live data. */
   recentCustomer(
@@ -110,9 +111,23 @@ export function createRequestContext(
     });
   }
 
-  async function loadInvoice(backend: Backend, key: string, want = NOTHING): Promise<InvoiceNode | null> {
+  async function loadInvoice(
+    backend: Backend,
+    key: string,
+    want = NOTHING,
+    as = viewer,
+  ): Promise<InvoiceNode | null> {
     if (!backend.connector.isKey('Invoice', key)) return null;
-    return admitInvoice(viewer, backend, await loaders(backend).invoices.load(key, want));
+    const { invoices, calls } = loaders(backend);
+    if (isStaff(as)) return admitInvoice(as, backend, await invoices.load(key, want));
+    const found = await invoices.load(key, new Set([...want, 'status'])).catch(async (error: unknown) => {
+      if (await mustHideFailure(as, { backend, key }, error, calls)) return null;
+      throw error;
+    });
+    if (!found || !maySee(as, backend.id, found.customerKey)) return null;
+    const invoice = { ...found };
+    if (!as.seesDrafts) await invoices.fill(invoice, ['status']);
+    return admitInvoice(as, backend, invoice);
   }
 
   async function loadCustomer(

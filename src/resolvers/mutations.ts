@@ -40,13 +40,15 @@ function loadWrittenInvoices(
 ): Promise<InvoiceNode | null>[] {
   const [operation, backend] = succeeded(outcome, context);
   if (!operation || !backend) return [];
+  // A caller sees the result of its own write, even where that is a draft.
+  const author = { ...context.viewer, seesDrafts: true };
   return affectedInvoiceKeys(operation)
     .filter(isWanted)
     .map(async (key) => {
       const read = outcome.invoices.find((invoice) => invoice.key === key);
       return read
-        ? admitInvoice(context.viewer, backend, read)
-        : context.loadInvoice(backend, key, want(backend));
+        ? admitInvoice(author, backend, read)
+        : context.loadInvoice(backend, key, want(backend), author);
     });
 }
 

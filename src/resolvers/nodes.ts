@@ -1,7 +1,7 @@
 import type { Backend } from '../connectors/backend.js';
 import type { Customer } from '../domain/customer.js';
 import type { CostCenter, Credit, Invoice, InvoiceLine, Payment } from '../domain/invoice.js';
-import { maySee, type Viewer } from '../domain/viewer.js';
+import { maySee, maySeeInvoice, type Viewer } from '../domain/viewer.js';
 import type { Ageing, CustomerAgeing } from '../listing/ageing.js';
 import type { Page } from '../listing/invoices.js';
 import type { SourceReport } from '../listing/report.js';
@@ -22,9 +22,9 @@ type Admitted<T> = T & { source: Backend; [admitted]: true };
 export type InvoiceNode = Admitted<Invoice>;
 export type CustomerNode = Admitted<Customer>;
 
-/** Null for someone else's, which so looks the same as a missing one. */
+/** Null for someone else's, or a draft that the viewer may not see, which so looks the same as a missing one. */
 export function admitInvoice(viewer: Viewer, source: Backend, invoice: Invoice | null): InvoiceNode | null {
-  if (!invoice || !maySee(viewer, source.id, invoice.customerKey)) return null;
+  if (!invoice || !maySeeInvoice(viewer, source.id, invoice)) return null;
   return { source, ...invoice } as InvoiceNode;
 }
 

@@ -3,7 +3,7 @@ import { backOffAfter } from './back-off.js';
 import { createBreaker } from './breaker.js';
 import type { CallContext } from './call-context.js';
 import { createFlight, createReads, type Flight, pause } from './flight.js';
-import { createGate } from './gate.js';
+import { createGate, LONGEST_WAIT_MS } from './gate.js';
 import type { ManagedUpstream, UpstreamOptions } from './managed.js';
 import { observed } from './observed.js';
 import { createPace } from './pace.js';
@@ -23,8 +23,10 @@ const DEFAULTS = {
   breakerFailures: 5,
   breakerCooldownMs: 3000,
 };
-/** A backend that asks for a longer wait than this gets no second attempt. */
-const LONGEST_RETRY_AFTER_MS = 5000;
+/** The pause after a 429 that names none. */
+const DEFAULT_RETRY_AFTER_MS = 1000;
+/** A longer `Retry-After` is cut to this, so that one wrong header cannot shut a backend off until a restart. */
+const MAX_RETRY_AFTER_MS = 3_600_000;
 
 export function createUpstream(options: UpstreamOptions): ManagedUpstream {
   const { backendId, api, limits, coordination } = options;
@@ -77,6 +79,8 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     const startedAt = Date.now();
     try {
       const { reply } = await send(wire, credentials, flight);
+      const pauseMs = requestedPause(reply);
+      if (pauseMs > 0) gate.hold(pauseMs, reply.status);
       // The slot is kept until then, or replies would arrive faster than they are read.
       await flight.caller?.nextTurn();
       return reply;
@@ -100,7 +104,10 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
       const known = thrown instanceof BackendError;
       const reason = known ? redactor.redact(thrown.message) : 'Its reply does not have the expected form.';
       const code = known ? (thrown.code as BackendErrorCode) : 'BACKEND_BAD_REPLY';
-      const error = new BackendError(code, `No access token could be had. ${reason}`, { hadNoEffect: true });
+      const error = new BackendError(code, `No access token could be had. ${reason}`, {
+        hadNoEffect: true,
+        hasAdvice: known && thrown.hasAdvice,
+      });
       if (code === 'BACKEND_UNAVAILABLE' || code === 'BACKEND_TIMEOUT') outages.add(error);
       else breaker.answered(error);
       throw error;
@@ -122,9 +129,8 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     made: number,
   ): number | undefined {
     const throttled = reply?.status === 429;
-    const asked = (reply && retryAfterOf(reply)) ?? 0;
-    if (asked > LONGEST_RETRY_AFTER_MS) return undefined;
-    if (throttled) gate.hold(asked);
+    const asked = reply ? requestedPause(reply) : 0;
+    if (asked > LONGEST_WAIT_MS) return undefined;
     const passing = flight.lane !== 'write' && error.code === 'BACKEND_UNAVAILABLE' && outages.has(error);
     if (made > retries || !(throttled || passing) || !breaker.isClosed()) return undefined;
     const wait = asked + backOffAfter(made);
@@ -197,4 +203,13 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
       await transport.close();
     },
   };
+}
+
+/** How long a reply asks all callers to stay away, in milliseconds. */
+function requestedPause(reply: UpstreamReply): number {
+  if (reply.status !== 429 && reply.status < 500) return 0;
+  return Math.min(
+    retryAfterOf(reply) ?? (reply.status === 429 ? DEFAULT_RETRY_AFTER_MS : 0),
+    MAX_RETRY_AFTER_MS,
+  );
 }

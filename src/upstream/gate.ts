@@ -7,6 +7,8 @@ const LANES = ['write', 'live', 'callers', 'background'] as const;
 type Lane = (typeof LANES)[number];
 
 const BACKGROUND_SHARE = 0.75;
+/** Calls wait out a pause of up to this long. During a longer one they fail at once. */
+export const LONGEST_WAIT_MS = 5000;
 
 type Leave = () => void;
 
@@ -14,8 +16,8 @@ type Leave = () => void;
 export interface Gate {
   /** Gives the function to call when the attempt has ended, at once where there is no need to wait. */
   enter(flight: Flight): Leave | Promise<Leave>;
-  /** Admits nothing for a while, because the backend asked for that. */
-  hold(ms: number): void;
+  /** Admits nothing for a while, because a reply with this status asked for that. */
+  hold(ms: number, status: number): void;
   close(): void;
 }
 
@@ -51,6 +53,7 @@ export function createGate({ maxConcurrency, maxQueue, writeWaitMs, createPace }
   const pace = createPace?.(advance);
   let running = 0;
   let heldUntil = 0;
+  let heldBy = 0;
   let timer: NodeJS.Timeout | undefined;
 
   const firstLane = (): Lane | undefined => LANES.find((lane) => queues[lane].size > 0);
@@ -59,6 +62,20 @@ export function createGate({ maxConcurrency, maxQueue, writeWaitMs, createPace }
     if (running >= slots[lane]) return Infinity;
     const held = heldUntil - performance.now();
     return held > 0 ? held : (pace?.wait(toPaceLane(lane)) ?? 0);
+  }
+
+  function pauseError(): BackendError | undefined {
+    const leftMs = heldUntil - performance.now();
+    if (leftMs <= LONGEST_WAIT_MS) return undefined;
+    const message = `It asked for a pause (HTTP ${heldBy}), so no call is sent for another ${Math.ceil(leftMs / 1000)} s.`;
+    return new BackendError(heldBy === 429 ? 'BACKEND_RATE_LIMITED' : 'BACKEND_UNAVAILABLE', message, {
+      hadNoEffect: true,
+    });
+  }
+
+  function refuseAll(reason: BackendError): void {
+    for (const lane of LANES)
+      for (const waiters of queues[lane].values()) waiters.forEach((waiter) => waiter.refuse(reason));
   }
 
   function start(lane: Lane): Leave {
@@ -118,20 +135,23 @@ export function createGate({ maxConcurrency, maxQueue, writeWaitMs, createPace }
 
   return {
     enter(flight) {
-      if (flight.cancelled) throw flight.cancelled;
+      const refusal = flight.cancelled ?? pauseError();
+      if (refusal) throw refusal;
       const lane = flight.caller ? 'callers' : flight.lane;
       return firstLane() === undefined && waitOf(lane) <= 0 ? start(lane) : queue(flight, lane);
     },
-    hold(ms) {
-      heldUntil = Math.max(heldUntil, performance.now() + ms);
+    hold(ms, status) {
+      if (performance.now() + ms <= heldUntil) return;
+      heldUntil = performance.now() + ms;
+      heldBy = status;
+      const refusal = pauseError();
+      if (refusal) refuseAll(refusal);
     },
     close() {
       clearTimeout(timer);
-      const reason = new BackendError('BACKEND_UNAVAILABLE', 'The gateway is shutting down.', {
-        hadNoEffect: true,
-      });
-      for (const lane of LANES)
-        for (const waiters of queues[lane].values()) waiters.forEach((waiter) => waiter.refuse(reason));
+      refuseAll(
+        new BackendError('BACKEND_UNAVAILABLE', 'The gateway is shutting down.', { hadNoEffect: true }),
+      );
     },
   };
 }

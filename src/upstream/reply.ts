@@ -31,15 +31,19 @@ function parseJson(text: string, status: number): unknown {
     return parseExactly(text);
   } catch {
     // The parser's own error quotes the body, so it is not kept as the cause.
-    throw new BackendError('BACKEND_BAD_REPLY', `It answered HTTP ${status} with ${describeNonJson(text)}.`);
+    throw new BackendError('BACKEND_BAD_REPLY', `It answered HTTP ${status} with ${describeNonJson(text)}.`, {
+      hasAdvice: isHtml(text),
+    });
   }
 }
 
+function isHtml(text: string): boolean {
+  return text.trimStart().startsWith('<');
+}
+
 function describeNonJson(text: string): string {
-  const start = text.trimStart();
-  if (start === '') return 'an empty body where JSON was expected';
-  if (start.startsWith('<'))
-    return 'an HTML page where JSON was expected. Check its URL and any proxy before it';
+  if (text.trim() === '') return 'an empty body where JSON was expected';
+  if (isHtml(text)) return 'an HTML page where JSON was expected. Check its URL and any proxy before it';
   return 'a body that is not valid JSON';
 }
 

@@ -2,6 +2,7 @@ import { stringify } from 'lossless-json';
 import { type Dispatcher, Pool } from 'undici';
 import { BackendError, type BackendErrorCode } from '../domain/errors.js';
 import { decodeBody } from './body.js';
+import { createConnector } from './connect.js';
 import type { Flight } from './flight.js';
 import { createReply } from './reply.js';
 import type { ApiOptions, UpstreamReply, UpstreamRequest } from './upstream.js';
@@ -27,6 +28,9 @@ export interface Received {
 }
 
 type Headers = UpstreamReply['headers'];
+
+/** Replies that end with their headers. undici fails one that also states a Content-Length. */
+const BODILESS = new Set([204, 304]);
 
 const DEFAULT_HEADERS = {
   accept: 'application/json',
@@ -54,11 +58,11 @@ export function createTransport(
 ): Transport {
   const { origin, pathname } = new URL(baseUrl);
   const basePath = pathname.replace(/\/$/, '');
-  const timeouts = { connectTimeout: timeoutMs, headersTimeout: 0, bodyTimeout: 0 };
-  const readPool = new Pool(origin, timeouts);
+  const options = { connect: createConnector(timeoutMs), headersTimeout: 0, bodyTimeout: 0 };
+  const readPool = new Pool(origin, options);
   // A kept-alive socket may have been closed at the far end, and a write lost that way looks like one whose
   // reply was lost. So each write has a new connection.
-  const writePool = new Pool(origin, { ...timeouts, pipelining: 0 });
+  const writePool = new Pool(origin, { ...options, pipelining: 0 });
   const tooLarge = `Its reply is larger than the limit of ${maxReplyBytes} bytes (maxReplyBytes).`;
 
   function send(wire: Wire, credentials: Record<string, string>, flight: Flight): Promise<Received> {
@@ -126,7 +130,8 @@ export function createTransport(
               reject(new BackendError('BACKEND_BAD_REPLY', message));
             });
           },
-          onResponseError(_, error) {
+          onResponseError(controller, error) {
+            if (BODILESS.has(status) && !failure) return this.onResponseEnd?.(controller, {});
             const { code = error.name } = error as NodeJS.ErrnoException;
             if (code === 'UND_ERR_CONNECT_TIMEOUT')
               fail('BACKEND_TIMEOUT', 'It did not accept a connection in time.');

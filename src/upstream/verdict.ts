@@ -17,7 +17,7 @@ export function problemOf(reply: UpstreamReply, api: ApiOptions): BackendError |
   if (REDIRECTS.has(status)) {
     const target = describeTarget(String(reply.headers.location ?? ''), api.baseUrl);
     const message = `It redirected the call to ${target} (HTTP ${status}). Redirects are not followed: check its URL.`;
-    return new BackendError('BACKEND_BAD_REPLY', message);
+    return new BackendError('BACKEND_BAD_REPLY', message, { hasAdvice: true });
   }
   if (status >= 500 && isOutage(reply, api)) {
     return new BackendError('BACKEND_UNAVAILABLE', `It answered with a server error (HTTP ${status}).`);

@@ -7,7 +7,8 @@ import { Refusal, type FieldPath } from '../domain/errors.js';
 import type { IdType } from '../domain/ids.js';
 import type { InvoiceWith, Part } from '../domain/invoice.js';
 import { whyNotNow, whyUnsupported } from '../domain/state-table.js';
-import { isStaff, maySee } from '../domain/viewer.js';
+import { isStaff, maySeeInvoice } from '../domain/viewer.js';
+import { mustHideFailure } from '../listing/hidden-failure.js';
 import type { Warn } from '../domain/warnings.js';
 import type { Memory } from '../store/memory.js';
 import type { CallContext } from '../upstream/call-context.js';
@@ -152,15 +153,22 @@ export function readOptions(
   return blocks[backend.provider.name] ?? undefined;
 }
 
-/** The live invoice. Someone else's is refused like a missing one. */
+/** The live invoice. One that the caller may not see is refused like a missing one. */
 export async function loadInvoice<P extends Part>(
   context: Access,
   target: Target,
   needs: readonly P[],
   calls: CallContext,
 ): Promise<InvoiceWith<P>> {
-  const invoice = await readInvoice(target.backend, target.key, needs, calls);
-  if (!invoice || !maySee(context.viewer, target.backend.id, invoice.customerKey)) throw notFound(target);
+  const { viewer } = context;
+  const parts = viewer.seesDrafts ? needs : [...needs, 'status' as const];
+  const invoice = await readInvoice(target.backend, target.key, parts, calls).catch(
+    async (error: unknown) => {
+      if (await mustHideFailure(viewer, target, error, calls)) return null;
+      throw error;
+    },
+  );
+  if (!invoice || !maySeeInvoice(viewer, target.backend.id, invoice)) throw notFound(target);
   return invoice;
 }
 
@@ -218,4 +226,17 @@ export function createInvoiceIntent<P extends Part = never>(
 
 export function requireText(text: string, what: string, field: FieldPath): void {
   if (text.trim() === '') throw new Refusal('INVALID_INPUT', `The ${what} is empty.`, field);
+}
+
+/** Refuses a null for any field that has a value in `current` and cannot be without one. */
+export function refuseClearing<Field extends string>(
+  input: Partial<Record<NoInfer<Field>, unknown>>,
+  current: Record<Field, unknown>,
+): void {
+  for (const field of Object.keys(current) as Field[]) {
+    if (input[field] !== null || current[field] === null) continue;
+    throw new Refusal('INVALID_INPUT', `"${field}" cannot be cleared. Give a value, or leave it out.`, [
+      field,
+    ]);
+  }
 }

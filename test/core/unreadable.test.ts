@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { BackendError } from '../../src/domain/errors.js';
 import { invoice, newStoreUrl } from '../store/support.js';
 import { customerId, invoiceId, startBooks } from '../support/memory-provider.js';
 import { eventually, listOf, loaded, ONCE, swept, SWEEPING } from '../sync/support.js';
@@ -74,4 +75,40 @@ test('an invoice that was unreadable at the load is read again before the next s
   await eventually(async () =>
     expect(await listOf(gateway)).toMatchObject({ complete: true, totalCount: 2 }),
   );
+});
+
+describe("by id, another customer's unreadable invoice answers like a missing one", () => {
+  async function expectHidden(gateway) {
+    const ask = (token, key) =>
+      gateway.as(token).query('query ($id: ID!) { invoice(id: $id) { number } }', { id: invoiceId(key) });
+    const pdf = (key) =>
+      fetch(`${gateway.url}/invoices/${invoiceId(key)}/pdf`, { headers: { authorization: 'Bearer other' } });
+    for (const key of [2, 99]) {
+      const { data, errors } = await ask('other', key);
+      expect([data, errors, (await pdf(key)).status]).toEqual([{ invoice: null }, undefined, 404]);
+    }
+    for (const token of ['owner', 'staff'])
+      expect((await ask(token, 2)).errors).toMatchObject([{ extensions: { code: 'BACKEND_BAD_REPLY' } }]);
+  }
+
+  test('where the connector says whose it is', async () => {
+    const gateway = await startBooks(INVOICES, { auth });
+    gateway.books.broken.add('1').add('2');
+    await expectHidden(gateway);
+  });
+
+  test('where it does not', async () => {
+    const getInvoices = async (keys) => keys.map((key) => (key === '2' ? new TypeError('no total') : null));
+    await expectHidden(await startBooks(INVOICES, { auth, connector: { getInvoices } }));
+  });
+
+  test('but an outage is told', async () => {
+    const fail = () => Promise.reject(new BackendError('BACKEND_UNAVAILABLE', 'It is down.'));
+    const gateway = await startBooks(INVOICES, {
+      auth,
+      connector: { getInvoices: fail, listInvoices: fail },
+    });
+    const { errors } = await gateway.as('other').query(`{ invoice(id: "${invoiceId(2)}") { id } }`);
+    expect(errors).toMatchObject([{ extensions: { code: 'BACKEND_UNAVAILABLE' } }]);
+  });
 });

@@ -200,3 +200,34 @@ describe('the breaker', () => {
     await until(() => upstream.health().status === 'DOWN');
   });
 });
+
+describe('a pause that the backend asks for', () => {
+  test('is a second for all callers where a 429 names none', async () => {
+    const server = await inTurn(status(429), status(200));
+    const upstream = connect(server, { retries: 0 });
+    await failureOf(upstream.get());
+    await Promise.all([upstream.get(), upstream.post(), upstream.get('/', { priority: 'background' })]);
+    for (const { at } of server.calls.slice(1)) expect(at - server.calls[0].at).toBeGreaterThanOrEqual(1000);
+  });
+
+  test.each([
+    [429, 'BACKEND_RATE_LIMITED'],
+    [503, 'BACKEND_UNAVAILABLE'],
+  ])('of a minute, by HTTP %i, lets no call through until it is over', async (code, errorCode) => {
+    const server = await inTurn(status(code, { 'retry-after': '60' }), status(200));
+    const upstream = connect(server, { maxConcurrency: 1 });
+    const [, ...queued] = await times(5, () => failureOf(upstream.get()));
+    const later = await times(509, (n) => failureOf(n % 2 ? upstream.get() : upstream.post()));
+    for (const error of [...queued, ...later])
+      expect(error).toMatchObject({
+        code: errorCode,
+        hadNoEffect: true,
+        message: expect.stringContaining('pause'),
+      });
+    expect(server.calls).toHaveLength(1);
+
+    const now = performance.now.bind(performance);
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + 60_000);
+    expect((await upstream.get().finally(() => clock.mockRestore())).status).toBe(200);
+  });
+});

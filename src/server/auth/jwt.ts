@@ -100,6 +100,7 @@ function toViewer(payload: JWTPayload, issuer: JwtIssuer, backends: ReadonlyMap<
     scopes: issuer.scopes.filter((scope) => scopes.includes(scope)),
     backends: claimed?.filter((id) => issuer.backends?.includes(id) ?? true) ?? issuer.backends,
     customers: customers?.flatMap((reference) => resolveCustomer(reference, backends) ?? []),
+    showDrafts: issuer.showDrafts,
   });
 }
 

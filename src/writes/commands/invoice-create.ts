@@ -1,6 +1,7 @@
 import type { Backend } from '../../connectors/backend.js';
 import { unwrap } from '../../connectors/batch.js';
 import { checkDates } from '../../connectors/inputs.js';
+import { today } from '../../domain/day.js';
 import { Refusal } from '../../domain/errors.js';
 import { isCurrencyCode } from '../../domain/money.js';
 import { maySee } from '../../domain/viewer.js';
@@ -45,6 +46,9 @@ export const invoiceCreate: Command<InvoiceCreateInput> = (input, context) => {
         connector.customerForCreate?.(key) ??
         unwrap((await connector.getCustomers([key], new Set(), calls))[0]);
       if (!customer) throw notFound(target);
+      if (request.dueOn && !request.issuedOn) {
+        checkDates(today(await connector.timeZone(calls)), request.dueOn, ['dueOn']);
+      }
       const lines = await toLineRequests(newLines, {
         context,
         backend,

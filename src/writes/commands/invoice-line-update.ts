@@ -1,5 +1,5 @@
 import type { InvoiceLineUpdateInput } from '../../generated/schema.js';
-import { resolveId, createInvoiceIntent, readOptions, type Command } from '../command.js';
+import { resolveId, createInvoiceIntent, readOptions, refuseClearing, type Command } from '../command.js';
 import { checkLine, findLine, warnOfTaxRate } from './lines.js';
 
 export const invoiceLineUpdate: Command<InvoiceLineUpdateInput> = (input, context) => {
@@ -11,9 +11,12 @@ export const invoiceLineUpdate: Command<InvoiceLineUpdateInput> = (input, contex
     target,
     { action: 'EDIT_LINES', needs: ['lines'] },
     (invoice, _, warn) => {
+      const line = findLine(invoice, target);
+      const { description, quantity, unitPrice, taxRate } = line;
+      refuseClearing(input, { description, quantity, unitPrice, taxRate });
       warnOfTaxRate(input.taxRate, [], warn);
       return {
-        line: findLine(invoice, target),
+        line,
         description: input.description ?? undefined,
         quantity: input.quantity ?? undefined,
         unitPrice: input.unitPrice ?? undefined,
