@@ -46,6 +46,8 @@ export interface Sandbox {
   config(baseUrl: string): Record<string, unknown>;
   /** How many records of each kind exist now: `invoices`, `lines`, `payments`, `customers`, and the provider's own. */
   counts(): Record<string, number>;
+  /** Where the sandbox reads some quirks at each call: change one here, and a fault begins or ends. */
+  quirks?: Record<string, unknown>;
 }
 
 export interface SandboxOptions {

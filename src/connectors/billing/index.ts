@@ -3,9 +3,11 @@ import { NUMERIC_ID } from '../rows.js';
 import { readSchemaFile } from '../schema-file.js';
 import { BillingApi } from './api.js';
 import { customerReads } from './reads/customers.js';
+import { check, diagnose } from './reads/diagnose.js';
 import { invoiceReads } from './reads/invoices.js';
 import { exampleSettings, settingsSchema, type Settings } from './settings.js';
 import { stateTable } from './state-table.js';
+import { snapshot } from './writes/expectations.js';
 import { createWrites } from './writes/index.js';
 
 export const billing: Provider<Settings> = {
@@ -27,12 +29,9 @@ export const billing: Provider<Settings> = {
       stateTable,
       isKey: (_type, key) => NUMERIC_ID.test(key),
       timeZone: () => Promise.resolve(settings.timeZone),
-      async check(context) {
-        const [newest] = await api.list({ limit: 1 }, context);
-        if (!newest) return 'Billing answered, and has no invoices';
-        await api.get(newest.id, context);
-        return `Billing answered, and its newest invoice has the id ${newest.id}`;
-      },
+      snapshot,
+      check: (context) => check(api, context),
+      diagnose: (context) => diagnose(api, settings, context),
       ...invoiceReads(api, settings.timeZone),
       ...customerReads(api),
       writes: createWrites(api, settings),

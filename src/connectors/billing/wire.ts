@@ -141,6 +141,14 @@ export function parseRows(data: unknown): Row[] {
   });
 }
 
+/** The vendor shows no count. Where a nested list has one, it can only raise a doubt. */
+export function parseCount(data: unknown): number | undefined {
+  const counts = Object.entries(isRow(data) ? data : {}).filter(([name]) =>
+    /^(total|count|total_count)$/.test(name),
+  );
+  return counts.map(([, value]) => Number(value)).find(Number.isInteger);
+}
+
 function notAList(): BackendError {
   return new BackendError(
     'BACKEND_BAD_REPLY',

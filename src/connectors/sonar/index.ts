@@ -2,6 +2,7 @@ import type { Connector, Host, Provider } from '../connector.js';
 import { readSchemaFile } from '../schema-file.js';
 import { isKey } from './mappers/keys.js';
 import { customerParts, getCustomers, listCustomers } from './reads/customers.js';
+import { diagnose, readVersion } from './reads/diagnose.js';
 import { ownFields, ownQueries } from './reads/fields.js';
 import { Instance } from './reads/instance.js';
 import { findInvoiceByNumber, getInvoices, listInvoices, readPdf } from './reads/invoices.js';
@@ -9,8 +10,8 @@ import { invoiceParts } from './reads/parts.js';
 import { createScan } from './reads/scan.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
 import { stateTable } from './state-table.js';
-import { badReply } from './wire.js';
 import { createWrites } from './writes/index.js';
+import { snapshot } from './writes/transitions.js';
 
 export const sonar: Provider<Settings> = {
   name: 'sonar',
@@ -36,12 +37,9 @@ function createConnector(given: Settings, host: Host): Connector {
     writes: createWrites(instance),
     isKey,
     timeZone: (context) => instance.timeZone(context),
-    async check(context) {
-      const { version } = await instance.api.get('/_data/version', context);
-      if (typeof version !== 'string')
-        throw badReply("The reply names no Sonar version. Check the backend's url.");
-      return `Sonar ${version}`;
-    },
+    snapshot,
+    check: (context) => readVersion(instance, context),
+    diagnose: (context) => diagnose(instance, context),
     getInvoices: (keys, want, context) => getInvoices(instance, keys, want, context),
     findInvoiceByNumber: (number, want, context) => findInvoiceByNumber(instance, number, want, context),
     listInvoices: (query, context) => listInvoices(instance, query, context),

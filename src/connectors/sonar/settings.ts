@@ -46,6 +46,7 @@ export const settings = z.strictObject({
     )
     .default({}),
   paymentMethod: text.toLowerCase().pipe(z.enum(MANUAL_METHODS)).default('wire'),
+  addressTypeId: id.optional(),
   accountTypeId: id.optional(),
   accountStatusId: id.optional(),
   defaultAddress: address.optional(),

@@ -24,6 +24,9 @@ const isFrozen: Guard<Needs> = ({ facts }) => (facts?.frozen ? undefined : 'The 
 const isNotFrozen: Guard<Needs> = ({ facts }) =>
   facts?.frozen ? 'The invoice is frozen already.' : undefined;
 
+const canChange: Guard<Needs> = ({ facts }) =>
+  facts?.frozen ? 'The invoice is frozen. Unfreeze it first.' : undefined;
+
 const isNoChild: Guard<Needs> = ({ facts }) =>
   facts?.master ? 'The invoice is linked to a master itself, so it can have no children.' : undefined;
 
@@ -36,8 +39,8 @@ export const stateTable: StateTable<Needs> = {
   creates: ['STANDARD'],
   actions: {
     // Sonar also refuses to delete what its billing run made, but no field tells which invoices those are.
-    DELETE: { from: ['OPEN', 'PAID'] },
-    VOID: { from: ['OPEN', 'PAID'] },
+    DELETE: { from: ['OPEN', 'PAID'], guards: [canChange] },
+    VOID: { from: ['OPEN', 'PAID'], guards: [canChange] },
     RECORD_PAYMENT: { from: ['OPEN'] },
     UPDATE_PAYMENT: { from: ['OPEN', 'PAID'], guards: [hasManualPayment] },
     APPLY_DISCOUNT: { from: ['OPEN'] },

@@ -98,7 +98,15 @@ const schemas = {
       z.object({ work: optional(phone), mobile: optional(phone), home: optional(phone) }),
     ),
   }),
-  address: z.object({ line1: text, line2: text, city: text, state: text, zip: text, country: text }),
+  address: z.object({
+    address_type_id: optional(id),
+    line1: text,
+    line2: text,
+    city: text,
+    state: text,
+    zip: text,
+    country: text,
+  }),
   'billing details': z.object({
     available_funds: optional(amount),
     next_recurring_charge_amount: optional(amount),
@@ -119,9 +127,14 @@ const schemas = {
     active: optional(truth),
     amount: optional(amount),
     taxes: optional(z.array(z.unknown())),
+    tax_exemption_amount: optional(amount),
     limit_adjustments: optional(truth),
     max_amount_per_period: optional(amount),
   }),
+  tax: z.object({ id, application: text, type: text, rate: optional(amount) }),
+  'tax override': z.object({ tax_id: id, rate: amount }),
+  /** An address type, an account type or an account status. */
+  choice: z.object({ id, name: text }),
   paginator: z.object({ total_pages: whole, total_count: count }),
 };
 

@@ -15,30 +15,41 @@ const API_KEY = 'billing-sandbox-key';
 export const createBillingSandbox: SandboxFactory = (options) => {
   const quirks = quirksSchema.parse(options.quirks ?? {});
   const books = seedBooks(options.invoices);
+  const heeded = (body: unknown): unknown =>
+    typeof body === 'object' && body !== null
+      ? Object.fromEntries(Object.entries(body).filter(([name]) => name !== quirks.ignoredField))
+      : body;
   return {
+    quirks,
     routes: {
+      'GET /api/v1/admin/invoices': () => notFoundPage,
       'GET /api/Billing/GetInvoice/{id}': ({ params, baseUrl }) =>
         success(present(findInvoice(books, params.id), baseUrl)),
       'GET /api/Billing/GetInvoices': (request) => listInvoices(books, quirks, request),
       'POST /api/Billing/CreateInvoice': ({ body, baseUrl }) => {
-        const invoice = createInvoice(books, quirks, body);
+        const invoice = createInvoice(books, quirks, heeded(body));
         return success(quirks.createGivesId ? invoice.id : present(invoice, baseUrl));
       },
       'PUT /api/Billing/UpdateInvoice/{id}': ({ params, body, baseUrl }) =>
-        success(present(updateInvoice(books, quirks, findInvoice(books, params.id), body), baseUrl)),
+        success(present(updateInvoice(books, quirks, findInvoice(books, params.id), heeded(body)), baseUrl)),
       'DELETE /api/Billing/DeleteInvoice/{id}': ({ params }) => {
         books.invoices.delete(findInvoice(books, params.id).id);
         return success();
       },
       'POST /api/Billing/CreateInvoiceItem/{id}': ({ params, body }) => {
-        const item = createItem(books, quirks, findInvoice(books, params.id), body);
+        const item = createItem(books, quirks, findInvoice(books, params.id), heeded(body));
         return success(quirks.createGivesId ? item.id : item);
       },
       'PUT /api/Billing/UpdateInvoiceItem/{id}': ({ params, body }) =>
-        success(updateItem(books, quirks, Number(params.id), body)),
+        success(updateItem(books, quirks, Number(params.id), heeded(body))),
     },
     guard({ path, headers }) {
       if (!path.startsWith('/api/')) return notFoundPage;
+      // Guess: the error codes of version 5.
+      if (quirks.version === 5) {
+        const [status, code] = path.startsWith('/api/v1/') ? [401, 'unauthorized'] : [404, 'not_found'];
+        return { status, body: { error: { code, message: 'The request failed.', details: [] } } };
+      }
       return headers.apikey === API_KEY ? undefined : failure('The API key is invalid.');
     },
     unknownRoute: () => failure('Action not found.'),

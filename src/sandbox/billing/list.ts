@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { SandboxReply, SandboxRequest } from '../sandbox.js';
-import { type Books, type Invoice, STATUSES } from './model.js';
+import { STATUSES, type Books, type Invoice } from './model.js';
 import type { Quirks } from './quirks.js';
 import { parseInput, present, refuse, success } from './reply.js';
 import { timestamp } from './writes.js';
@@ -31,7 +31,10 @@ type Query = z.infer<typeof querySchema>;
 /** Guesses: the whole reply. It is a bare array of full invoices with no count, and empty past the end. */
 export function listInvoices(books: Books, quirks: Quirks, request: SandboxRequest): SandboxReply {
   const query = parseInput(querySchema, Object.fromEntries(request.query));
-  const found = [...books.invoices.values()].filter(matcher(query, quirks)).sort(comparer(query));
+  query.limit = Math.min(query.limit, quirks.maxRows);
+  const found = [...(quirks.emptiedLists ? [] : books.invoices.values())]
+    .filter(matcher(query, quirks))
+    .sort(comparer(query));
   const lastPage = Math.max(1, Math.ceil(found.length / query.limit));
   if (quirks.pastTheEnd === 'error' && query.page > lastPage) refuse('Page not found.');
   const page = quirks.pastTheEnd === 'last' ? Math.min(query.page, lastPage) : query.page;

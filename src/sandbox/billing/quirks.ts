@@ -18,6 +18,14 @@ export const quirksSchema = z.object({
   appendDiscounts: z.boolean().default(false),
   /** The item calls leave the invoice's totals as they were. */
   staleTotals: z.boolean().default(false),
+  /** A write answers with success, and leaves this field out, such as `due_date` or `quantity`. */
+  ignoredField: z.string().optional(),
+  /** The most rows that a page has, whatever its `limit`. */
+  maxRows: z.coerce.number().int().min(1).default(50),
+  /** A proxy turns every list into `[]`. */
+  emptiedLists: z.boolean().default(false),
+  /** 5 answers as WISECP 5 does: it has its REST API, and no action API. */
+  version: z.coerce.number().default(3),
 });
 
 export type Quirks = z.infer<typeof quirksSchema>;

@@ -1,13 +1,13 @@
-import { addDays, AWKWARD_NAME, companyName, createDice, type Dice, emailFor, issueDay } from '../invent.js';
+import { addDays, AWKWARD_NAME, companyName, createDice, emailFor, issueDay, type Dice } from '../invent.js';
 import {
   blankInvoice,
   blankItem,
-  type Books,
-  type Client,
   DISCOUNT_TYPES,
-  type Invoice,
   recompute,
   stored,
+  type Books,
+  type Client,
+  type Invoice,
 } from './model.js';
 
 const REGIONS = [

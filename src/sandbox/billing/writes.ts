@@ -3,16 +3,16 @@ import { z } from 'zod';
 import {
   blankInvoice,
   blankItem,
-  type Books,
-  type Client,
-  type Discount,
   DISCOUNT_TYPES,
   EXCHANGE_RATES,
-  type Invoice,
-  type Item,
   recompute,
   STATUSES,
   stored,
+  type Books,
+  type Client,
+  type Discount,
+  type Invoice,
+  type Item,
   type User,
 } from './model.js';
 import type { Quirks } from './quirks.js';
@@ -53,7 +53,9 @@ const userFields = z
   .object({
     id: z.number().int(),
     type: z.enum(['individual', 'corporate']),
-    ...texts('lang', 'name', 'surname', 'full_name', 'email', 'phone'),
+    ...texts('lang', 'name', 'surname', 'full_name', 'email'),
+    // It is typed as an integer. Guess: anything else is refused.
+    phone: z.union([z.int().transform(String), z.string().regex(/^\d*$/)]),
     ...texts('company_name', 'company_tax_number', 'company_tax_office'),
     custom_fields: z.array(z.object({ field_id: z.number().int(), ...texts('name', 'value') })),
     address: z.object(texts('country_code', 'country_name', 'city', 'state', 'detail', 'zipcode')).partial(),

@@ -1,5 +1,5 @@
 import type { Handler } from '../sandbox.js';
-import { ACCOUNT, accountOf, data, fieldsOf, optionalText, page, refuse, type Instance } from './http.js';
+import { ACCOUNT, data, findAccount, optionalText, page, readFields, refuse, type Instance } from './http.js';
 import { DUE_DAYS, GRACE_DAYS, sum, type Profile } from './model.js';
 import { asNumber, showAccount, showBalances, showContact, type Row } from './replies.js';
 
@@ -8,6 +8,20 @@ const REQUIRED = [
   ...['name', 'account_type_id', 'account_status_id', 'contact_name', 'role', 'email_message_categories'],
   ...['line1', 'city', 'state', 'zip', 'country', 'latitude', 'longitude'],
 ];
+
+const CHOICES = {
+  address_types: ['Physical', 'Billing', 'Tower site'].map((name, index) => ({ id: index + 1, name })),
+  account_types: [
+    { id: 1, name: 'Residential', type: 'residential' },
+    { id: 2, name: 'Commercial', type: 'commercial' },
+    { id: 3, name: 'Wholesale', type: 'commercial' },
+  ],
+  account_statuses: ['Active', 'Lead', 'Inactive'].map((name, index) => ({
+    id: index + 1,
+    name,
+    active: index === 0,
+  })),
+};
 
 const BILLING_PARAMETERS = {
   bill_day: 1,
@@ -36,13 +50,43 @@ export function accountRoutes(instance: Instance): Record<string, Handler> {
       return page(request, books.accounts, (account) => showAccount(account, today));
     },
     'POST /api/v1/accounts': (request) =>
-      data(showAccount(books.addAccount(profileOf(fieldsOf(request))), instance.today()), 201),
-    [`GET ${ACCOUNT}`]: (request) => data(showAccount(accountOf(instance, request), instance.today())),
-    [`GET ${ACCOUNT}/contacts`]: (request) => page(request, [accountOf(instance, request)], showContact),
+      data(showAccount(books.addAccount(parseProfile(readFields(request))), instance.today()), 201),
+    [`GET ${ACCOUNT}`]: (request) => data(showAccount(findAccount(instance, request), instance.today())),
+    [`GET ${ACCOUNT}/contacts`]: (request) => page(request, [findAccount(instance, request)], showContact),
     [`GET ${ACCOUNT}/addresses`]: (request) =>
-      page(request, [accountOf(instance, request)], ({ address }) => ({ ...address, address_type_id: 1 })),
+      page(request, findAccount(instance, request).addresses, (address) => address),
+    [`POST ${ACCOUNT}/addresses`]: (request) => {
+      const fields = readFields(request);
+      const type = CHOICES.address_types.find(({ id }) => id === fields.address_type_id);
+      if (!type) refuse({ address_type_id: 'The selected address type id is not valid.' });
+      const { addresses } = findAccount(instance, request);
+      const address = toAddress(fields, type.id);
+      return data({ id: addresses.push(address), ...address }, 201);
+    },
+    [`GET ${ACCOUNT}/account_tax_overrides`]: (request) => {
+      if (!instance.superUser) refuse('You must have account super user permissions to do this.');
+      return page(request, findAccount(instance, request).taxOverrides, (override) => ({ ...override }));
+    },
+    [`POST ${ACCOUNT}/account_tax_overrides`]: (request) => {
+      const { id, taxOverrides } = findAccount(instance, request);
+      const { tax_id, rate } = readFields(request);
+      const override = {
+        id: taxOverrides.length + 1,
+        account_id: id,
+        tax_id: Number(tax_id),
+        rate: Number(rate),
+      };
+      taxOverrides.push(override);
+      return data(override, 201);
+    },
+    ...Object.fromEntries(
+      Object.entries(CHOICES).map(([list, rows]): [string, Handler] => [
+        `GET /api/v1/system/${list}`,
+        (request) => page<Row>(request, rows, (row) => row),
+      ]),
+    ),
     [`GET ${ACCOUNT}/billing_details`]: (request) => {
-      const account = accountOf(instance, request);
+      const account = findAccount(instance, request);
       // Guess: available funds are what is left on deposits and discounts.
       const funds = sum([...account.deposits, ...account.discounts], ({ remaining }) => remaining);
       return data({
@@ -53,13 +97,13 @@ export function accountRoutes(instance: Instance): Record<string, Handler> {
       });
     },
     [`GET ${ACCOUNT}/billing_parameters`]: (request) => {
-      accountOf(instance, request);
+      findAccount(instance, request);
       return data(BILLING_PARAMETERS);
     },
   };
 }
 
-function profileOf(fields: Row): Profile {
+function parseProfile(fields: Row): Profile {
   const missing = REQUIRED.filter((name) => (fields[name] ?? '') === '');
   if (missing.length > 0) {
     refuse(
@@ -68,6 +112,10 @@ function profileOf(fields: Row): Profile {
       ),
     );
   }
+  // Guess: the words. Both of the vendor's clients send digits only.
+  const phones = Object.values((fields.phone_numbers ?? {}) as Record<string, Row>);
+  if (phones.some(({ number }) => !/^\d+$/.test(String(number))))
+    refuse({ phone_numbers: 'A phone number may only contain digits.' });
   const choice = (name: string): number =>
     [1, 2, 3].find((id) => id === fields[name]) ??
     refuse({ [name]: `The selected ${name.replaceAll('_', ' ')} is not valid.` });
@@ -83,10 +131,15 @@ function profileOf(fields: Row): Profile {
       phones: fields.phone_numbers ?? [],
       categories: Array.isArray(fields.email_message_categories) ? fields.email_message_categories : [],
     },
-    address: {
-      ...Object.fromEntries(ADDRESS_TEXT.map((name) => [name, optionalText(fields[name]) ?? ''])),
-      latitude: Number(fields.latitude),
-      longitude: Number(fields.longitude),
-    },
+    addresses: [toAddress(fields, 1)],
+  };
+}
+
+function toAddress(fields: Row, typeId: number): Profile['addresses'][number] {
+  return {
+    ...Object.fromEntries(ADDRESS_TEXT.map((name) => [name, optionalText(fields[name]) ?? ''])),
+    latitude: Number(fields.latitude),
+    longitude: Number(fields.longitude),
+    address_type_id: typeId,
   };
 }

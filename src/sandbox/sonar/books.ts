@@ -24,19 +24,19 @@ export class Books {
 
   addAccount(profile: Profile): Account {
     const records = { subAccounts: [], invoices: [], debits: [], discounts: [], payments: [], deposits: [] };
-    const account = { ...profile, ...records, id: this.accounts.length + 1 };
+    const account = { ...profile, ...records, taxOverrides: [], id: this.accounts.length + 1 };
     this.accounts.push(account);
     return account;
   }
 
   addDebit(account: Account, service: Service, options: ChargeOptions): Debit {
-    const debit = { ...price(service, options), id: ++this.lastId.debit };
+    const debit = { ...price(account, service, options), id: ++this.lastId.debit };
     account.debits.push(debit);
     return debit;
   }
 
   addDiscount(account: Account, service: Service, options: ChargeOptions): Discount {
-    const charge = { ...price(service, options), id: ++this.lastId.discount };
+    const charge = { ...price(account, service, options), id: ++this.lastId.discount };
     const discount = { ...charge, remaining: gross(charge) };
     account.discounts.push(discount);
     return discount;
@@ -121,14 +121,18 @@ export function link(master: Invoice, child: Invoice): void {
 }
 
 function price(
+  { taxOverrides }: Account,
   service: Service,
   { at, cents, description = null, quantity = 1 }: ChargeOptions,
 ): Omit<Charge, 'id'> {
   const net = cents ?? service.cents * quantity;
   // Guess: each tax of each charge is rounded half up on its own.
-  const taxes = service.taxes.map((tax) => ({
-    description: tax.description,
-    cents: Math.round((net * tax.basisPoints) / 10_000),
-  }));
+  const taxes = service.taxes.map(({ id, description, basisPoints }) => {
+    const override = taxOverrides.find(({ tax_id }) => tax_id === id);
+    return {
+      description,
+      cents: Math.round((net * (override ? override.rate * 100 : basisPoints)) / 10_000),
+    };
+  });
   return { service, cents: net, taxes, at, description, quantity };
 }

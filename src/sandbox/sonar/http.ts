@@ -13,6 +13,8 @@ export interface Instance {
   today(): string;
   superUser: boolean;
   drawsOnFunds: boolean;
+  checksAccount: boolean;
+  frozenTakesNoFunds: boolean;
   closedThrough: string;
 }
 
@@ -49,11 +51,11 @@ export function byId<T extends { id: number }>(rows: readonly T[], id: string | 
   return found(rows.find((row) => String(row.id) === id));
 }
 
-export function accountOf({ books }: Instance, { params }: SandboxRequest): Account {
+export function findAccount({ books }: Instance, { params }: SandboxRequest): Account {
   return found(books.accounts[(positive(params.account) ?? 0) - 1]);
 }
 
-export function fieldsOf({ body }: SandboxRequest): Row {
+export function readFields({ body }: SandboxRequest): Row {
   return typeof body === 'object' && body !== null ? (body as Row) : {};
 }
 
@@ -62,7 +64,7 @@ export function optionalText(value: unknown): string | null {
 }
 
 /** Guess: an amount must be above 0, and further digits are rounded away without a word. */
-export function centsOf(amount: unknown): number {
+export function parseCents(amount: unknown): number {
   const cents =
     typeof amount === 'number' || typeof amount === 'string' ? Math.round(Number(amount) * 100) : 0;
   return Number.isSafeInteger(cents) && cents > 0

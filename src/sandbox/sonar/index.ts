@@ -1,11 +1,13 @@
 import type { SandboxFactory } from '../sandbox.js';
+import { notFoundPage } from '../server.js';
 import { accountRoutes } from './account-routes.js';
+import { withFaults } from './faults.js';
 import { byId, data, failure, page, type Instance } from './http.js';
 import { invoiceRoutes } from './invoice-routes.js';
 import { sum } from './model.js';
-import { showService } from './replies.js';
+import { showService, showTax } from './replies.js';
 import { seedBooks } from './seed.js';
-import { CHARGES_BY_RATE, SERVICES, UNTAXED_CHARGE } from './services.js';
+import { CHARGES_BY_RATE, SERVICES, TAXES, UNTAXED_CHARGE } from './services.js';
 import { transactionRoutes } from './transaction-routes.js';
 
 const USERNAME = 'gateway';
@@ -49,6 +51,9 @@ const APPLICATION = {
  * - `closedThrough`: the last day of the closed accounting period. By default none is closed.
  * - `superUser: false`: the user may not freeze or unfreeze.
  * - `drawsOnFunds: true`: a new invoice takes unused deposits and discounts. Whether Sonar's does is unknown.
+ * - `frozenTakesNoFunds: true`: no deposit or discount can be applied to a frozen invoice.
+ * - `checksAccount: false`: an invoice answers under any account's path.
+ * - `lists`, `forbidden` and `version`: see `faults.ts`.
  */
 export const createSonarSandbox: SandboxFactory = ({ invoices, quirks = {} }) => {
   const books = seedBooks(invoices, Number(quirks.accounts ?? Math.max(3, Math.ceil(invoices / 10))));
@@ -59,10 +64,13 @@ export const createSonarSandbox: SandboxFactory = ({ invoices, quirks = {} }) =>
     today: () => now().slice(0, 10),
     superUser: quirks.superUser !== false,
     drawsOnFunds: quirks.drawsOnFunds === true,
+    checksAccount: quirks.checksAccount !== false,
+    frozenTakesNoFunds: quirks.frozenTakesNoFunds === true,
     closedThrough: String(quirks.closedThrough ?? ''),
   };
   return {
-    routes: {
+    quirks,
+    routes: withFaults(quirks, {
       ...accountRoutes(instance),
       ...invoiceRoutes(instance),
       ...transactionRoutes(instance),
@@ -70,15 +78,14 @@ export const createSonarSandbox: SandboxFactory = ({ invoices, quirks = {} }) =>
       'GET /api/v1/system/services/{id}': ({ params }) => data(showService(byId(SERVICES, params.id))),
       'GET /api/v1/system/application': () => data(APPLICATION),
       'GET /api/v1/_data/version': () => data({ version: '1.7.14' }),
-    },
+      'GET /api/v1/financial/taxes': (request) => page(request, TAXES, showTax),
+      'POST /api/graphql': () =>
+        Number(quirks.version) === 2 ? { status: 401, body: { message: 'Unauthenticated.' } } : notFoundPage,
+    }),
     // Guess: the reference shows neither the answer to bad credentials nor that to an unknown path.
     guard: ({ headers }) =>
       headers.authorization === AUTHORIZATION ? undefined : failure(401, 'Invalid credentials.'),
-    unknownRoute: () => ({
-      status: 404,
-      headers: { 'content-type': 'text/html' },
-      text: '<h1>Page not found</h1>',
-    }),
+    unknownRoute: () => notFoundPage,
     config: (url) => ({
       provider: 'sonar',
       url,

@@ -4,12 +4,12 @@ import type { Handler, SandboxReply, SandboxRequest } from '../sandbox.js';
 import { deleteInvoice, link, reverseCredit } from './books.js';
 import {
   ACCOUNT,
-  accountOf,
   byId,
   data,
-  fieldsOf,
+  findAccount,
   optionalDay,
   page,
+  readFields,
   refuse,
   type Instance,
 } from './http.js';
@@ -35,12 +35,15 @@ export function invoiceRoutes(instance: Instance): Record<string, Handler> {
 
   function onInvoice(handle: InvoiceHandler): Handler {
     return (request) => {
-      const account = accountOf(instance, request);
-      return handle(byId(account.invoices, request.params.invoice), account, request);
+      const account = findAccount(instance, request);
+      const holds = ({ invoices }: Account): boolean =>
+        invoices.some(({ id }) => String(id) === request.params.invoice);
+      const owner = instance.checksAccount ? account : (books.accounts.find(holds) ?? account);
+      return handle(byId(owner.invoices, request.params.invoice), owner, request);
     };
   }
 
-  /** Guesses: a repeat is no error, freezing blocks no call, and the refusal is a 422. */
+  /** Guesses: a repeat is no error, and the refusal is a 422. */
   function setFrozen(frozen: boolean): Handler {
     return onInvoice((invoice) => {
       if (!instance.superUser) refuse('You must have account super user permissions to do this.');
@@ -51,6 +54,7 @@ export function invoiceRoutes(instance: Instance): Record<string, Handler> {
 
   /** Guess: both refusals are a 422. */
   function apply(invoice: Invoice, source: Deposit | Discount): SandboxReply {
+    if (instance.frozenTakesNoFunds) requireNotFrozen(invoice);
     if (remainingDue(invoice) <= 0) refuse('This invoice has no remaining amount due.');
     if (source.remaining <= 0) refuse('There is no amount remaining to apply.');
     books.apply(invoice, source, instance.now());
@@ -61,13 +65,13 @@ export function invoiceRoutes(instance: Instance): Record<string, Handler> {
     // Guess: newest id first, which is not the order of their dates.
     [`GET ${ACCOUNT}/invoices`]: (request) => {
       const today = instance.today();
-      return page(request, accountOf(instance, request).invoices.toReversed(), (row) =>
+      return page(request, findAccount(instance, request).invoices.toReversed(), (row) =>
         showInvoice(row, today),
       );
     },
     [`POST ${ACCOUNT}/invoices`]: (request) => {
-      const account = accountOf(instance, request);
-      const fields = fieldsOf(request);
+      const account = findAccount(instance, request);
+      const fields = readFields(request);
       const debits = uninvoicedDebits(account, fields.debits);
       const date = optionalDay(fields, 'date') ?? instance.today();
       const dueDate = optionalDay(fields, 'due_date') ?? addDays(date, DUE_DAYS);
@@ -86,11 +90,13 @@ export function invoiceRoutes(instance: Instance): Record<string, Handler> {
         );
       }
       requireOpenPeriod(instance, invoice.date);
+      requireNotFrozen(invoice);
       deleteInvoice(account, invoice);
       return data({ success: true });
     }),
     [`POST ${INVOICE}/void`]: onInvoice((invoice, account) => {
       if (invoice.void) refuse('Invoice is already voided.');
+      requireNotFrozen(invoice);
       books.voidInvoice(account, invoice, instance.now());
       return data({ success: true });
     }),
@@ -120,7 +126,7 @@ export function invoiceRoutes(instance: Instance): Record<string, Handler> {
     }),
     [`PATCH ${INVOICE}/link`]: onInvoice((master, _, request) => {
       // Guesses: any other invoice with no master can be linked, and the reply is the child.
-      const childId = fieldsOf(request).child_invoice_id;
+      const childId = readFields(request).child_invoice_id;
       const child = books.accounts.flatMap(({ invoices }) => invoices).find(({ id }) => id === childId);
       if (!child || child === master || child.master) {
         refuse({ child_invoice_id: 'The selected child invoice id is not valid.' });
@@ -164,4 +170,9 @@ function print(invoice: Invoice, account: Account): Buffer {
     ...invoice.debits.map((debit) => `${debit.description ?? debit.service.name}: ${asText(gross(debit))}`),
     `Remaining due: ${asText(remainingDue(invoice))}`,
   ]);
+}
+
+/** Guess: as in Sonar v2, a frozen invoice cannot be changed. */
+function requireNotFrozen({ frozen }: Invoice): void {
+  if (frozen) refuse('This invoice is frozen.');
 }

@@ -82,12 +82,14 @@ export interface Profile {
   typeId: number;
   statusId: number;
   contact: { name: string; role: string; email: string | null; phones: unknown; categories: unknown[] };
-  address: Record<string, string | number | null>;
+  /** Each has an `address_type_id`. */
+  addresses: Record<string, string | number | null>[];
 }
 
 export interface Account extends Profile {
   id: number;
   subAccounts: number[];
+  taxOverrides: { id: number; account_id: number; tax_id: number; rate: number }[];
   invoices: Invoice[];
   debits: Debit[];
   discounts: Discount[];

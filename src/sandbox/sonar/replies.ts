@@ -182,3 +182,13 @@ export function showService(service: Service): Row {
     account_groups: [],
   };
 }
+
+export function showTax({ id, description, basisPoints }: Service['taxes'][number]): Row {
+  return {
+    id,
+    name: description,
+    application: 'percentage',
+    type: 'global',
+    rate: String(basisPoints / 100),
+  };
+}

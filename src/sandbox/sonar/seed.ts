@@ -127,16 +127,19 @@ function profile(index: number): Profile {
       phones,
       categories: [2],
     },
-    address: {
-      line1: `${10 + index} Lakeshore Road`,
-      line2: '',
-      city: 'Madison',
-      state: 'Wisconsin',
-      county: 'Dane Co.',
-      zip: '53703',
-      country: 'US',
-      latitude: null,
-      longitude: null,
-    },
+    addresses: [
+      {
+        address_type_id: 1,
+        line1: `${10 + index} Lakeshore Road`,
+        line2: '',
+        city: 'Madison',
+        state: 'Wisconsin',
+        county: 'Dane Co.',
+        zip: '53703',
+        country: 'US',
+        latitude: null,
+        longitude: null,
+      },
+    ],
   };
 }

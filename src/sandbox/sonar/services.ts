@@ -42,7 +42,10 @@ export const SERVICES: Service[] = [
   ...PLANS,
   ...EXTRAS,
   ...CHARGES_BY_RATE.values(),
+  { ...adjustment(14, 'Manual Charge with Sales Tax'), taxes: salesTax },
   { ...adjustment(15, 'Small Charge'), maxCents: 5000 },
   { ...adjustment(16, 'Manager Charge'), restricted: true },
   GOODWILL,
 ];
+
+export const TAXES = [...new Set(SERVICES.flatMap(({ taxes }) => taxes))];

@@ -2,14 +2,14 @@ import type { Handler } from '../sandbox.js';
 import { reversePayment } from './books.js';
 import {
   ACCOUNT,
-  accountOf,
   byId,
-  centsOf,
   data,
-  fieldsOf,
+  findAccount,
   optionalDay,
   optionalText,
   page,
+  parseCents,
+  readFields,
   refuse,
   type Instance,
 } from './http.js';
@@ -31,25 +31,25 @@ export function transactionRoutes(instance: Instance): Record<string, Handler> {
   ): Record<string, Handler> {
     return {
       [`GET ${TRANSACTIONS}/${kind}`]: (request) =>
-        page(request, rows(accountOf(instance, request)).toReversed(), show),
+        page(request, rows(findAccount(instance, request)).toReversed(), show),
       [`GET ${TRANSACTIONS}/${kind}/{id}`]: (request) =>
-        data(show(byId(rows(accountOf(instance, request)), request.params.id))),
+        data(show(byId(rows(findAccount(instance, request)), request.params.id))),
     };
   }
 
   function describe<T extends Charge>(rows: (account: Account) => T[], show: (row: T) => Row): Handler {
     return (request) => {
-      const charge = byId(rows(accountOf(instance, request)), request.params.id);
-      charge.description = optionalText(fieldsOf(request).description);
+      const charge = byId(rows(findAccount(instance, request)), request.params.id);
+      charge.description = optionalText(readFields(request).description);
       return data(show(charge));
     };
   }
 
   function onPayment(change: (payment: Payment, account: Account, fields: Row) => void): Handler {
     return (request) => {
-      const account = accountOf(instance, request);
+      const account = findAccount(instance, request);
       const payment = byId(account.payments, request.params.id);
-      change(payment, account, fieldsOf(request));
+      change(payment, account, readFields(request));
       return data(showPayment(payment));
     };
   }
@@ -62,17 +62,18 @@ export function transactionRoutes(instance: Instance): Record<string, Handler> {
     [`PATCH ${TRANSACTIONS}/debits/{id}`]: describe((account) => account.debits, showDebit),
     [`PATCH ${TRANSACTIONS}/discounts/{id}`]: describe((account) => account.discounts, showDiscount),
     [`POST ${TRANSACTIONS}/payments`]: (request) => {
-      const account = accountOf(instance, request);
-      const fields = fieldsOf(request);
+      const account = findAccount(instance, request);
+      const fields = readFields(request);
       const payment = books.addPayment(account, {
-        cents: centsOf(fields.amount),
+        cents: parseCents(fields.amount),
         success: true,
         ...meansOfPayment(instance, fields),
       });
       const deposit = books.addDeposit(account, payment);
-      // Guess: `auto_apply` is on unless switched off, and takes the oldest invoice first.
+      // Guess: `auto_apply` is on unless switched off, and takes the oldest invoice that is not frozen.
       if (fields.auto_apply !== false) {
-        for (const invoice of account.invoices) books.apply(invoice, deposit, instance.now());
+        for (const invoice of account.invoices)
+          if (!invoice.frozen) books.apply(invoice, deposit, instance.now());
       }
       return data(showPayment(payment), 201);
     },
@@ -86,12 +87,12 @@ export function transactionRoutes(instance: Instance): Record<string, Handler> {
       reversePayment(account, payment, instance.today());
     }),
     [`POST ${ACCOUNT}/services`]: (request) => {
-      const account = accountOf(instance, request);
-      const fields = fieldsOf(request);
+      const account = findAccount(instance, request);
+      const fields = readFields(request);
       const service = SERVICES.find(({ id }) => id === fields.service_id);
       if (!service) refuse({ service_id: 'The selected service id is not valid.' });
       const charge = {
-        ...sizeOf(service, fields, account),
+        ...parseSize(service, fields, account),
         description: optionalText(fields.description),
         at: instance.now(),
       };
@@ -104,11 +105,15 @@ export function transactionRoutes(instance: Instance): Record<string, Handler> {
 }
 
 /** An adjustment takes an amount and ignores the quantity; any other service does the opposite. */
-function sizeOf(service: Service, fields: Row, account: Account): { cents: number } | { quantity: number } {
+function parseSize(
+  service: Service,
+  fields: Row,
+  account: Account,
+): { cents: number } | { quantity: number } {
   if (service.type !== 'adjustment')
     return { quantity: typeof fields.quantity === 'number' ? fields.quantity : 1 };
   if (service.restricted) refuse('You do not have permission to apply adjustment services.');
-  const cents = centsOf(fields.amount);
+  const cents = parseCents(fields.amount);
   // Guesses: the words, and that each account has a sum of its own. The sandbox's period never ends.
   const used = account.debits
     .filter((debit) => debit.service === service)

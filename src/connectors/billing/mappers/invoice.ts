@@ -7,14 +7,16 @@ import type {
   Want,
 } from '../../../domain/invoice.js';
 import { money } from '../../../domain/money.js';
+import type { KnownHead } from '../../../domain/problems.js';
 import type { WireHead, WireInvoice, WireSums } from '../wire.js';
 import { toCustomer } from './customer.js';
 import { toDetails } from './details.js';
 import { toLine } from './line.js';
 import { plainNote } from './marker.js';
 import { toPayment } from './payment.js';
-import { toDay } from './php-values.js';
+import { parseText, parseTimestamp, toDay, type FreeForm } from './php-values.js';
 import { toTotals } from './totals.js';
+import { parseUser } from './user.js';
 
 export const STATES = new Map<string, readonly [InvoiceStatus, PaymentStatus]>([
   ['unpaid', ['OPEN', 'UNPAID']],
@@ -81,4 +83,18 @@ function toDiscounts(wire: WireSums): Credit[] {
     amount: money(amount, wire.currency),
     remaining: null,
   }));
+}
+
+/** What an unreadable row still shows for certain. */
+export function toKnownHead(key: string, source: FreeForm): KnownHead {
+  return {
+    key,
+    kind: 'STANDARD',
+    number: parseText(source.number) ?? undefined,
+    customerKey: parseUser(source.user)?.id,
+    issuedOn: toDay(parseTimestamp(source.created_at)) ?? undefined,
+    dueOn: toDay(parseTimestamp(source.due_date)) ?? undefined,
+    currency: parseText(source.currency)?.trim().toUpperCase(),
+    status: STATES.get(String(source.status))?.[0],
+  };
 }

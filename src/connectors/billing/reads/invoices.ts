@@ -2,6 +2,7 @@ import { BackendError } from '../../../domain/errors.js';
 import { headMatches, partsMatch, type SourceFilter } from '../../../domain/filter.js';
 import type { Invoice } from '../../../domain/invoice.js';
 import { invoiceOrder, isAtOrAfter } from '../../../domain/order.js';
+import { describeProblem, type Problem } from '../../../domain/problems.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { loadEach } from '../../batch.js';
 import type { Connector, InvoicePage, InvoiceQuery } from '../../connector.js';
@@ -24,7 +25,7 @@ export function invoiceReads(api: BillingApi, timeZone: string): InvoiceReads {
     const { filter, sort, start, limit, want, onePage } = query;
     const reader = new RowReader(api, timeZone, want);
     const invoices: Invoice[] = [];
-    const problems: string[] = [];
+    const problems: Problem[] = [];
     try {
       for await (const rows of walkByDay(api, query, status, context, problems)) {
         const waiting = inOrder(rows, query);
@@ -76,7 +77,7 @@ export function invoiceReads(api: BillingApi, timeZone: string): InvoiceReads {
 
     async scan(resume, want, context) {
       const [offset, afterId] = resume?.split(' ') ?? [];
-      const problems: string[] = [];
+      const problems: Problem[] = [];
       const walk = { descending: false, afterId, offset: Number(offset ?? 0) };
       for await (const stretch of walkById(api, walk, context)) {
         const invoices = await new RowReader(api, timeZone, want).read(stretch.rows, context, problems);
@@ -116,6 +117,7 @@ function mergePages(pages: InvoicePage[], { sort }: InvoiceQuery): InvoicePage {
   const order = invoiceOrder(sort);
   const ends = pages.flatMap(({ invoices, more }) => (more ? invoices.toSorted(order).slice(-1) : []));
   const [end] = ends.sort(order);
+  const problems = pages.flatMap((page) => page.problems ?? []);
   // An invoice whose status changed between two calls is on two pages.
   const distinct = new Map(
     pages.flatMap(({ invoices }) => invoices).map((invoice) => [invoice.key, invoice]),
@@ -123,6 +125,6 @@ function mergePages(pages: InvoicePage[], { sort }: InvoiceQuery): InvoicePage {
   return {
     invoices: [...distinct.values()].filter((invoice) => !end || order(invoice, end) <= 0),
     more: end !== undefined,
-    problems: [...new Set(pages.flatMap(({ problems }) => problems ?? []))],
+    problems: [...new Map(problems.map((problem) => [describeProblem(problem), problem])).values()],
   };
 }

@@ -1,10 +1,11 @@
 import { BackendError } from '../../../domain/errors.js';
 import { headMatches, partsMatch, type SourceFilter } from '../../../domain/filter.js';
 import type { Invoice, Part, Want } from '../../../domain/invoice.js';
+import type { Problem } from '../../../domain/problems.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { loadEach } from '../../batch.js';
 import type { BillingApi } from '../api.js';
-import { toHead, toInvoice, withSums } from '../mappers/invoice.js';
+import { toHead, toInvoice, toKnownHead, withSums } from '../mappers/invoice.js';
 import { headSchema, parseAs, parseInvoice, suffices, sumsSchema, wholeSchema, type Row } from '../wire.js';
 
 const IN_WHOLE: readonly Part[] = ['lines', 'details', 'raw'];
@@ -35,16 +36,17 @@ export class RowReader {
   }
 
   /** A row that cannot be read becomes a problem. A backend that stops answering fails them all. */
-  async read(rows: Row[], context: CallContext, problems: string[]): Promise<Invoice[]> {
+  async read(rows: Row[], context: CallContext, problems: Problem[]): Promise<Invoice[]> {
     const results = await loadEach(rows, async (row) => {
       if (suffices(row, this.schema)) return this.map(row);
       const wire = await this.api.get(row.id, context);
       return wire && toInvoice(wire, this.want, this.timeZone);
     });
-    return results.flatMap((result) => {
+    return rows.flatMap(({ id, source }, index) => {
+      const result = results[index];
       if (!(result instanceof Error)) return result ?? [];
       if (!(result instanceof BackendError && result.code === 'BACKEND_BAD_REPLY')) throw result;
-      problems.push(result.message);
+      problems.push({ ...toKnownHead(id, source), reason: result.message });
       return [];
     });
   }

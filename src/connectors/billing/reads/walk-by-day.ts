@@ -2,9 +2,11 @@ import { addDays, daysBetween, type Day } from '../../../domain/day.js';
 import { BackendError } from '../../../domain/errors.js';
 import type { DayRange } from '../../../domain/filter.js';
 import { compareDays, isDescending, sortField, type Start } from '../../../domain/order.js';
+import type { Problem } from '../../../domain/problems.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import type { InvoiceQuery } from '../../connector.js';
 import { PAGE_SIZE, type BillingApi, type ListParameters } from '../api.js';
+import { toKnownHead } from '../mappers/invoice.js';
 import { FIRST_DAY, toDay } from '../mappers/php-values.js';
 import type { Row } from '../wire.js';
 import { walkById } from './walk-by-id.js';
@@ -30,7 +32,7 @@ export async function* walkByDay(
   { filter, sort, start }: InvoiceQuery,
   status: string | undefined,
   context: CallContext,
-  problems: string[],
+  problems: Problem[],
 ): AsyncGenerator<Row[]> {
   const descending = isDescending(sort);
   const column = COLUMNS[sortField(sort)];
@@ -49,7 +51,10 @@ export async function* walkByDay(
     rows.filter((row) => {
       const shown = row.source[column];
       if (row[column] !== null || (typeof shown === 'string' && shown < FIRST_DAY)) return true;
-      problems.push(`Invoice ${row.id} has no usable "${column}".`);
+      problems.push({
+        ...toKnownHead(row.id, row.source),
+        reason: `Invoice ${row.id} has no usable "${column}".`,
+      });
       return false;
     });
 
@@ -83,6 +88,9 @@ export async function* walkByDay(
       if (descending) return;
       break;
     }
+    const days = page.flatMap((row) => toDay(row[column]) ?? []);
+    if (days.some((each, n) => n > 0 && precedes(each, days[n - 1] ?? each)))
+      throw new BackendError('BACKEND_BAD_REPLY', `GetInvoices ignored its order by ${column}.`);
     const last = toDay(placed(page).at(-1)?.[column] ?? null);
     // A bound is a second wide of its day, and one on the way up leaves out the undated.
     if (first !== undefined && (last === null ? !descending : daysBetween(first, last) * step < -1)) {

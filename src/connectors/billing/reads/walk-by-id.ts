@@ -40,6 +40,9 @@ export async function* walkById(api: BillingApi, walk: IdWalk, context: CallCont
   const read = async (page: number, limit = PAGE_SIZE): Promise<Window> => {
     const order = { sort: 'id', sort_type: walk.descending ? 'DESC' : 'ASC' };
     const rows = await api.list({ ...walk.filters, ...order, page, limit }, context);
+    const direction = walk.descending ? -1 : 1;
+    if (rows.some((row, n) => n > 0 && (Number(row.id) - Number(rows[n - 1]?.id)) * direction <= 0))
+      throw new BackendError('BACKEND_BAD_REPLY', 'GetInvoices repeats a row, or ignored its order by id.');
     return { start: (page - 1) * limit, rows, full: rows.length >= limit };
   };
 

@@ -1,23 +1,34 @@
 import { addDays } from '../../../domain/day.js';
-import { sign, sum, type Decimal } from '../../../domain/decimal.js';
+import { add, sign, sum, toDecimal } from '../../../domain/decimal.js';
 import { BackendError } from '../../../domain/errors.js';
 import type { BillingCreateInput, BillingLineInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
-import { invalid } from '../../inputs.js';
+import { comparableText, type Expectation, type Expected } from '../../expectation.js';
+import { checkDates, invalid } from '../../inputs.js';
 import { idOf, isRow } from '../../rows.js';
 import type { CreateRequest, Steps, Write } from '../../writes.js';
 import type { BillingApi } from '../api.js';
 import { invoiceTaxRate } from '../mappers/line.js';
-import { isNoteMarked, markNote } from '../mappers/marker.js';
+import { isNoteMarked, markNote, plainNote } from '../mappers/marker.js';
 import type { FreeForm } from '../mappers/php-values.js';
 import { parseUser } from '../mappers/user.js';
 import { findNewestInvoice } from '../reads/customers.js';
 import { bounds } from '../reads/walk-by-day.js';
 import { walkById } from '../reads/walk-by-id.js';
 import type { Settings } from '../settings.js';
+import type { WireInvoice } from '../wire.js';
+import {
+  combine,
+  computeTotal,
+  expectFields,
+  expectItem,
+  leavesFeeToBilling,
+  withDiscounts,
+} from './expectations.js';
 import { sharedFields } from './invoice-fields.js';
 import { itemFields, itemStep, type ItemFields } from './lines.js';
-import { planUpdate, sendUpdate } from './update.js';
+import { undoSteps } from './undo.js';
+import { expectPlanned, invoiceDelete, planUpdate, readForSearch, sendUpdate } from './update.js';
 import { endOfDay, storable, toBody, withCurrentTime } from './values.js';
 
 interface CreatePlan {
@@ -26,6 +37,7 @@ interface CreatePlan {
   note: string;
   fields: FreeForm;
   items: ItemFields[];
+  expected?: Expectation;
 }
 
 export function invoiceCreate(
@@ -39,8 +51,10 @@ export function invoiceCreate(
         throw invalid("Billing needs a currency. Give one, or set this backend's `currency`.", ['currency']);
       }
       const issuedOn = request.issuedOn ?? (await context.today());
+      checkDates(issuedOn, request.dueOn, ['dueOn']);
       const namesRate = lines.some(({ taxRate }) => sign(taxRate ?? '0') !== 0);
-      const rate = namesRate ? await lastTaxRate(api, customer.key, context.calls) : null;
+      const newest = namesRate ? await loadNewestInvoice(api, customer.key, context.calls) : null;
+      const rate = newest && invoiceTaxRate(newest);
       const items = lines.map((line, index) => {
         const fields = itemFields(line, rate, ['lines', index]);
         return { ...fields, sequence: fields.sequence ?? index + 1 };
@@ -55,7 +69,20 @@ export function invoiceCreate(
         due_date: endOfDay(request.dueOn ?? addDays(issuedOn, settings.dueDays), ['dueOn']),
         ...sharedFields(options, ranked, settings),
       };
-      return { customerKey: customer.key, issuedOn, note, fields, items };
+      const plan = { customerKey: customer.key, issuedOn, note, fields, items };
+      return { ...plan, expected: expectInvoice(plan, newest, settings.timeZone) };
+    },
+
+    expect: expectPlanned,
+
+    async undo({ fields }, steps, { invoiceKey: id }) {
+      // The customer has heard of it, or a tax document has been issued.
+      if (id === undefined || fields.notification || fields.formalize) return false;
+      const undoing = undoSteps(steps);
+      const status = await undoing.remember('status', async () => (await api.get(id, steps.calls))?.status);
+      if (status !== 'unpaid') return false;
+      await invoiceDelete(api).run(id, undoing);
+      return true;
     },
 
     async run(plan, steps) {
@@ -79,6 +106,42 @@ export function invoiceCreate(
   };
 }
 
+/** `newest` is the customer's last invoice, read where a line names a tax rate. Without it the tax is Billing's to say. */
+function expectInvoice(
+  { fields, items, note }: CreatePlan,
+  newest: WireInvoice | null,
+  timeZone: string,
+): Expectation {
+  const ordered = items.toSorted((a, b) => (a.sequence ?? 0) - (b.sequence ?? 0));
+  const taxRate = newest && invoiceTaxRate(newest);
+  const lines = ordered.map(({ sequence, total, tax_exempt }) => ({
+    rank: sequence ?? null,
+    total,
+    isExempt: tax_exempt === true,
+    discount: '0',
+  }));
+  const fees = add(
+    toDecimal(fields.payment_method_commission) ?? '0',
+    toDecimal(fields.send_bill_to_address) ?? '0',
+  );
+  const subtotal = sum(items.map(({ total }) => total));
+  const values: Record<string, Expected> = {
+    note: comparableText(plainNote(note)),
+    subtotal: { oneOf: [...new Set([subtotal, add(subtotal, fees)])] },
+  };
+  for (const [index, item] of ordered.entries()) {
+    Object.assign(values, expectItem(`new${index + 1}`, item, timeZone));
+    if (item.tax_exempt !== undefined)
+      values[`lines.new${index + 1}.taxRate`] = item.tax_exempt ? '0' : taxRate;
+  }
+  if ((newest || lines.every(({ isExempt }) => isExempt)) && !leavesFeeToBilling(fields)) {
+    const isInclusive = newest?.taxation_type === 'inclusive';
+    const pricing = { taxRate, isInclusive, lines: withDiscounts(lines, fields.discounts), fees };
+    values.total = { near: computeTotal(pricing), roundings: 1 };
+  }
+  return combine(expectFields(fields), { values, mayChange: ['lines.*', 'total'] });
+}
+
 interface Created {
   id: string;
   /** False also where the reply does not tell. */
@@ -99,7 +162,10 @@ async function findCreated(api: BillingApi, plan: CreatePlan, steps: Steps): Pro
   for await (const { rows } of walkById(api, { filters, descending: true }, calls)) {
     for (const row of rows) {
       if ((parseUser(row.source.user)?.id ?? plan.customerKey) !== plan.customerKey) continue;
-      const wire = await api.expand(row, calls);
+      const wire =
+        'notes' in row.source
+          ? await api.expand(row, calls)
+          : await readForSearch(api, row.id, 'notes', calls);
       if (wire && isNoteMarked(wire.notes, marker)) return { id: wire.id, hasLines: wire.items.length > 0 };
     }
   }
@@ -115,7 +181,7 @@ async function addMissingLines(
 ): Promise<void> {
   const count = await steps.remember(
     'lines',
-    async () => (await api.get(invoiceId, steps.calls))?.items.length ?? 0,
+    async () => (await readForSearch(api, invoiceId, 'items', steps.calls))?.items.length ?? 0,
   );
   for (const [index, fields] of count === 0 ? items.entries() : []) {
     const step = itemStep(api, { invoiceId, fields }, steps);
@@ -123,7 +189,9 @@ async function addMissingLines(
       send: () => step.send(),
       // All these lines bear one marker, so it is their number that tells.
       find: async () =>
-        ((await api.get(invoiceId, steps.calls))?.items.length ?? 0) > index ? null : undefined,
+        ((await readForSearch(api, invoiceId, 'items', steps.calls))?.items.length ?? 0) > index
+          ? null
+          : undefined,
     });
   }
 }
@@ -144,12 +212,11 @@ async function addMissingDiscounts(
 }
 
 /** No call tells a customer's tax rate. The newest invoice is the best evidence. */
-async function lastTaxRate(
+async function loadNewestInvoice(
   api: BillingApi,
   customerKey: string,
   calls: CallContext,
-): Promise<Decimal | null> {
+): Promise<WireInvoice | null> {
   const row = await findNewestInvoice(api, customerKey, calls);
-  const wire = row && (await api.expand(row, calls));
-  return wire ? invoiceTaxRate(wire) : null;
+  return row ? api.expand(row, calls) : null;
 }

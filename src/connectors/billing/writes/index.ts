@@ -12,8 +12,8 @@ export function createWrites(api: BillingApi, settings: Settings): Writes {
     invoiceCreate: invoiceCreate(api, settings),
     invoiceUpdate: invoiceUpdate(api, settings),
     invoiceDelete: invoiceDelete(api),
-    invoiceLineAdd: invoiceLineAdd(api),
-    invoiceLineUpdate: invoiceLineUpdate(api),
+    invoiceLineAdd: invoiceLineAdd(api, settings),
+    invoiceLineUpdate: invoiceLineUpdate(api, settings),
     ...statusChanges,
     own: { ...own, invoiceLineMove: invoiceLineMove(api) },
   };

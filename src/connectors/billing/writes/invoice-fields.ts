@@ -6,6 +6,7 @@ import type {
   BillingDiscountInput,
 } from '../../../generated/schema.js';
 import { ifGiven, invalid } from '../../inputs.js';
+import { toPhoneDigits } from '../../phone.js';
 import { STORED_DIGITS, type FreeForm } from '../mappers/php-values.js';
 import type { WireUser } from '../mappers/user.js';
 import type { Settings } from '../settings.js';
@@ -127,7 +128,7 @@ export function userFields(change: BillingBilledToInput, current: WireUser | nul
     surname,
     full_name: pick(change.fullName, renamed ? [name, surname].join(' ').trim() : old?.full_name),
     email: pick(change.email, old?.email),
-    phone: pick(change.phone, old?.phone),
+    phone: pick(change.phone && toPhoneNumber(change.phone), old?.phone),
     company_name: pick(change.companyName, old?.company_name),
     company_tax_number: pick(change.companyTaxNumber, old?.company_tax_number),
     company_tax_office: pick(change.companyTaxOffice, old?.company_tax_office),
@@ -140,4 +141,16 @@ export function userFields(change: BillingBilledToInput, current: WireUser | nul
       country_name: pick(change.countryName, old?.address.country_name),
     },
   };
+}
+
+/** Billing holds a whole number: the country code first, and no extension. */
+function toPhoneNumber(phone: string): string {
+  const field = ['billing', 'billedTo', 'phone'];
+  const { number, extension } = toPhoneDigits(phone, field);
+  const international = number.replace(/^00/, '');
+  if (extension === null && /^[1-9]\d{0,14}$/.test(international)) return international;
+  throw invalid(
+    'Billing holds a phone number as up to 15 digits: the country code first, and no extension.',
+    field,
+  );
 }

@@ -4,6 +4,7 @@ import { decodeId } from '../../../domain/ids.js';
 import type { InvoiceWith } from '../../../domain/invoice.js';
 import { whyNotNow } from '../../../domain/state-table.js';
 import type { BillingLineInput, BillingLineMoveInput } from '../../../generated/schema.js';
+import type { Expectation } from '../../expectation.js';
 import { ifGiven, invalid } from '../../inputs.js';
 import { effect } from '../../steps.js';
 import type {
@@ -19,9 +20,12 @@ import type { BillingApi } from '../api.js';
 import { invoiceTaxRate } from '../mappers/line.js';
 import { areAttributesMarked, markAttributes } from '../mappers/marker.js';
 import { withoutNoise, type FreeForm } from '../mappers/php-values.js';
+import type { Settings } from '../settings.js';
 import { stateTable } from '../state-table.js';
 import type { WireInvoice, WireItem } from '../wire.js';
-import { readForWrite } from './update.js';
+import { combine, expectItem, expectTotals, toPricing, type PricedItem } from './expectations.js';
+import { confirmRestored, digestInvoice, undoSteps } from './undo.js';
+import { expectPlanned, readForSearch, readForWrite } from './update.js';
 import { endOfDay, freeForm, notBlank, storable, toBody } from './values.js';
 
 const MAX_QUANTITY = '2147483647';
@@ -37,6 +41,9 @@ interface ItemPlan {
   invoiceId: string;
   itemId?: string;
   fields: ItemFields;
+  expected?: Expectation;
+  /** The item's fields before an update, and the invoice's digest. */
+  restore?: { fields: ItemFields; before: string | null };
 }
 
 /**
@@ -85,7 +92,7 @@ export function itemStep(api: BillingApi, { invoiceId, itemId, fields }: ItemPla
         ? api.write('POST', `CreateInvoiceItem/${invoiceId}`, body, steps.calls)
         : api.write('PUT', `UpdateInvoiceItem/${itemId}`, body, steps.calls),
     async () => {
-      const items = (await api.get(invoiceId, steps.calls))?.items ?? [];
+      const items = (await readForSearch(api, invoiceId, 'items', steps.calls))?.items ?? [];
       return items.some(({ attributes }) => areAttributesMarked(attributes, steps.marker));
     },
   );
@@ -99,19 +106,36 @@ function itemWrite<Request>(
     // A payment is the invoice's total, so a line that changes late would change the payment.
     movesMoney: true,
     plan,
+    expect: expectPlanned,
     run: (planned, steps) => steps.once('item', itemStep(api, planned, steps)).then(() => undefined),
+    async undo({ invoiceId, itemId, restore }, steps) {
+      // No call removes a line, so only an update can be taken back.
+      if (!restore || itemId === undefined) return false;
+      const undoing = undoSteps(steps);
+      await undoing.once('item', itemStep(api, { invoiceId, itemId, fields: restore.fields }, undoing));
+      return confirmRestored(api, invoiceId, restore.before, undoing);
+    },
   };
 }
 
-export function invoiceLineAdd(api: BillingApi): Write<LineAddRequest<BillingLineInput>, ItemPlan> {
+export function invoiceLineAdd(
+  api: BillingApi,
+  { timeZone }: Settings,
+): Write<LineAddRequest<BillingLineInput>, ItemPlan> {
   return itemWrite(api, async ({ invoice, line }, context) => {
     const wire = await readForWrite(api, invoice, context);
-    const fields = itemFields(line, invoiceTaxRate(wire), ['line']);
-    return { invoiceId: wire.id, fields: { ...fields, sequence: fields.sequence ?? nextRank(wire) } };
+    const given = itemFields(line, invoiceTaxRate(wire), ['line']);
+    const fields = { ...given, sequence: given.sequence ?? nextRank(wire) };
+    const totals = expectTotals(wire, toPricing(wire, [...wire.items, toPricedItem('new', fields)]));
+    const expected = combine(totals, { values: expectItem('new1', fields, timeZone) });
+    return { invoiceId: wire.id, fields, expected };
   });
 }
 
-export function invoiceLineUpdate(api: BillingApi): Write<LineUpdateRequest<BillingLineInput>, ItemPlan> {
+export function invoiceLineUpdate(
+  api: BillingApi,
+  { timeZone }: Settings,
+): Write<LineUpdateRequest<BillingLineInput>, ItemPlan> {
   return itemWrite(
     api,
     async ({ invoice, line, description, quantity, unitPrice, taxRate, options }, context) => {
@@ -138,7 +162,19 @@ export function invoiceLineUpdate(api: BillingApi): Write<LineUpdateRequest<Bill
         total: repriced ? changes.total : held.total,
         attributes: { ...held.attributes, ...changes.attributes },
       };
-      return { invoiceId: wire.id, itemId: item.id, fields };
+      const items = wire.items.map((each) => (each === item ? toPricedItem(item.id, fields) : each));
+      const expected = combine(
+        repriced || taxRate !== undefined ? expectTotals(wire, toPricing(wire, items)) : {},
+        { values: expectItem(item.id, fields, timeZone) },
+        { mayChange: fields.sequence === held.sequence ? [] : ['discountedRanks.*'] },
+      );
+      return {
+        invoiceId: wire.id,
+        itemId: item.id,
+        fields,
+        expected,
+        restore: { fields: held, before: digestInvoice(wire) },
+      };
     },
   );
 }
@@ -169,7 +205,12 @@ export function invoiceLineMove(api: BillingApi): Write<OwnRequest<BillingLineMo
       throw new Refusal('INVALID_STATE', 'The line has a discount, which would stay behind.', ['line']);
     }
     const fields = { ...currentFields(item), owner_id: Number(target.id), sequence: nextRank(target) };
-    return { invoiceId: target.id, itemId: item.id, fields };
+    const left = source.items.filter((each) => each !== item);
+    const expected = combine(expectTotals(source, toPricing(source, left)), {
+      values: { lineCount: String(left.length), [`lines.${item.id}.rank`]: null },
+      mayChange: [`lines.${item.id}.*`],
+    });
+    return { invoiceId: target.id, itemId: item.id, fields, expected };
   });
 }
 
@@ -200,4 +241,8 @@ function discountsOn(wire: WireInvoice, item: WireItem): Decimal[] {
 
 function nextRank(wire: WireInvoice): number {
   return Math.max(0, ...wire.items.map(({ rank }) => rank ?? 0)) + 1;
+}
+
+function toPricedItem(id: string, { sequence, total, tax_exempt }: ItemFields): PricedItem {
+  return { id, rank: sequence ?? null, total, tax_exempt: tax_exempt === true };
 }

@@ -21,7 +21,8 @@ import type { BillingApi } from '../api.js';
 import { PAYMENT_KEY, REFERENCE_FIELD } from '../mappers/payment.js';
 import type { Settings } from '../settings.js';
 import type { WireInvoice } from '../wire.js';
-import { planUpdate, readForWrite, sendUpdate, type UpdatePlan } from './update.js';
+import { combine, digest } from './expectations.js';
+import { expectPlanned, planUpdate, readForWrite, sendUpdate, type UpdatePlan } from './update.js';
 import { freeForm, notBlank, withCurrentTime } from './values.js';
 
 type Action = InvoiceRequest<BillingActionInput>;
@@ -41,6 +42,7 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
       movesMoney: true,
       plan: async (request, context) =>
         decide(await readForWrite(api, request.invoice, context), request, await context.today()),
+      expect: expectPlanned,
       run: (plan, steps) => sendUpdate(api, plan, steps),
     };
   }
@@ -74,7 +76,9 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
       payment_method: method ?? (hasMethod ? undefined : settings.paymentMethod),
       payment_method_data: hasData || hasOldReference ? data : undefined,
     });
-    return { ...plan, mergesPaymentData: hasData && !isLeftOver };
+    if (!hasData || isLeftOver) return plan;
+    const merged = { values: { paymentMethodData: digest({ ...wire.payment_method_data, ...data }) } };
+    return { ...plan, mergesPaymentData: true, expected: combine(plan.expected ?? {}, merged) };
   }
 
   async function planWholePayment(
@@ -102,6 +106,7 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
 
   const paymentRecord: Write<PaymentRequest<BillingPaymentInput>, UpdatePlan> = {
     plan: planWholePayment,
+    expect: () => ({}),
     run: (plan, steps) => sendUpdate(api, plan, steps).then(() => ({ paymentKey: PAYMENT_KEY })),
   };
 
@@ -117,6 +122,7 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
         ...planUpdate(wire, { payment_method_data: { [REFERENCE_FIELD]: reference } }),
         mergesPaymentData: true,
       })),
+      expect: () => ({}),
       run: (plan: UpdatePlan, steps) => paymentRecord.run(plan, steps),
     },
     own: {

@@ -1,8 +1,11 @@
-import { Refusal } from '../../../domain/errors.js';
+import { add, toDecimal } from '../../../domain/decimal.js';
+import { BackendError, Refusal } from '../../../domain/errors.js';
 import type { Invoice } from '../../../domain/invoice.js';
 import { isCurrencyCode } from '../../../domain/money.js';
 import type { BillingActionInput, BillingUpdateInput } from '../../../generated/schema.js';
-import { ifGiven, invalid } from '../../inputs.js';
+import type { CallContext } from '../../../upstream/call-context.js';
+import { comparableText, type Expectation } from '../../expectation.js';
+import { ifGiven, invalid, isGiven } from '../../inputs.js';
 import { isRow } from '../../rows.js';
 import { step } from '../../steps.js';
 import type { InvoiceRequest, PlanContext, Steps, UpdateRequest, Write } from '../../writes.js';
@@ -12,7 +15,16 @@ import { REFERENCE_FIELD } from '../mappers/payment.js';
 import { withoutNoise, type FreeForm } from '../mappers/php-values.js';
 import type { Settings } from '../settings.js';
 import type { WireInvoice } from '../wire.js';
+import {
+  combine,
+  expectFields,
+  expectTotals,
+  leavesFeeToBilling,
+  toPricing,
+  withDiscounts,
+} from './expectations.js';
 import { sharedFields, userFields } from './invoice-fields.js';
+import { confirmRestored, digestInvoice, undoSteps } from './undo.js';
 import { endOfDay, toBody, withCurrentTime } from './values.js';
 
 /** One UpdateInvoice call. */
@@ -23,6 +35,27 @@ export interface UpdatePlan {
   previousNotes: string | null;
   /** Adds `payment_method_data` to what the invoice holds, which may be bank details and so is in no plan. */
   mergesPaymentData?: boolean;
+  expected?: Expectation;
+  /** The update that takes this one back, and the invoice's digest before both. */
+  restore?: { plan: UpdatePlan; before: string | null };
+}
+
+/** For a write whose plan has worked out what to expect. */
+export function expectPlanned(_request: unknown, plan: { expected?: Expectation }): Expectation {
+  return plan.expected ?? {};
+}
+
+/** The invoice for a search. Null where it is gone; a reply that lacks the searched field settles nothing. */
+export async function readForSearch(
+  api: BillingApi,
+  id: string,
+  field: 'notes' | 'items',
+  context: CallContext,
+): Promise<WireInvoice | null> {
+  const wire = await api.get(id, context);
+  if (wire && !(field in wire.source))
+    throw new BackendError('BACKEND_BAD_REPLY', `Invoice ${id} came without its "${field}".`);
+  return wire;
 }
 
 /** The invoice in Billing's own terms, provided that it is still as the core checked it. */
@@ -52,7 +85,47 @@ export function planUpdate(wire: WireInvoice, changes: FreeForm): UpdatePlan {
     refund_date: status === 'refunded' ? (wire.refund_date ?? undefined) : undefined,
     ...Object.fromEntries(given),
   };
-  return { id: wire.id, fields, note: plainNote(wire.notes), previousNotes: wire.notes };
+  return {
+    id: wire.id,
+    fields,
+    note: plainNote(wire.notes),
+    previousNotes: wire.notes,
+    expected: combine(expectFields(fields, wire), expectRepricing(wire, fields)),
+  };
+}
+
+function expectRepricing(wire: WireInvoice, fields: FreeForm): Expectation {
+  const { discounts, payment_method_commission: commission, send_bill_to_address: postage, user } = fields;
+  const changesClient = isRow(user) && String(user.id) !== wire.user?.id;
+  if ((discounts ?? commission ?? postage) === undefined || changesClient || leavesFeeToBilling(fields))
+    return {};
+  const before = toPricing(wire);
+  const fees = add(
+    toDecimal(commission) ?? wire.payment_method_commission ?? '0',
+    toDecimal(postage) ?? wire.send_bill_to_address ?? '0',
+  );
+  return expectTotals(wire, { ...before, lines: withDiscounts(before.lines, discounts), fees });
+}
+
+/** Undefined where the update does what cannot be taken back, or names what does not read back as it was written. */
+function planRestore(wire: WireInvoice, { fields }: UpdatePlan): UpdatePlan['restore'] {
+  const { notification, ...named } = fields;
+  const held: FreeForm = {
+    ...wire,
+    exchange: wire.exchange_rate,
+    user: wire.user && userFields({}, wire.user),
+    discounts: undefined,
+    formalize_file: undefined,
+    payment_method: undefined,
+    payment_method_data: undefined,
+  };
+  const names = Object.keys(named).filter((name) => named[name] !== undefined);
+  if (notification || !names.every((name) => isGiven(held[name]))) return undefined;
+  const { expected: _, ...plan } = planUpdate(
+    wire,
+    Object.fromEntries(names.map((name) => [name, held[name]])),
+  );
+  return { plan, before: digestInvoice(wire) };
 }
 
 /** `hasLanded` is for a write whose earlier step has left the same tag. */
@@ -75,7 +148,7 @@ export async function sendUpdate(
     'update',
     () => api.write('PUT', `UpdateInvoice/${plan.id}`, body, steps.calls),
     async () => {
-      const wire = await api.get(plan.id, steps.calls);
+      const wire = await readForSearch(api, plan.id, 'notes', steps.calls);
       return wire !== null && hasLanded(wire);
     },
   );
@@ -109,9 +182,21 @@ export function invoiceUpdate(
         refund_date: day(options.refundedOn, 'billing', 'refundedOn'),
         user: options.billedTo ? userFields(options.billedTo, wire.user) : undefined,
       });
-      return note === undefined ? plan : { ...plan, note: note ?? '' };
+      const restore = planRestore(wire, plan);
+      return { ...plan, ...(note !== undefined && { note: plainNote(note) }), ...(restore && { restore }) };
     },
+    expect: ({ note }, plan) =>
+      combine(plan.expected ?? {}, note ? { values: { note: comparableText(plan.note) } } : {}),
     run: (plan, steps) => sendUpdate(api, plan, steps),
+    async undo({ id, fields, restore }, steps) {
+      if (!restore) return false;
+      const undoing = undoSteps(steps);
+      // An update sends the status, so it must not follow a payment that someone has just made.
+      const status = await undoing.remember('status', async () => (await api.get(id, steps.calls))?.status);
+      if (status !== fields.status) return false;
+      await sendUpdate(api, restore.plan, undoing);
+      return confirmRestored(api, id, restore.before, undoing);
+    },
   };
 }
 
@@ -170,6 +255,7 @@ export function invoiceDelete(api: BillingApi): Write<InvoiceRequest<BillingActi
       }
       return invoice.key;
     },
+    expect: () => ({}),
     async run(id, steps) {
       return step(
         steps,

@@ -1,10 +1,11 @@
 import type { Customer } from '../../../domain/customer.js';
+import { isDay } from '../../../domain/day.js';
 import { compare, divide, multiply, sign, toDecimal, type Decimal } from '../../../domain/decimal.js';
 import type { Invoice, InvoiceStatus, Want } from '../../../domain/invoice.js';
 import { money } from '../../../domain/money.js';
-import type { Row } from '../../rows.js';
+import { idOf, unreadableInvoice, type Row } from '../../rows.js';
 import type { Settings } from '../settings.js';
-import { parse, sumTax, type Wire } from '../wire.js';
+import { badReply, parse, sumTax, type Wire } from '../wire.js';
 import { optionalMoney } from './details.js';
 import { invoiceKey } from './keys.js';
 
@@ -12,6 +13,8 @@ import { invoiceKey } from './keys.js';
 export interface Owner {
   key: string;
   customer?: Customer;
+  /** Its `balance_due`, where the account list gave it. */
+  balance?: Decimal | null;
 }
 
 /** Voiding settles an invoice with its own reversed debits, so the flag counts before the balance. */
@@ -20,7 +23,7 @@ function toStatus(invoice: Wire<'invoice'>): InvoiceStatus {
   return sign(invoice.remaining_due) > 0 ? 'OPEN' : 'PAID';
 }
 
-export function toInvoice(currency: string, owner: Owner, row: Row, want: Want): Invoice {
+function toInvoice(currency: string, owner: Owner, row: Row, want: Want): Invoice {
   const wire = parse('invoice', row);
   // Never with `child_remaining_due`: each child counts for itself.
   const due = wire.void ? '0' : wire.remaining_due;
@@ -67,4 +70,19 @@ export function inferTaxRate(settings: Settings, debit: Wire<'debit'>): Decimal 
   return compare(divide(multiply(debit.amount, rate), '100', 2), sumTax(debit)) === 0
     ? toDecimal(rate)
     : null;
+}
+
+/** An unreadable row gives an error that names its invoice. */
+export function toInvoiceOrError(currency: string, owner: Owner, row: Row, want: Want): Invoice | Error {
+  try {
+    return toInvoice(currency, owner, row, want);
+  } catch (error) {
+    const id = idOf(row.id);
+    if (id === undefined) return badReply(`Account ${owner.key} lists an invoice with no id.`);
+    const known = { key: invoiceKey(owner.key, id), number: id, customerKey: owner.key, currency };
+    const [issuedOn, dueOn] = [row.date, row.due_date].map((day) =>
+      typeof day === 'string' && isDay(day) ? day : undefined,
+    );
+    return unreadableInvoice({ ...known, kind: 'STANDARD', issuedOn, dueOn }, error);
+  }
 }

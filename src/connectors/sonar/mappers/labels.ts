@@ -5,7 +5,7 @@ import { compare, multiply, toDecimal, type Decimal } from '../../../domain/deci
 const MARK = / ?\[gw:[0-9a-f]{16}(?:-\d+)?\]$/;
 const QUANTITY = /^(.+) \((\d+(?:\.\d+)?) x (\d+(?:\.\d+)?)\)$/s;
 
-/** Short, as the length of Sonar's text fields is unknown. `part` tells one write's records apart. */
+/** Short, as the length of Sonar's text fields is unknown. `part` is a line's position, or a payment's fingerprint. */
 export function createMark(marker: string, part?: number): string {
   return `[gw:${marker.replaceAll('-', '').slice(-16)}${part === undefined ? '' : `-${part}`}]`;
 }

@@ -6,8 +6,8 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { loadEach } from '../../batch.js';
 import type { Batch, Connector, CustomerPage, CustomerQuery } from '../../connector.js';
 import { parseEach, type Row } from '../../rows.js';
-import { orNull } from '../api.js';
-import { toCustomer } from '../mappers/customer.js';
+import { ifPermitted, orNull } from '../api.js';
+import { toAddress, toCustomer } from '../mappers/customer.js';
 import { accountPath } from '../mappers/keys.js';
 import { having, parse, withTax, type Wire } from '../wire.js';
 import { oldestFirst, type Instance } from './instance.js';
@@ -57,10 +57,9 @@ export async function readContact(
   account: string,
   context: CallContext,
 ): Promise<CustomerParts['contact']> {
-  const contacts = (await api.list(accountPath(account, '/contacts'), context)).map((row) =>
-    parse('contact', row),
-  );
-  const contact = contacts.find(({ primary }) => primary);
+  const rows = await api.list(accountPath(account, '/contacts'), context);
+  if (rows.length === 0) await api.requireWorkingLists(context);
+  const contact = rows.map((row) => parse('contact', row)).find(({ primary }) => primary);
   const phones = contact?.phone_numbers;
   return {
     email: contact?.email_address ?? null,
@@ -68,23 +67,30 @@ export async function readContact(
   };
 }
 
+/** Each instance numbers its own address types, so they are told apart by name. The first that matches wins. */
+const ADDRESS_TYPE_NAMES = [/bill|invoic/i, /mail|postal/i, /physical/i];
+
+/** The address that invoices go to. */
 async function readAddress(
-  { api }: Instance,
+  sonar: Instance,
   account: string,
   context: CallContext,
 ): Promise<CustomerParts['address']> {
-  // Each instance numbers its own address types, so none can be picked by its id.
-  const [row] = (await api.page(accountPath(account, '/addresses'), 1, context)).rows;
-  if (!row) return null;
-  const { line1, line2, city, state, zip, country } = parse('address', row);
-  const lines = [line1, line2].filter((line) => line !== null);
-  return {
-    street: lines.length > 0 ? lines.join('\n') : null,
-    city,
-    region: state,
-    postalCode: zip,
-    country,
-  };
+  const rows = await sonar.api.list(accountPath(account, '/addresses'), context);
+  const addresses = rows.map((row) => parse('address', row));
+  const typeIds = addresses.length > 1 ? await rankAddressTypes(sonar, context) : [];
+  const [chosen = addresses[0]] = typeIds.flatMap((id) =>
+    addresses.filter((address) => address.address_type_id === id),
+  );
+  return chosen ? toAddress(chosen) : null;
+}
+
+async function rankAddressTypes(sonar: Instance, context: CallContext): Promise<string[]> {
+  const { addressTypeId } = sonar.settings;
+  const listing = sonar.choices('address_types', context);
+  const types = (await (addressTypeId === undefined ? listing : ifPermitted(listing))) ?? [];
+  const named = ADDRESS_TYPE_NAMES.flatMap((pattern) => types.filter(({ name }) => pattern.test(name ?? '')));
+  return [...(addressTypeId === undefined ? [] : [String(addressTypeId)]), ...named.map(({ id }) => id)];
 }
 
 export function depositAsCredit(sonar: Instance, deposit: Wire<'deposit'>): Credit {

@@ -31,7 +31,7 @@ function invoiceFields(sonar: Instance): Record<string, OwnField> {
   ): Promise<string[]> {
     const found = await loadEach(accounts, async (account) => {
       const rows = await context.once(`invoices of ${account}`, () =>
-        loadInvoiceRows(sonar, account, context),
+        loadInvoiceRows(sonar, { key: account }, context),
       );
       return oldestFirst(rows.filter(test).map((row) => parse('invoice', row))).map(({ id }) =>
         invoiceKey(account, id),

@@ -1,5 +1,6 @@
 import { dayAt, instantAt, isTimeZone, type Day } from '../../../domain/day.js';
 import type { Decimal } from '../../../domain/decimal.js';
+import { BackendError } from '../../../domain/errors.js';
 import { money, type Money } from '../../../domain/money.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import type { Host } from '../../connector.js';
@@ -8,7 +9,9 @@ import { Api, REFERENCE_TTL_MS } from '../api.js';
 import { invoicePath, transactionPath, type TransactionKind } from '../mappers/keys.js';
 import { withoutMark } from '../mappers/labels.js';
 import type { Settings } from '../settings.js';
-import { badReply, having, parse, type Wire } from '../wire.js';
+import { having, parse, type Wire } from '../wire.js';
+
+export type ChoiceList = 'address_types' | 'account_types' | 'account_statuses';
 
 /** One Sonar installation: its settings, and the reads that several fields share. */
 export class Instance {
@@ -36,7 +39,8 @@ export class Instance {
     return this.host.cached('time zone', REFERENCE_TTL_MS, async () => {
       const { timezone } = await this.api.get('/system/application', context);
       if (typeof timezone === 'string' && isTimeZone(timezone)) return timezone;
-      throw badReply('Sonar names no known time zone. Set timeZone in the configuration.');
+      const message = 'Sonar names no known time zone. Set timeZone in the configuration.';
+      throw new BackendError('BACKEND_BAD_REPLY', message, { hasAdvice: true });
     });
   }
 
@@ -51,6 +55,12 @@ export class Instance {
 
   services(context: CallContext): Promise<Row[]> {
     return this.host.cached('services', REFERENCE_TTL_MS, () => this.api.list('/system/services', context));
+  }
+
+  choices(list: ChoiceList, context: CallContext): Promise<Wire<'choice'>[]> {
+    return this.host.cached(list, REFERENCE_TTL_MS, async () =>
+      oldestFirst((await this.api.list(`/system/${list}`, context)).map((row) => parse('choice', row))),
+    );
   }
 
   /** A charge with no description of its own goes by its service's name. */
@@ -84,9 +94,12 @@ export class Instance {
     context: CallContext,
   ): Promise<Wire<K>[]> {
     const path = invoicePath(key, `/${kind}s`);
-    return context.once(path, async () =>
-      oldestFirst((await this.api.list(path, context)).map((row) => parse(kind, row))),
-    );
+    return context.once(path, async () => {
+      const rows = await this.api.list(path, context);
+      // No debits would read as a total of zero.
+      if (kind === 'debit' && rows.length === 0) await this.api.requireWorkingLists(context);
+      return oldestFirst(rows.map((row) => parse(kind, row)));
+    });
   }
 }
 

@@ -1,33 +1,55 @@
+import { sign } from '../../../domain/decimal.js';
 import { BackendError } from '../../../domain/errors.js';
 import type { SourceFilter } from '../../../domain/filter.js';
 import type { Invoice, Want } from '../../../domain/invoice.js';
+import type { Problem } from '../../../domain/problems.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { chunks, loadEach, unwrap } from '../../batch.js';
 import type { Batch, InvoicePage, InvoiceQuery } from '../../connector.js';
-import { NUMERIC_ID, parseEach, type Row } from '../../rows.js';
+import { idOf, NUMERIC_ID, parseEach, siftInvoices, type Row } from '../../rows.js';
 import { orNull, type Page } from '../api.js';
 import { toCustomer } from '../mappers/customer.js';
-import { toInvoice, type Owner } from '../mappers/invoice.js';
+import { toInvoiceOrError, type Owner } from '../mappers/invoice.js';
 import { accountPath, invoiceKey, invoicePath, splitKey } from '../mappers/keys.js';
 import { badReply, having, parse } from '../wire.js';
+import { readAccount } from './customers.js';
 import type { Instance } from './instance.js';
 
 /** How many accounts a walk reads at a time. */
 export const ACCOUNTS_PER_STEP = 8;
 
-/** Empty where there is no such account. */
+/** Empty where there is no such account. An empty list is believed only of an account that owes nothing. */
 export async function loadInvoiceRows(
+  sonar: Instance,
+  { key, balance }: Owner,
+  context: CallContext,
+): Promise<Row[]> {
+  const rows = await listRows(sonar, key, context);
+  if (rows?.length !== 0 || (balance !== undefined && sign(balance ?? '0') === 0)) return rows ?? [];
+  const account = await orNull(readAccount(sonar, key, context));
+  if (!account) return [];
+  if (sign(account.balance_due ?? '0') === 0) {
+    await sonar.api.requireWorkingLists(context);
+    return [];
+  }
+  // Its first invoice may have been made between the two calls.
+  const again = await listRows(sonar, key, context);
+  if (again?.length !== 0) return again ?? [];
+  throw badReply(`Account ${key} owes money on invoices, but its list of them is empty.`);
+}
+
+function listRows(
   { api }: Instance,
   account: string,
   context: CallContext,
   enough?: (first: Page) => boolean,
-): Promise<Row[]> {
-  return (await orNull(api.list(accountPath(account, '/invoices'), context, enough))) ?? [];
+): Promise<Row[] | null> {
+  return orNull(api.list(accountPath(account, '/invoices'), context, enough));
 }
 
 /**
- * Reads the account's list and not the invoice's own path. An invoice does not name its account, and nothing
- * says that Sonar checks the one in the path, so only the list proves whose invoice it is.
+ * Reads the account's list first. An invoice does not name its account, and nothing says that Sonar checks the one
+ * in the path, so the invoice's own route does not prove whose it is.
  */
 export function getInvoices(
   sonar: Instance,
@@ -36,15 +58,27 @@ export function getInvoices(
   context: CallContext,
 ): Batch<Invoice | null> {
   const wanted = keys.map(splitKey);
-  const lists = new Map<string, Promise<Row[]>>();
+  const lists = new Map<string, Promise<Row[] | null>>();
   return loadEach(wanted, async ({ account, id }) => {
     const hasAll = ({ rows }: Page): boolean =>
       wanted.every((other) => other.account !== account || rows.some(having('id', other.id)));
-    const list = lists.get(account) ?? loadInvoiceRows(sonar, account, context, hasAll);
+    const list = lists.get(account) ?? listRows(sonar, account, context, hasAll);
     lists.set(account, list);
-    const row = (await list).find(having('id', id));
-    return row ? toInvoice(sonar.currency, { key: account }, row, want) : null;
+    const row =
+      (await list)?.find(having('id', id)) ?? (await loadUnlisted(sonar, invoiceKey(account, id), context));
+    return row && unwrap(toInvoiceOrError(sonar.currency, { key: account }, row, want));
   });
+}
+
+/** An invoice is gone only where its own route says so. Of one that is there, the PDF reply names the account. */
+async function loadUnlisted({ api }: Instance, key: string, context: CallContext): Promise<Row | null> {
+  const { account, id } = splitKey(key);
+  const row = await orNull(api.get(invoicePath(key), context));
+  if (!row) return null;
+  const owner = idOf((await api.get(invoicePath(key, '/pdf'), context)).account_id);
+  if (owner === undefined || idOf(row.id) !== id)
+    throw badReply(`Account ${account} does not list invoice ${id}, and its own route is not clear.`);
+  return owner === account ? row : null;
 }
 
 export async function readOwners(
@@ -53,8 +87,11 @@ export async function readOwners(
   enough?: (first: Page) => boolean,
 ): Promise<{ owners: Owner[]; problems: string[] }> {
   const rows = await api.list('/accounts', context, enough);
-  const { records, problems } = parseEach(rows, (row) => toCustomer(parse('account', row)));
-  return { owners: records.map((customer) => ({ key: customer.key, customer })), problems };
+  const { records, problems } = parseEach(rows, (row): Owner => {
+    const account = parse('account', row);
+    return { key: account.id, customer: toCustomer(account), balance: account.balance_due };
+  });
+  return { owners: records, problems };
 }
 
 /** The number is the id, and only a walk over the accounts tells which of them has it. */
@@ -68,8 +105,11 @@ export async function findInvoiceByNumber(
   const { owners, problems } = await readOwners(sonar, context);
   let failure: Error | undefined = problems[0] === undefined ? undefined : badReply(problems[0]);
   for (const group of chunks(owners, ACCOUNTS_PER_STEP)) {
-    const keys = group.map(({ key }) => invoiceKey(key, number));
-    for (const result of await getInvoices(sonar, keys, want, context)) {
+    const results = await loadEach(group, async (owner) => {
+      const row = (await loadInvoiceRows(sonar, owner, context)).find(having('id', number));
+      return row ? toInvoiceOrError(sonar.currency, owner, row, want) : null;
+    });
+    for (const result of results) {
       if (result instanceof Error) failure = result;
       else if (result) return result;
     }
@@ -96,8 +136,8 @@ export async function listInvoices(
     : await context.once('owners', () =>
         readOwners(sonar, context, (first) => refuseLongWalk(first, context)),
       );
-  const lists = await loadEach(owners, ({ key }) =>
-    context.once(`invoices of ${key}`, () => loadInvoiceRows(sonar, key, context)),
+  const lists = await loadEach<Owner, Row[]>(owners, (owner) =>
+    context.once(`invoices of ${owner.key}`, () => loadInvoiceRows(sonar, owner, context)),
   );
   if (lists.length > 0 && lists.every((list) => list instanceof Error)) unwrap(lists[0]);
   const page = collectInvoices(sonar, owners, lists, want);
@@ -110,20 +150,15 @@ export function collectInvoices(
   owners: readonly Owner[],
   lists: readonly (Row[] | Error)[],
   want: Want,
-): { invoices: Invoice[]; problems: string[] } {
-  const read = owners.map((owner, index) => {
-    const list = lists[index] ?? [];
-    if (!(list instanceof Error))
-      return parseEach(list, (row) => toInvoice(sonar.currency, owner, row, want));
-    return {
-      records: [],
-      problems: [`The invoices of account ${owner.key} could not be read: ${list.message}`],
-    };
-  });
-  return {
-    invoices: read.flatMap(({ records }) => records),
-    problems: read.flatMap(({ problems }) => problems),
-  };
+): { invoices: Invoice[]; problems: Problem[] } {
+  return siftInvoices(
+    owners.flatMap((owner, index) => {
+      const list = lists[index] ?? [];
+      return list instanceof Error
+        ? badReply(`The invoices of account ${owner.key} could not be read: ${list.message}`)
+        : list.map((row) => toInvoiceOrError(sonar.currency, owner, row, want));
+    }),
+  );
 }
 
 /**

@@ -41,7 +41,7 @@ export function createScan(sonar: Instance): NonNullable<Connector['scan']> {
     const { owners } = walk;
     const ahead = owners.filter(({ id }) => Number(id) > Number(after));
     const step = ahead.slice(0, ACCOUNTS_PER_STEP);
-    const lists = await loadEach(step, ({ key }) => loadInvoiceRows(sonar, key, context));
+    const lists = await loadEach(step, (owner) => loadInvoiceRows(sonar, owner, context));
     // An outage fails the step, which is then tried again. One unreadable account must not stop the walk for good.
     for (const list of lists) if (list instanceof Error && !concernsOneAccount(list)) throw list;
     const found = collectInvoices(sonar, step, lists, want);

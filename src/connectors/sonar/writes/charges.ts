@@ -1,14 +1,12 @@
 import { compare, fractionDigits, multiply, sign, sum, type Decimal } from '../../../domain/decimal.js';
-import { Refusal, type FieldPath } from '../../../domain/errors.js';
+import type { FieldPath } from '../../../domain/errors.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { invalid } from '../../inputs.js';
-import { NUMERIC_ID } from '../../rows.js';
 import type { LineRequest } from '../../writes.js';
-import { orNull } from '../api.js';
-import { accountPath } from '../mappers/keys.js';
 import { withQuantity } from '../mappers/labels.js';
 import type { Instance } from '../reads/instance.js';
-import { parse, type Wire } from '../wire.js';
+import { findTaxMismatch, isTaxExempt, readService } from '../reads/services.js';
+import type { Wire } from '../wire.js';
 import { requireExact } from './steps.js';
 
 export interface LineOptions {
@@ -20,6 +18,8 @@ export interface Charge {
   serviceId: string;
   description: string;
   size: { field: 'amount' | 'quantity'; value: Decimal };
+  /** How many taxes the service has. Sonar may round each. */
+  taxCount?: number;
 }
 
 /** No call takes a charge back, so this refuses all that it can foresee before the first is made. */
@@ -46,11 +46,12 @@ async function planCharge(
   if (sign(unitPrice) <= 0) throw invalid('A Sonar charge needs a price above zero.', [...at, 'unitPrice']);
   const amount = multiply(quantity, unitPrice);
   requireExact(sonar, amount, [...at, 'unitPrice']);
-  const service = await chooseService(sonar, line, at, context);
+  const service = await chooseService(sonar, account, line, at, context);
   if (taxRate !== undefined && sign(taxRate) > 0 && (await isTaxExempt(sonar, account, context))) {
     throw invalid('The account is exempt from tax, so Sonar would add none.', [...at, 'taxRate']);
   }
 
+  const taxCount = service.taxes?.length ?? 1;
   if (service.type === 'one time') {
     if (fractionDigits(quantity) > 0)
       throw invalid('A one-time service has whole quantities only.', [...at, 'quantity']);
@@ -60,7 +61,7 @@ async function planCharge(
         'unitPrice',
       ]);
     }
-    return { serviceId: service.id, description, size: { field: 'quantity', value: quantity } };
+    return { serviceId: service.id, description, size: { field: 'quantity', value: quantity }, taxCount };
   }
   // The cap is on a period's sum, so the invoice's own lines count together. A cap of 0 is none.
   const cap = (service.limit_adjustments ? service.max_amount_per_period : null) ?? '0';
@@ -72,12 +73,14 @@ async function planCharge(
     serviceId: service.id,
     description: withQuantity({ description, quantity, unitPrice: sonar.money(unitPrice).amount }),
     size: { field: 'amount', value: amount },
+    taxCount,
   };
 }
 
 /** A charge gets its tax from its service, so a tax rate is a choice of service. */
 async function chooseService(
   sonar: Instance,
+  account: string,
   { taxRate, options }: LineRequest<LineOptions>,
   at: FieldPath,
   context: CallContext,
@@ -97,12 +100,9 @@ async function chooseService(
   const rate = rates.find((configured) => compare(configured, taxRate) === 0);
   if (rate !== undefined) {
     const service = await readService(sonar, String(servicesByTaxRate[rate]), at, context);
-    const isUntaxed = sign(taxRate) === 0;
-    if (service.taxes === null || (service.taxes.length === 0) === isUntaxed) return service;
-    throw invalid(
-      `The backend's servicesByTaxRate names service ${service.id} for ${taxRate} %, but in Sonar that has ${isUntaxed ? 'a tax' : 'no tax'}.`,
-      [...at, 'taxRate'],
-    );
+    const mismatch = await findTaxMismatch(sonar, service, taxRate, context, account);
+    if (mismatch !== undefined) throw invalid(mismatch, [...at, 'taxRate']);
+    return service;
   }
   if (sign(taxRate) === 0 && serviceId !== undefined) {
     const service = await readService(sonar, String(serviceId), at, context);
@@ -112,30 +112,5 @@ async function chooseService(
   throw invalid(
     `Sonar takes a line's tax from its service, and none is set for ${taxRate} %: the backend's servicesByTaxRate ${known}.`,
     [...at, 'taxRate'],
-  );
-}
-
-async function readService(
-  { api }: Instance,
-  id: string,
-  field: FieldPath,
-  context: CallContext,
-): Promise<Wire<'service'>> {
-  const path = `/system/services/${id}`;
-  const row = NUMERIC_ID.test(id) ? await context.once(path, () => orNull(api.get(path, context))) : null;
-  if (!row) throw new Refusal('NOT_FOUND', `Sonar has no service ${JSON.stringify(id)}.`, field);
-  const service = parse('service', row);
-  if (service.active === false) throw invalid(`Service ${id} is not active.`, field);
-  // Any other kind would credit the account, or bill it again every month.
-  if (service.application !== 'debit' || (service.type !== 'adjustment' && service.type !== 'one time')) {
-    throw invalid(`Service ${id} is neither a debit adjustment nor a one-time charge.`, field);
-  }
-  return service;
-}
-
-async function isTaxExempt({ api }: Instance, account: string, context: CallContext): Promise<boolean> {
-  const path = accountPath(account, '/billing_parameters');
-  return (
-    parse('billing parameters', await context.once(path, () => api.get(path, context))).tax_exempt === true
   );
 }

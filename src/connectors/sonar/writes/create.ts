@@ -1,16 +1,20 @@
 import type { Day } from '../../../domain/day.js';
+import { add, compare, multiply, sum, toDecimal, type Decimal } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { exactNumber } from '../../../upstream/upstream.js';
+import { unwrap } from '../../batch.js';
+import { comparableText, type Expectation, type Expected } from '../../expectation.js';
 import { checkDates, invalid } from '../../inputs.js';
 import type { Row } from '../../rows.js';
-import type { CreateRequest, Steps, Write } from '../../writes.js';
+import type { CreateRequest, LineRequest, Steps, Write } from '../../writes.js';
 import { accountPath, invoiceKey, transactionPath } from '../mappers/keys.js';
-import { createMark, hasMark, withMark } from '../mappers/labels.js';
+import { createMark, hasMark, readQuantity, withMark } from '../mappers/labels.js';
 import type { Instance } from '../reads/instance.js';
-import { badReply, having, parse } from '../wire.js';
+import { badReply, having, parse, withTax, type Wire } from '../wire.js';
 import { planCharges, type Charge, type LineOptions } from './charges.js';
 import { describeIfUncertain, sendOnce, unmark } from './steps.js';
+import { setFlag } from './transitions.js';
 
 interface Options {
   debitIds?: string[] | null;
@@ -20,6 +24,8 @@ interface Plan {
   account: string;
   /** Debits that the account has already. */
   debitIds: string[];
+  /** What those come to, before tax and with it. */
+  billed?: { net: Decimal; gross: Decimal };
   charges: Charge[];
   issuedOn: Day | undefined;
   dueOn: Day | undefined;
@@ -40,9 +46,19 @@ export function invoiceCreate(sonar: Instance): Write<CreateRequest<Options, Lin
       }
       // The core compares the two only where the caller gives both.
       if (dueOn !== undefined && issuedOn === undefined) checkDates(await context.today(), dueOn, ['dueOn']);
-      await requireUninvoiced(sonar, account, debitIds, context.calls);
+      const debits = await loadUninvoiced(sonar, account, debitIds, context.calls);
+      const billed = { net: sum(debits.map(({ amount }) => amount)), gross: sum(debits.map(withTax)) };
       const charges = await planCharges(sonar, account, lines, context.calls);
-      return { account, debitIds, charges, issuedOn, dueOn };
+      return { account, debitIds, billed, charges, issuedOn, dueOn };
+    },
+
+    expect: ({ lines }, plan) => expectInvoice(lines, plan),
+
+    async undo({ debitIds }, steps, { invoiceKey: key }) {
+      // Only voiding cancels the charges, and it would cancel those that the account had before too.
+      if (debitIds.length > 0 || key === undefined) return false;
+      await setFlag(sonar, steps, key, 'void');
+      return true;
     },
 
     async run({ account, debitIds, charges, issuedOn, dueOn }, steps) {
@@ -64,21 +80,51 @@ export function invoiceCreate(sonar: Instance): Write<CreateRequest<Options, Lin
   };
 }
 
-async function requireUninvoiced(
+/** The older debits come first. Sonar states a line's tax as amounts, so those are checked in place of its rate. */
+function expectInvoice(lines: readonly LineRequest[], { debitIds, billed, charges }: Plan): Expectation {
+  const values: Record<string, Expected> = { lineCount: String(debitIds.length + lines.length) };
+  const [nets, grosses] = [[billed?.net ?? '0'], [billed?.gross ?? '0']];
+  let roundings = 0;
+  for (const [index, line] of lines.entries()) {
+    const name = `lines.new${debitIds.length + index + 1}`;
+    const net = multiply(line.quantity, line.unitPrice);
+    const { size, taxCount = 1 } = unwrap(charges[index]);
+    // A description that ends like `(2 x 4)` reads back as a quantity.
+    const shown = (compare(line.quantity, '1') === 0 && readQuantity(line.description, net)) || line;
+    values[`${name}.description`] = comparableText(shown.description);
+    values[`${name}.quantity`] = toDecimal(shown.quantity);
+    if (size.field === 'amount') values[`${name}.unitPrice`] = toDecimal(shown.unitPrice);
+    values[`${name}.subtotal`] = net;
+    nets.push(net);
+    if (line.taxRate === undefined) continue;
+    const tax = multiply(net, multiply(line.taxRate, '0.01'));
+    values[`${name}.tax`] = { near: tax, roundings: taxCount };
+    grosses.push(add(net, tax));
+    roundings += taxCount;
+  }
+  values.subtotal = sum(nets);
+  if (grosses.length === nets.length) values.total = { near: sum(grosses), roundings };
+  return { values, mayChange: ['lines.*', 'total'] };
+}
+
+async function loadUninvoiced(
   sonar: Instance,
   account: string,
   ids: readonly string[],
   context: CallContext,
-): Promise<void> {
+): Promise<Wire<'debit'>[]> {
+  const debits: Wire<'debit'>[] = [];
   for (const [index, id] of ids.entries()) {
     const field = ['sonar', 'debitIds', index];
     const row = (await sonar.transactions(account, 'debit', context)).find(having('id', id));
     if (!row) throw new Refusal('NOT_FOUND', `The account has no debit ${JSON.stringify(id)}.`, field);
     if (ids.indexOf(id) < index) throw invalid(`Debit ${id} is named twice.`, field);
-    const { invoice_id: invoice } = parse('debit', row);
-    if (invoice !== null)
-      throw new Refusal('INVALID_STATE', `Debit ${id} is on invoice ${invoice} already.`, field);
+    const debit = parse('debit', row);
+    if (debit.invoice_id !== null)
+      throw new Refusal('INVALID_STATE', `Debit ${id} is on invoice ${debit.invoice_id} already.`, field);
+    debits.push(debit);
   }
+  return debits;
 }
 
 /** Adds the new debit's id to `made`. Sonar's reply has no id, so a mark in the description is what finds it. */
@@ -131,12 +177,13 @@ async function findInvoiceWithDebits(
   debits: readonly string[],
   context: CallContext,
 ): Promise<string | undefined> {
-  const { invoice_id: id } = parse(
-    'debit',
-    await sonar.api.get(transactionPath(account, 'debit', debits[0]), context),
-  );
+  const row = await sonar.api.get(transactionPath(account, 'debit', debits[0]), context);
+  if (!('invoice_id' in row)) throw badReply("The debit's reply does not say whether it is on an invoice.");
+  const { invoice_id: id } = parse('debit', row);
   if (id === null) return undefined;
   const billed = await sonar.invoiceRecords(invoiceKey(account, id), 'debit', context);
+  if (!billed.some((debit) => debit.id === debits[0]))
+    throw badReply(`Invoice ${id} does not list debit ${debits[0]}, which names it.`);
   return billed.length === debits.length && billed.every((debit) => debits.includes(debit.id))
     ? id
     : undefined;

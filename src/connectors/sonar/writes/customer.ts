@@ -3,11 +3,12 @@ import { address as addressSchema } from '../settings.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { exactNumber } from '../../../upstream/upstream.js';
 import { invalid, numericId } from '../../inputs.js';
+import { toPhoneDigits, type PhoneDigits } from '../../phone.js';
 import type { Row } from '../../rows.js';
 import type { CustomerRequest, Write } from '../../writes.js';
 import { loadAccountRows, readContact } from '../reads/customers.js';
 import type { Instance } from '../reads/instance.js';
-import { parse } from '../wire.js';
+import { badReply, parse } from '../wire.js';
 
 interface Options {
   address?: Row | null;
@@ -21,6 +22,7 @@ interface Options {
 interface Plan {
   name: string;
   email: string | null;
+  phone?: PhoneDigits | undefined;
   address: z.output<typeof addressSchema>;
   fields: Row;
 }
@@ -32,12 +34,14 @@ export function customerCreate(sonar: Instance): Write<CustomerRequest<Options>,
   }
 
   return {
-    plan({ name, email, phone, options }) {
+    plan({ name, email, phone: written, options }) {
+      const phone = written ? toPhoneDigits(written, ['phone']) : undefined;
       const choice = (key: 'accountTypeId' | 'accountStatusId'): number =>
         numericId(options?.[key] ?? sonar.settings[key] ?? missing(key, key), ['sonar', key]);
       return {
         name: name.trim(),
         email: email ?? null,
+        phone,
         address: toAddress(
           options?.address ?? sonar.settings.defaultAddress ?? missing('address', 'defaultAddress'),
         ),
@@ -47,13 +51,17 @@ export function customerCreate(sonar: Instance): Write<CustomerRequest<Options>,
           contact_name: options?.contactName ?? name,
           role: options?.contactRole ?? 'Billing',
           email_address: email,
-          phone_numbers: phone === undefined ? undefined : { work: { number: phone, extension: null } },
+          phone_numbers: phone && {
+            work: { number: phone.number, extension: phone.extension && Number(phone.extension) },
+          },
           email_message_categories: (options?.emailCategoryIds ?? []).map((id, index) =>
             numericId(id, ['sonar', 'emailCategoryIds', index]),
           ),
         },
       };
     },
+
+    expect: (_, { phone }) => ({ values: { phone: phone?.number ?? null } }),
 
     async run({ name, email, address, fields }, steps) {
       // An account has no field to hide a mark in, so it is known by being new and having this name and e-mail address.
@@ -72,12 +80,18 @@ export function customerCreate(sonar: Instance): Write<CustomerRequest<Options>,
           parse('account', await sonar.api.write({ method: 'POST', path: '/accounts', json }, steps.calls))
             .id,
         async find() {
+          const isNew = (row: Row): boolean => row.name === name && !earlier.includes(String(row.id));
+          if (!(await sonar.api.find('/accounts', isNew, steps.calls))) return undefined;
           const matches: string[] = [];
           for (const id of (await findSameName(name, steps.calls)).filter((id) => !earlier.includes(id))) {
             const contact = await readContact(sonar, id, steps.calls);
             if (contact.email?.toLowerCase() === email?.toLowerCase()) matches.push(id);
           }
-          return matches.length === 1 ? matches[0] : undefined;
+          if (matches.length > 1)
+            throw badReply(
+              `Accounts ${matches.join(' and ')} are all new, with this name and e-mail address.`,
+            );
+          return matches[0];
         },
       });
       return { customerKey };

@@ -9,15 +9,15 @@ export function createWrites(instance: Instance): Writes {
   return {
     invoiceCreate: invoiceCreate(instance),
     invoiceDelete: invoiceDelete(instance),
-    invoiceVoid: flagChange(instance, 'void', (invoice) => invoice.void),
+    invoiceVoid: flagChange(instance, 'void'),
     paymentRecord: paymentRecord(instance),
     paymentUpdate: paymentUpdate(instance),
     discountApply: sourceApply(instance, 'discount'),
     depositApply: sourceApply(instance, 'deposit'),
     customerCreate: customerCreate(instance),
     own: {
-      invoiceFreeze: flagChange(instance, 'freeze', (invoice) => invoice.frozen),
-      invoiceUnfreeze: flagChange(instance, 'unfreeze', (invoice) => !invoice.frozen),
+      invoiceFreeze: flagChange(instance, 'freeze'),
+      invoiceUnfreeze: flagChange(instance, 'unfreeze'),
       invoiceLink: invoiceLink(instance),
       creditReverse: creditReverse(instance),
     },

@@ -1,12 +1,22 @@
+import { crc32 } from 'node:zlib';
 import type { Day } from '../../../domain/day.js';
-import { sum, type Decimal } from '../../../domain/decimal.js';
+import { compare, subtract, sum, toDecimal, type Decimal } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
 import { exactNumber } from '../../../upstream/upstream.js';
+import { unwrap } from '../../batch.js';
+import { comparableText } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
-import type { CreditRequest, PaymentRequest, PaymentUpdateRequest, Steps, Write } from '../../writes.js';
+import type {
+  CreditRequest,
+  PaymentRequest,
+  PaymentUpdateRequest,
+  PlanContext,
+  Steps,
+  Write,
+} from '../../writes.js';
 import { splitKey, transactionPath } from '../mappers/keys.js';
-import { createMark, hasMark, withMark } from '../mappers/labels.js';
-import type { Instance } from '../reads/instance.js';
+import { createMark, hasMark, withMark, withoutMark } from '../mappers/labels.js';
+import { oldestFirst, type Instance } from '../reads/instance.js';
 import type { Source } from '../reads/parts.js';
 import { isManual, ONLY_MANUAL } from '../state-table.js';
 import { badReply, having, parse } from '../wire.js';
@@ -31,6 +41,10 @@ interface Plan {
   reference: string;
   /** In the order that gives each its share. */
   invoiceKeys: string[];
+  /** Stands for those invoices in the mark. Plans of the first release lack it, and take the mark off sooner. */
+  fingerprint?: number;
+  /** An earlier attempt's payment, which this one finishes, and the credits that the invoices have so far. */
+  earlier?: { paymentId: string; creditIds: string[] } | undefined;
 }
 
 /** A payment goes to the account, where it makes a deposit, and the deposit is then applied to each invoice. */
@@ -54,28 +68,37 @@ export function paymentRecord(sonar: Instance): Write<PaymentRequest<Options>, P
       const invoiceKeys = [...allocations.filter(({ settles }) => settles), ...(last ? [last] : [])].map(
         ({ invoice }) => invoice.key,
       );
-      return {
+      const plan = {
         account: splitKey(invoiceKeys[0] ?? '').account,
         amount: sum(allocations.map(({ amount }) => amount)),
         method: options?.method?.toLowerCase() ?? sonar.settings.paymentMethod,
         paidOn,
         reference,
         invoiceKeys,
+        fingerprint: crc32(invoiceKeys.toSorted().join()),
       };
+      return { ...plan, earlier: await findUnfinished(sonar, plan, context) };
+    },
+
+    expect({ allocations }, _, key) {
+      const { amount, invoice } = unwrap(allocations.find((share) => share.invoice.key === key));
+      return { values: { 'payment.amount': smaller(amount, invoice.amountDue.amount) } };
     },
 
     async run(plan, steps) {
-      const { account, reference, invoiceKeys } = plan;
-      const doubt = `Sonar account ${account} may have an unapplied payment, with ${createMark(steps.marker)} in its reference.`;
-      const paymentId = await describeIfUncertain(steps, doubt, recordOnAccount(sonar, plan, steps));
+      const { account, reference, invoiceKeys, fingerprint, earlier } = plan;
+      const mark = createMark(steps.marker, fingerprint);
+      const doubt = `Sonar account ${account} may have an unapplied payment, with ${mark} in its reference.`;
+      const paymentId =
+        earlier?.paymentId ?? (await describeIfUncertain(steps, doubt, recordOnAccount(sonar, plan, steps)));
       const { amount, currency } = sonar.money(plan.amount);
       steps.leftBehind(
         `Payment ${paymentId} of ${amount} ${currency} is recorded on Sonar account ${account}. Do not record it again: ` +
           "what did not reach an invoice is among the customer's availableDeposits.",
       );
-      await unmark(sonar, steps, transactionPath(account, 'payment', paymentId), {
-        response_message: reference,
-      });
+      const removeMark = (): Promise<void> =>
+        unmark(sonar, steps, transactionPath(account, 'payment', paymentId), { response_message: reference });
+      if (fingerprint === undefined) await removeMark();
       const sourceId = await steps.remember('deposit', async () => {
         const path = transactionPath(account, 'deposit');
         const row = await sonar.api.find(path, having('payment_id', paymentId), steps.calls);
@@ -83,16 +106,63 @@ export function paymentRecord(sonar: Instance): Write<PaymentRequest<Options>, P
         return parse('deposit', row).id;
       });
       for (const key of invoiceKeys)
-        await applySource(sonar, steps, { key, source: 'deposit', sourceId, earlier: [] });
+        await applySource(sonar, steps, {
+          key,
+          source: 'deposit',
+          sourceId,
+          earlier: earlier?.creditIds ?? [],
+        });
       steps.leftBehind(null);
+      // The mark stays until the money is applied, so that a repeat can find a payment that is not.
+      if (fingerprint !== undefined) await removeMark();
       return { paymentKey: paymentId };
     },
   };
 }
 
+/** A payment that the gateway booked for the same input, and that Sonar then did not apply. */
+async function findUnfinished(sonar: Instance, plan: Plan, context: PlanContext): Promise<Plan['earlier']> {
+  const { api } = sonar;
+  const { calls } = context;
+  const rows = await api.list(transactionPath(plan.account, 'deposit'), calls);
+  const unspent = rows.filter((row) => toDecimal(row.amount_remaining) === toDecimal(plan.amount));
+  let ofOtherDay: { id: string; day: Day | null } | undefined;
+  for (const deposit of oldestFirst(unspent.map((row) => parse('deposit', row)))) {
+    if (deposit.void || deposit.payment_id === null || compare(deposit.amount, plan.amount) !== 0) continue;
+    const path = transactionPath(plan.account, 'payment', deposit.payment_id);
+    const { id, type, date, reversed, response_message: text } = parse('payment', await api.get(path, calls));
+    const isSame =
+      text?.endsWith(`-${plan.fingerprint}]`) &&
+      withoutMark(text) !== text &&
+      comparableText(withoutMark(text)) === comparableText(plan.reference) &&
+      type === plan.method;
+    if (!isSame || reversed) continue;
+    const day = await sonar.toDay(date, calls);
+    if (day === plan.paidOn) {
+      const credits = await Promise.all(
+        plan.invoiceKeys.map((key) => sonar.invoiceRecords(key, 'credit', calls)),
+      );
+      return { paymentId: id, creditIds: credits.flat().map((credit) => credit.id) };
+    }
+    ofOtherDay = { id, day };
+  }
+  // A repeat with no paidOn, sent on a later day, cannot be told from new money.
+  if (!ofOtherDay || plan.paidOn !== (await context.today())) return undefined;
+  throw new Refusal(
+    'INVALID_STATE',
+    `Payment ${ofOtherDay.id} of ${ofOtherDay.day}, with this amount and reference, is booked for the same invoices and not yet applied. ` +
+      'To finish it, give that day as paidOn. To record other money, give another reference.',
+    ['paidOn'],
+  );
+}
+
+function smaller(a: Decimal, b: Decimal): Decimal | null {
+  return toDecimal(compare(a, b) < 0 ? a : b);
+}
+
 function recordOnAccount({ api }: Instance, plan: Plan, steps: Steps): Promise<string> {
   const path = transactionPath(plan.account, 'payment');
-  const mark = createMark(steps.marker);
+  const mark = createMark(steps.marker, plan.fingerprint);
   // Never `payment_method_id`, which charges a stored card. `auto_apply` would pay whichever invoices are open.
   const json = {
     amount: exactNumber(plan.amount),
@@ -116,8 +186,9 @@ export function paymentUpdate(
   return {
     plan({ invoice, payment, reference }) {
       if (!isManual(payment.method)) throw new Refusal('INVALID_STATE', ONLY_MANUAL, ['id']);
-      return { account: splitKey(invoice.key).account, id: payment.key, reference };
+      return { account: splitKey(invoice.key).account, id: payment.sourceKey ?? payment.key, reference };
     },
+    expect: () => ({}),
     async run({ account, id, reference }, steps) {
       const path = transactionPath(account, 'payment', id);
       await sendOnce(
@@ -140,6 +211,10 @@ export function sourceApply(sonar: Instance, source: Source): Write<CreditReques
     async plan({ invoice: { key }, credit }, { calls }) {
       const earlier = (await sonar.invoiceRecords(key, 'credit', calls)).map(({ id }) => id);
       return { key, source, sourceId: credit.key, earlier };
+    },
+    expect({ invoice: { amountDue }, credit }) {
+      const applied = smaller((credit.remaining ?? credit.amount).amount, amountDue.amount);
+      return { values: { amountDue: subtract(amountDue.amount, applied ?? '0') } };
     },
     run: (application, steps) => applySource(sonar, steps, application),
   };

@@ -3,11 +3,13 @@ import { BackendError, Refusal, type FieldPath } from '../../../domain/errors.js
 import { minorDigits } from '../../../domain/money.js';
 import type { UpstreamRequest } from '../../../upstream/upstream.js';
 import { invalid } from '../../inputs.js';
+import type { Row } from '../../rows.js';
 import { step, tidyUp } from '../../steps.js';
 import type { Steps } from '../../writes.js';
 import { invoicePath } from '../mappers/keys.js';
 import type { Instance } from '../reads/instance.js';
 import type { Source } from '../reads/parts.js';
+import { parse } from '../wire.js';
 
 /** Sonar takes amounts as `xx.yy`, and what it does with further digits is unknown. */
 export function requireExact({ settings }: Instance, amount: Decimal, field: FieldPath): void {
@@ -62,7 +64,10 @@ export function applySource(sonar: Instance, steps: Steps, application: Applicat
   const { key, source, sourceId, earlier } = application;
   const request = { method: 'POST', path: invoicePath(key, `/apply_${source}/${sourceId}`) } as const;
   return sendOnce(sonar, steps, `apply ${source} to ${key}`, request, async () => {
-    const credits = await sonar.invoiceRecords(key, 'credit', steps.calls);
-    return credits.some((credit) => credit[`${source}_id`] === sourceId && !earlier.includes(credit.id));
+    const isNew = (row: Row): boolean => {
+      const credit = parse('credit', row);
+      return credit[`${source}_id`] === sourceId && !earlier.includes(credit.id);
+    };
+    return (await sonar.api.find(invoicePath(key, '/credits'), isNew, steps.calls)) !== undefined;
   });
 }
