@@ -6,6 +6,7 @@ import { loadEach, unwrap } from '../batch.js';
 import type { Host } from '../connector.js';
 import { isGiven } from '../inputs.js';
 import { idOf, isRow, type Row } from '../rows.js';
+import { isFromSonar, isGraphQLReply, notFromSonar, readEnvelope, readReason } from './mappers/replies.js';
 import type { Settings } from './settings.js';
 import { badReply, parse } from './wire.js';
 
@@ -108,7 +109,7 @@ export class Api {
   async write(request: UpstreamRequest, context: CallContext): Promise<unknown> {
     const reply = await this.upstream.write({ ...request, path: `/v1${request.path}` }, context);
     if (reply.status < 300) {
-      const { data } = envelope(reply);
+      const { data } = readEnvelope(reply);
       if (isRow(data) && data.success === false)
         throw new Refusal('REJECTED_BY_BACKEND', 'Sonar reports a failure.');
       return data;
@@ -193,7 +194,7 @@ export class Api {
     // A web application answers an unknown path with a 404, or with its start page.
     if (isNoRoute || (!request.path.startsWith('/accounts/') && !isFromSonar(reply)))
       await this.rejectVersion2(context);
-    if (reply.status < 300) return envelope(reply);
+    if (reply.status < 300) return readEnvelope(reply);
     if (reason === undefined || isNoRoute) throw notFromSonar(reply);
     if (reply.status === 404) {
       // A wrong path on the right server could be refused in the same words, and must not pass for "no record".
@@ -220,52 +221,12 @@ export class Api {
   }
 }
 
-function readBody(reply: UpstreamReply): Row {
-  try {
-    const body = reply.json();
-    return isRow(body) ? body : {};
-  } catch {
-    return {};
-  }
-}
-
-function isFromSonar(reply: UpstreamReply): boolean {
-  return reply.status < 300 ? 'data' in readBody(reply) : readReason(reply) !== undefined;
-}
-
-function isGraphQLReply(reply: UpstreamReply): boolean {
-  const { data, errors } = readBody(reply);
-  return Array.isArray(errors) || (isRow(data) && '__typename' in data);
-}
-
 function isUnauthorized(error: unknown): boolean {
   return error instanceof BackendError && error.code === 'BACKEND_UNAUTHORIZED';
-}
-
-function envelope(reply: UpstreamReply): Row {
-  const body = reply.json();
-  if (isRow(body) && 'data' in body) return body;
-  throw notFromSonar(reply);
-}
-
-function notFromSonar({ status }: UpstreamReply): BackendError {
-  const message = `The reply (HTTP ${status}) is not from Sonar's v1 API. Check the backend's url.`;
-  return new BackendError('BACKEND_BAD_REPLY', message, { hasAdvice: true });
 }
 
 function emptiedLists(): BackendError {
   return badReply(
     'Its lists are empty, though its records exist. A proxy before Sonar may be emptying them.',
   );
-}
-
-/** The message is text, or a map from field to text or to several texts. Undefined where the error is not Sonar's. */
-function readReason(reply: UpstreamReply): string | undefined {
-  const { error } = readBody(reply);
-  if (!isRow(error)) return undefined;
-  const { message } = error;
-  const texts = (isRow(message) ? Object.values(message) : [message])
-    .flat()
-    .filter((text) => typeof text === 'string');
-  return texts.length > 0 ? texts.join(' ') : undefined;
 }

@@ -50,7 +50,9 @@ export const createBillingSandbox: SandboxFactory = (options) => {
         const [status, code] = path.startsWith('/api/v1/') ? [401, 'unauthorized'] : [404, 'not_found'];
         return { status, body: { error: { code, message: 'The request failed.', details: [] } } };
       }
-      return headers.apikey === API_KEY ? undefined : failure('The API key is invalid.');
+      if (headers.apikey !== API_KEY) return failure('The API key is invalid.');
+      const isForbidden = path.split('/')[3] === (quirks.forbiddenAction ?? null);
+      return isForbidden ? failure('The API key has no permission for this action.') : undefined;
     },
     unknownRoute: () => failure('Action not found.'),
     config: (baseUrl) => ({

@@ -32,6 +32,7 @@ type Query = z.infer<typeof querySchema>;
 export function listInvoices(books: Books, quirks: Quirks, request: SandboxRequest): SandboxReply {
   const query = parseInput(querySchema, Object.fromEntries(request.query));
   query.limit = Math.min(query.limit, quirks.maxRows);
+  if (quirks.repeatsFirstPage) query.page = 1;
   const found = [...(quirks.emptiedLists ? [] : books.invoices.values())]
     .filter(matcher(query, quirks))
     .sort(comparer(query));

@@ -24,6 +24,10 @@ export const quirksSchema = z.object({
   maxRows: z.coerce.number().int().min(1).default(50),
   /** A proxy turns every list into `[]`. */
   emptiedLists: z.boolean().default(false),
+  /** A cache gives the first page for every page. */
+  repeatsFirstPage: z.boolean().default(false),
+  /** The key may not call this action, such as `GetInvoices`. */
+  forbiddenAction: z.string().optional(),
   /** 5 answers as WISECP 5 does: it has its REST API, and no action API. */
   version: z.coerce.number().default(3),
 });

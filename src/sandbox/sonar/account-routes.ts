@@ -98,7 +98,7 @@ export function accountRoutes(instance: Instance): Record<string, Handler> {
     },
     [`GET ${ACCOUNT}/billing_parameters`]: (request) => {
       findAccount(instance, request);
-      return data(BILLING_PARAMETERS);
+      return data({ ...BILLING_PARAMETERS });
     },
   };
 }

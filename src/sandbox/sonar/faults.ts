@@ -12,6 +12,7 @@ const ON_VERSION_2 =
  * - `lists`: `emptied` makes every list `[]`, with a count to match. `repeated` gives the first page for every page.
  *   `short` drops the last row of each page, and leaves the count.
  * - `forbidden`: the user may not call the routes that contain this text, such as `transactions/payments`.
+ * - `ignoresWrites`: a write on a route that contains this text is answered with success, and changes nothing.
  * - `version: 2`: only the routes that Sonar v2 is known to answer.
  */
 export function withFaults(
@@ -23,6 +24,8 @@ export function withFaults(
     // Guess: the status and the words.
     if (quirks.forbidden && route.includes(String(quirks.forbidden)))
       return failure(403, 'You do not have permission to do this.');
+    if (quirks.ignoresWrites && request.method !== 'GET' && route.includes(String(quirks.ignoresWrites)))
+      return { status: 200, body: { data: { success: true } } };
     if (quirks.lists === 'repeated') request.query.delete('page');
     const reply = handle(request);
     const { data, paginator } = (reply.body ?? {}) as Row;

@@ -53,7 +53,7 @@ const APPLICATION = {
  * - `drawsOnFunds: true`: a new invoice takes unused deposits and discounts. Whether Sonar's does is unknown.
  * - `frozenTakesNoFunds: true`: no deposit or discount can be applied to a frozen invoice.
  * - `checksAccount: false`: an invoice answers under any account's path.
- * - `lists`, `forbidden` and `version`: see `faults.ts`.
+ * - `lists`, `forbidden`, `ignoresWrites` and `version`: see `faults.ts`.
  */
 export const createSonarSandbox: SandboxFactory = ({ invoices, quirks = {} }) => {
   const books = seedBooks(invoices, Number(quirks.accounts ?? Math.max(3, Math.ceil(invoices / 10))));
@@ -76,7 +76,7 @@ export const createSonarSandbox: SandboxFactory = ({ invoices, quirks = {} }) =>
       ...transactionRoutes(instance),
       'GET /api/v1/system/services': (request) => page(request, SERVICES, showService),
       'GET /api/v1/system/services/{id}': ({ params }) => data(showService(byId(SERVICES, params.id))),
-      'GET /api/v1/system/application': () => data(APPLICATION),
+      'GET /api/v1/system/application': () => data({ ...APPLICATION }),
       'GET /api/v1/_data/version': () => data({ version: '1.7.14' }),
       'GET /api/v1/financial/taxes': (request) => page(request, TAXES, showTax),
       'POST /api/graphql': () =>

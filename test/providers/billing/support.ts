@@ -41,6 +41,7 @@ export async function billingWorld(spec = {}, config = {}, others = {}) {
 
   return Object.assign(world, {
     direct,
+    quirks: world.sandboxes.billing.quirks,
     write,
     succeed,
     held: (key) => direct('GET /api/Billing/GetInvoice/{id}', key).data,

@@ -24,7 +24,10 @@ describe('a scan', () => {
     expect(first.progress).toBeCloseTo(8 / 20);
 
     const world = await start(spec);
-    world.rewrite('GET /accounts', (body) => (body.data = body.data.slice(1).reverse()));
+    world.rewrite('GET /accounts', (body) => {
+      body.data = body.data.slice(1).reverse();
+      body.paginator.total_count--;
+    });
     const keys = first.invoices.map(({ key }) => key);
     for (let step = first; step.resume !== null;) {
       step = await scan(world, step.resume);

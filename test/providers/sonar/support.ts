@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { expect, onTestFinished } from 'vitest';
+import { flat } from '../../support/flat.js';
 import { idOf, startWorld } from '../../support/harness.js';
 
 export const invoiceId = (key) => idOf('Invoice', 'sonar', key);
@@ -10,13 +11,7 @@ export const FIGURES = `id number status paymentStatus
   discrepancies { code }`;
 export const details = (selection) => `details { ... on SonarInvoiceDetails { ${selection} } }`;
 
-/** Replaces each `{ amount }` by its text, so that expectations stay short. */
-export function flat(value) {
-  if (Array.isArray(value)) return value.map(flat);
-  if (value === null || typeof value !== 'object') return value;
-  if (Object.keys(value).join() === 'amount' && typeof value.amount === 'string') return value.amount;
-  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, flat(inner)]));
-}
+export { flat };
 
 /** A route key without its prefix: `GET A/invoices`. */
 export const short = ({ route }) => route?.replace('/api/v1/accounts/{account}', 'A').replace('/api/v1', '');
@@ -26,6 +21,13 @@ export const refusal = (code, field, message?) => ({
   ...(field && { field: ['input', ...field.split('.')] }),
   ...(message && { message: expect.stringContaining(message) }),
 });
+
+/** Runs a write that must be refused before anything is sent. */
+export async function expectRefused(world, write, expected) {
+  const before = world.writes().length;
+  expect((await write()).userErrors).toMatchObject([expected]);
+  expect(world.writes().slice(before)).toEqual([]);
+}
 
 /**
  * A gateway over one Sonar sandbox, closed after the test. Of its 60 invoices on 6 accounts, invoice n is on
@@ -42,6 +44,7 @@ export async function start(spec = {}, config = {}, others = {}) {
   return Object.assign(world, {
     write,
     read,
+    quirks: world.sandboxes.sonar.quirks,
     counts: () => world.sandboxes.sonar.counts(),
     writes: () => world.calls.filter(({ request }) => request.method !== 'GET'),
 

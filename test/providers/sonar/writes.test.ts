@@ -1,17 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { idOf } from '../../support/harness.js';
-import { customerId, details, FIGURES, invoiceId, refusal, short, start } from './support.js';
+import { customerId, details, expectRefused, FIGURES, invoiceId, refusal, short, start } from './support.js';
 
 const customer = customerId(1);
 const LINES = `invoice { ${FIGURES} issuedOn dueOn lines { description quantity unitPrice { amount } taxRate total { amount } } }`;
 const line = (fields = {}) => ({ description: 'Work', unitPrice: '10', ...fields });
-
-/** Runs a write that must be refused before anything is sent. */
-async function expectRefused(world, write, expected) {
-  const before = world.writes().length;
-  expect((await write()).userErrors).toMatchObject([expected]);
-  expect(world.writes().slice(before)).toEqual([]);
-}
 
 describe('invoiceCreate', () => {
   it('bills lines, with the tax that their services give, and leaves no mark', async () => {

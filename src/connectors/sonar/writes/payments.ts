@@ -125,6 +125,7 @@ async function findUnfinished(sonar: Instance, plan: Plan, context: PlanContext)
   const { api } = sonar;
   const { calls } = context;
   const rows = await api.list(transactionPath(plan.account, 'deposit'), calls);
+  if (rows.length === 0) await api.requireWorkingLists(calls);
   const unspent = rows.filter((row) => toDecimal(row.amount_remaining) === toDecimal(plan.amount));
   let ofOtherDay: { id: string; day: Day | null } | undefined;
   for (const deposit of oldestFirst(unspent.map((row) => parse('deposit', row)))) {
