@@ -291,10 +291,13 @@ describe('lines', () => {
     await world.refuse('invoiceLineUpdate', { id, unitPrice: '4' }, 'INVALID_INPUT', 'unitPrice');
   });
 
-  it('show a discrepancy where Billing leaves the totals as they were', async () => {
+  it('fail, and show a discrepancy, where Billing leaves the totals as they were', async () => {
     const world = await billingWorld({ quirks: { staleTotals: true } });
-    const invoice = await world.succeed('invoiceLineAdd', { invoice: (await world.create()).id, line });
-    expect(invoice).toMatchObject({
+    const { id, externalId } = await world.create();
+    expect((await world.write('invoiceLineAdd', { invoice: id, line })).userErrors).toMatchObject([
+      { code: 'VERIFICATION_FAILED', message: expect.stringContaining('total is 100, and should be 110') },
+    ]);
+    expect(await world.read(externalId)).toMatchObject({
       total: { amount: '100.00' },
       discrepancies: [{ code: 'LINES_SUBTOTAL' }],
     });

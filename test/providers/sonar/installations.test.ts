@@ -35,14 +35,13 @@ describe('a list that is not whole', () => {
   });
 
   it('deletes nothing from the index, which says what is wrong', async () => {
-    const world = await start({ invoices: 12, settings: { index: { intervalSeconds: 3600 } } });
+    const world = await start({ invoices: 12, settings: { index: { intervalSeconds: 1 } } });
     await indexesLoaded(world);
     world.quirks.lists = 'emptied';
-    await world.data('mutation { indexRefresh(input: { backend: "sonar" }) { userErrors { code } } }');
     await vi.waitFor(
       async () => {
-        const { backends } = await world.data('{ backends { index { message } } }');
-        expect(backends[0].index.message).toContain('proxy');
+        const { backends } = await world.data('{ backends { index { problems } } }');
+        expect(backends[0].index.problems.join()).toContain('proxy');
       },
       { timeout: 20_000 },
     );
