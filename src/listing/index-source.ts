@@ -3,7 +3,7 @@ import { BackendError } from '../domain/errors.js';
 import type { SourceFilter } from '../domain/filter.js';
 import type { Indexes, IndexReader, IndexTarget } from '../store/index/types.js';
 import type { CallContext } from '../upstream/call-context.js';
-import { orElse } from '../upstream/patience.js';
+import { withFallback } from '../upstream/fallback.js';
 import { asOf, gapsOf, type Schedule } from './index-health.js';
 import type { Coverage, Source } from './source.js';
 
@@ -36,7 +36,7 @@ export function createIndexSource(indexes: Indexes, target: IndexTarget, schedul
     indexed: true,
 
     timeZone: async () =>
-      (await orElse(indexes.find(target), STORE_PATIENCE_MS, undefined))?.progress.timeZone,
+      (await withFallback(indexes.find(target), STORE_PATIENCE_MS, undefined))?.progress.timeZone,
 
     async page(query, context) {
       const { value = [], ...coverage } = await read(query.filter, context, (reader) => reader.page(query));

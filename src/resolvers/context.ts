@@ -11,7 +11,7 @@ import { createCallContext, isCallContext } from '../upstream/call-context.js';
 import type { Writer } from '../writes/writer.js';
 import { createLoaders, type BackendLoaders } from './loaders.js';
 import { admitCustomer, admitInvoice, type CustomerNode, type InvoiceNode } from './nodes.js';
-import type { Pacer, Turns } from './pacing.js';
+import type { Pacer, RequestScheduler } from './pacing.js';
 
 export interface RequestLimits {
   maxPageSize: number;
@@ -29,7 +29,7 @@ export interface Caller {
   /** Aborts when the caller has gone. */
   signal?: AbortSignal | undefined;
   /** Left out, the work waits for nobody: so for a write, and on the command line. */
-  turns?: Turns | undefined;
+  turns?: RequestScheduler | undefined;
   pacer?: Pacer | undefined;
 }
 

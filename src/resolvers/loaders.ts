@@ -5,7 +5,7 @@ import type { Batch } from '../connectors/connector.js';
 import type { Customer, CustomerPart } from '../domain/customer.js';
 import type { Invoice, Part } from '../domain/invoice.js';
 import type { CallContext } from '../upstream/call-context.js';
-import type { Turns } from './pacing.js';
+import type { RequestScheduler } from './pacing.js';
 
 /** Gathers one request's reads of one kind of record into batches. Its errors name the backend. */
 export interface RecordLoader<R, P> {
@@ -28,7 +28,11 @@ interface Reads<R, P> {
 }
 
 /** `turns` holds a batch back until the rows that are built in later turns have added their keys. */
-export function createLoaders(backend: Backend, calls: CallContext, turns?: Turns): BackendLoaders {
+export function createLoaders(
+  backend: Backend,
+  calls: CallContext,
+  turns?: RequestScheduler,
+): BackendLoaders {
   const { connector } = backend;
   return {
     calls,
@@ -47,7 +51,7 @@ export function createLoaders(backend: Backend, calls: CallContext, turns?: Turn
 
 function createRecordLoader<R extends { key: string }, P extends keyof R>(
   backend: Backend,
-  turns: Turns | undefined,
+  turns: RequestScheduler | undefined,
   reads: Reads<R, P>,
 ): RecordLoader<R, P> {
   /** A loader whose batch wants every part that any of its callers wanted. */

@@ -10,7 +10,7 @@ import {
 } from 'graphql';
 
 /** One request's share of the process. A turn lasts until the work that it starts has to wait for something. */
-export interface Turns {
+export interface RequestScheduler {
   next(): Promise<void>;
   /** A turn after the request's other waiting ones, so that a batch can gather their keys. */
   last(): Promise<void>;
@@ -40,7 +40,7 @@ export class Pacer {
 
   /** Once `grow` has refused a size, lists come out empty. Its owner must then discard the answer. */
   constructor(
-    private readonly turns: Turns | undefined,
+    private readonly turns: RequestScheduler | undefined,
     private readonly grow: (bytes: number) => boolean,
   ) {}
 

@@ -1,7 +1,7 @@
 import { unescape } from 'node:querystring';
 import type { Logger } from 'pino';
 import { GatewayError, toError } from '../domain/errors.js';
-import { orElse } from '../upstream/patience.js';
+import { withFallback } from '../upstream/fallback.js';
 import { createLocks, createRates, createValues } from './coordination.js';
 import type { Database, Sql } from './database.js';
 import { createDeliveries, createEvents } from './events.js';
@@ -50,7 +50,7 @@ export function openStore(url: string, logger: Logger): Store {
 
 /** Rejects where a newer release wrote the store. One that is down or slow is let pass, as it may come back. */
 export async function refuseNewerStore(store: Store): Promise<void> {
-  const failure = await orElse(store.ping().catch(toError), FIRST_LOOK_MS, undefined);
+  const failure = await withFallback(store.ping().catch(toError), FIRST_LOOK_MS, undefined);
   if (failure?.cause instanceof NewerStoreError) throw failure;
 }
 

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { BackendError } from '../domain/errors.js';
 import type { Health } from './managed.js';
-import { orElse } from './patience.js';
+import { withFallback } from './fallback.js';
 
 /** A request makes several calls at once. They wait this long for the trial, so the first after an outage is whole. */
 const TRIAL_PATIENCE_MS = 500;
@@ -28,7 +28,7 @@ export function createBreaker(maxFailures: number, cooldownMs: number, logger: L
 
   function startTrial(): () => void {
     let end = (): void => undefined;
-    trial = orElse(new Promise<void>((resolve) => (end = resolve)), TRIAL_PATIENCE_MS, undefined);
+    trial = withFallback(new Promise<void>((resolve) => (end = resolve)), TRIAL_PATIENCE_MS, undefined);
     return () => {
       trial = undefined;
       end();

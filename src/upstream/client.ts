@@ -2,18 +2,19 @@ import { BackendError, type BackendErrorCode } from '../domain/errors.js';
 import { backOffAfter } from './back-off.js';
 import { createBreaker } from './breaker.js';
 import type { CallContext } from './call-context.js';
-import { createFlight, createReads, type Flight, pause } from './flight.js';
-import { createGate, LONGEST_WAIT_MS } from './gate.js';
+import { createPendingCall, pause, type PendingCall } from './pending-call.js';
+import { createSharedReads } from './shared-reads.js';
+import { createCallQueue, LONGEST_WAIT_MS } from './call-queue.js';
 import type { ManagedUpstream, UpstreamOptions } from './managed.js';
 import { observed } from './observed.js';
-import { createPace } from './pace.js';
+import { createRateLimiter } from './rate-limiter.js';
 import { createRedactor } from './redactor.js';
-import { retryAfterOf } from './reply.js';
-import { createTokenVault } from './token-vault.js';
+import { parseRetryAfter } from './reply.js';
+import { createTokenStore } from './token-store.js';
 import { createTokens, type Tokens } from './tokens.js';
-import { createTransport, encode, type Wire } from './transport.js';
+import { createTransport, encode, type EncodedRequest } from './transport.js';
 import type { UpstreamReply, UpstreamRequest } from './upstream.js';
-import { problemOf } from './verdict.js';
+import { toReplyError } from './reply-errors.js';
 
 const DEFAULTS = {
   maxConcurrency: 32,
@@ -33,7 +34,7 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
   const { timeoutMs, retries = DEFAULTS.retries, requestsPerSecond = api.requestsPerSecond } = limits;
   const logger = options.logger.child({ backend: backendId });
   const redactor = createRedactor(api.secrets);
-  const reads = createReads<UpstreamReply>(coordination.replicated);
+  const reads = createSharedReads<UpstreamReply>(coordination.replicated);
   const transport = createTransport(
     api.baseUrl,
     timeoutMs,
@@ -46,12 +47,12 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     limits.breakerCooldownMs ?? DEFAULTS.breakerCooldownMs,
     logger,
   );
-  const gate = createGate({
+  const callQueue = createCallQueue({
     maxConcurrency: limits.maxConcurrency ?? api.maxConcurrency ?? DEFAULTS.maxConcurrency,
     maxQueue: limits.maxQueue ?? DEFAULTS.maxQueue,
     writeWaitMs: timeoutMs,
-    createPace: requestsPerSecond
-      ? (wake) => createPace(`rate:${backendId}`, requestsPerSecond, coordination, wake)
+    createRateLimiter: requestsPerSecond
+      ? (wake) => createRateLimiter(`rate:${backendId}`, requestsPerSecond, coordination, wake)
       : undefined,
   });
   const fixedHeaders = 'headers' in api.credentials ? api.credentials.headers : {};
@@ -59,8 +60,8 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     'obtainToken' in api.credentials
       ? createTokens({
           flow: api.credentials,
-          vault: createTokenVault(backendId, api.secrets, coordination),
-          send: (request) => attempt(encode(request), {}, createFlight('write', Infinity)),
+          tokenStore: createTokenStore(backendId, api.secrets, coordination),
+          send: (request) => attempt(encode(request), {}, createPendingCall('write', Infinity)),
           timeoutMs,
           onToken: (token) => redactor.learn(token),
           logger,
@@ -70,30 +71,30 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
   const outages = new WeakSet<BackendError>();
 
   async function attempt(
-    wire: Wire,
+    encoded: EncodedRequest,
     credentials: Record<string, string>,
-    flight: Flight,
+    call: PendingCall,
   ): Promise<UpstreamReply> {
-    const entry = gate.enter(flight);
-    const leave = typeof entry === 'function' ? entry : await entry;
+    const entry = callQueue.enter(call);
+    const release = typeof entry === 'function' ? entry : await entry;
     const startedAt = Date.now();
     try {
-      const { reply } = await send(wire, credentials, flight);
+      const { reply } = await send(encoded, credentials, call);
       const pauseMs = requestedPause(reply);
-      if (pauseMs > 0) gate.hold(pauseMs, reply.status);
+      if (pauseMs > 0) callQueue.hold(pauseMs, reply.status);
       // The slot is kept until then, or replies would arrive faster than they are read.
-      await flight.caller?.nextTurn();
+      await call.caller?.nextTurn();
       return reply;
     } catch (error) {
       if (error instanceof BackendError && error.code !== 'BACKEND_BAD_REPLY') {
         // A deadline shorter than the timeout must not hide a backend that hangs.
         const hung =
           error.code === 'BACKEND_TIMEOUT' && Date.now() - startedAt >= Math.min(timeoutMs / 2, 1000);
-        if (error !== flight.cancelled || hung) outages.add(error);
+        if (error !== call.cancelled || hung) outages.add(error);
       }
       throw error;
     } finally {
-      leave();
+      release();
     }
   }
 
@@ -114,52 +115,56 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     }
   }
 
-  async function attemptWithToken(source: Tokens, wire: Wire, flight: Flight): Promise<UpstreamReply> {
+  async function attemptWithToken(
+    source: Tokens,
+    encoded: EncodedRequest,
+    call: PendingCall,
+  ): Promise<UpstreamReply> {
     const token = source.current() ?? (await renew(source));
-    const reply = await attempt(wire, { authorization: `Bearer ${token}` }, flight);
+    const reply = await attempt(encoded, { authorization: `Bearer ${token}` }, call);
     if (reply.status !== 401) return reply;
-    return attempt(wire, { authorization: `Bearer ${await renew(source, token)}` }, flight);
+    return attempt(encoded, { authorization: `Bearer ${await renew(source, token)}` }, call);
   }
 
   /** How long to wait before another attempt, or undefined where there is to be none. */
-  function waitAfter(
+  function retryDelay(
     error: BackendError,
     reply: UpstreamReply | undefined,
-    flight: Flight,
-    made: number,
+    call: PendingCall,
+    attempts: number,
   ): number | undefined {
     const throttled = reply?.status === 429;
     const asked = reply ? requestedPause(reply) : 0;
     if (asked > LONGEST_WAIT_MS) return undefined;
-    const passing = flight.lane !== 'write' && error.code === 'BACKEND_UNAVAILABLE' && outages.has(error);
-    if (made > retries || !(throttled || passing) || !breaker.isClosed()) return undefined;
-    const wait = asked + backOffAfter(made);
-    return Date.now() + wait < flight.deadline ? wait : undefined;
+    const transient = call.priority !== 'write' && error.code === 'BACKEND_UNAVAILABLE' && outages.has(error);
+    if (attempts > retries || !(throttled || transient) || !breaker.isClosed()) return undefined;
+    const wait = asked + backOffAfter(attempts);
+    return Date.now() + wait < call.deadline ? wait : undefined;
   }
 
-  async function call(wire: Wire, flight: Flight): Promise<UpstreamReply> {
+  async function sendWithRetries(encoded: EncodedRequest, call: PendingCall): Promise<UpstreamReply> {
     const endTrial = breaker.isClosed() ? undefined : await breaker.admit();
     try {
-      for (let made = 1; ; made += 1) {
+      for (let attempts = 1; ; attempts += 1) {
         let reply: UpstreamReply | undefined;
         try {
           reply = await (tokens
-            ? attemptWithToken(tokens, wire, flight)
-            : attempt(wire, fixedHeaders, flight));
-          if (reply.status === 401 && api.mayBeMissingRight?.(reply, wire.target)) return reply;
-          const problem = problemOf(reply, api);
+            ? attemptWithToken(tokens, encoded, call)
+            : attempt(encoded, fixedHeaders, call));
+          if (reply.status === 401 && api.mayBeMissingRight?.(reply, encoded.target)) return reply;
+          const problem = toReplyError(reply, api);
           if (problem?.code === 'BACKEND_UNAVAILABLE') outages.add(problem);
           else breaker.answered(problem);
           if (problem) throw problem;
           return reply;
         } catch (error) {
           if (!(error instanceof BackendError)) throw error;
-          const wait = waitAfter(error, reply, flight, made);
+          const wait = retryDelay(error, reply, call, attempts);
           if (wait === undefined) {
             if (outages.delete(error)) breaker.failed(error);
             throw error;
           }
-          await pause(wait, flight);
+          await pause(wait, call);
         }
       }
     } finally {
@@ -174,9 +179,9 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
       throw new BackendError('CALL_BUDGET_EXCEEDED', message, { hadNoEffect: true });
     }
     budget.left -= 1;
-    const wire = encode(request);
-    const key = shareKey === null ? null : JSON.stringify([shareKey, context.priority, wire]);
-    const reply = await reads.join(key, context, (flight) => call(wire, flight));
+    const encoded = encode(request);
+    const key = shareKey === null ? null : JSON.stringify([shareKey, context.priority, encoded]);
+    const reply = await reads.join(key, context, (call) => sendWithRetries(encoded, call));
     // Many fields may share one reply, and each has its own work to do on it.
     await context.caller?.nextTurn();
     return reply;
@@ -186,7 +191,7 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     // A read that began before a write, or during it, may not show it, so no later read may join one.
     reads.forget();
     try {
-      return await call(encode(request), createFlight('write', Infinity, context.requestId));
+      return await sendWithRetries(encode(request), createPendingCall('write', Infinity, context.requestId));
     } finally {
       reads.forget();
     }
@@ -199,7 +204,7 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     redact: (text) => redactor.redact(text),
     async close() {
       await tokens?.close();
-      gate.close();
+      callQueue.close();
       await transport.close();
     },
   };
@@ -209,7 +214,7 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
 function requestedPause(reply: UpstreamReply): number {
   if (reply.status !== 429 && reply.status < 500) return 0;
   return Math.min(
-    retryAfterOf(reply) ?? (reply.status === 429 ? DEFAULT_RETRY_AFTER_MS : 0),
+    parseRetryAfter(reply) ?? (reply.status === 429 ? DEFAULT_RETRY_AFTER_MS : 0),
     MAX_RETRY_AFTER_MS,
   );
 }

@@ -11,29 +11,29 @@ export function observed(
   { backendId, api, logger, observe }: UpstreamOptions,
 ): Transport['send'] {
   const host = new URL(api.baseUrl).hostname;
-  return async (wire, credentials, flight) => {
-    const { method } = wire;
+  return async (encoded, credentials, call) => {
+    const { method } = encoded;
     const span = tracer.startSpan(`${method} ${backendId}`, { kind: SpanKind.CLIENT });
     const startedAt = performance.now();
     let outcome = '';
     let status: number | undefined;
     let bytes = 0;
     try {
-      const received = await transport.send(wire, credentials, flight);
+      const received = await transport.send(encoded, credentials, call);
       ({ bytes } = received);
       ({ status } = received.reply);
       outcome = `${Math.floor(status / 100)}xx`;
       return received;
     } catch (error) {
       outcome = error instanceof BackendError ? error.code : 'BACKEND_UNAVAILABLE';
-      if (error === flight.cancelled && outcome !== 'BACKEND_TIMEOUT') outcome = 'CANCELLED';
+      if (error === call.cancelled && outcome !== 'BACKEND_TIMEOUT') outcome = 'CANCELLED';
       throw error;
     } finally {
       const seconds = (performance.now() - startedAt) / 1000;
       observe?.({ backend: backendId, method, outcome, seconds, bytes });
       if (span.isRecording() || logger.isLevelEnabled('debug')) {
-        const [path] = wire.target.split('?');
-        const { requestId } = flight;
+        const [path] = encoded.target.split('?');
+        const { requestId } = call;
         logger.debug(
           { backend: backendId, requestId, method, path, status, outcome, seconds },
           'upstream call',

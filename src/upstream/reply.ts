@@ -48,7 +48,7 @@ function describeNonJson(text: string): string {
 }
 
 /** The wait that a reply asks for, in milliseconds. */
-export function retryAfterOf(reply: UpstreamReply): number | undefined {
+export function parseRetryAfter(reply: UpstreamReply): number | undefined {
   const header = reply.headers['retry-after'];
   if (typeof header !== 'string') return undefined;
   const wait = /^\d+(\.\d+)?$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();

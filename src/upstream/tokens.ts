@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { BackendError } from '../domain/errors.js';
-import type { Token, TokenVault } from './token-vault.js';
+import type { Token, TokenStore } from './token-store.js';
 import type { TokenFlow, UpstreamReply, UpstreamRequest } from './upstream.js';
 
 /** Short, and extended while its holder lives, so that a replica that dies renewing holds nobody up for long. */
@@ -21,14 +21,14 @@ export interface Tokens {
 
 export interface TokenOptions {
   flow: TokenFlow;
-  vault: TokenVault;
+  tokenStore: TokenStore;
   send: (request: UpstreamRequest) => Promise<UpstreamReply>;
   timeoutMs: number;
   onToken: (secret: string) => void;
   logger: Logger;
 }
 
-export function createTokens({ flow, vault, send, timeoutMs, onToken, logger }: TokenOptions): Tokens {
+export function createTokens({ flow, tokenStore, send, timeoutMs, onToken, logger }: TokenOptions): Tokens {
   let held: Token | undefined;
   let renewal: Promise<string> | undefined;
   let saveTimer: NodeJS.Timeout | undefined;
@@ -44,7 +44,7 @@ export function createTokens({ flow, vault, send, timeoutMs, onToken, logger }: 
   }
 
   async function adoptStored(): Promise<string | undefined> {
-    const stored = await vault.load();
+    const stored = await tokenStore.load();
     if (stored && stored.obtainedAt > (held?.obtainedAt ?? 0)) hold(stored);
     return current();
   }
@@ -53,7 +53,7 @@ export function createTokens({ flow, vault, send, timeoutMs, onToken, logger }: 
   async function save(token: Token): Promise<boolean> {
     clearTimeout(saveTimer);
     saveTimer = undefined;
-    const saved = await vault.save(token);
+    const saved = await tokenStore.save(token);
     if (!saved && !closed) saveTimer = setTimeout(() => void saveHeld(), SAVE_AGAIN_MS).unref();
     return saved;
   }
@@ -89,18 +89,18 @@ export function createTokens({ flow, vault, send, timeoutMs, onToken, logger }: 
     for (;;) {
       const stored = await adoptStored();
       if (stored) return stored;
-      if (await vault.lock(owner, LEASE_MS)) break;
+      if (await tokenStore.lock(owner, LEASE_MS)) break;
       if (closed || Date.now() > giveUpAt) {
         throw new BackendError('BACKEND_TIMEOUT', 'Another replica is still renewing its access token.');
       }
       await sleep(POLL_MS);
     }
-    const heartbeat = setInterval(() => void vault.lock(owner, LEASE_MS), LEASE_MS / 3);
+    const heartbeat = setInterval(() => void tokenStore.lock(owner, LEASE_MS), LEASE_MS / 3);
     try {
       return (await adoptStored()) ?? (await obtain());
     } finally {
       clearInterval(heartbeat);
-      await vault.unlock(owner);
+      await tokenStore.unlock(owner);
     }
   }
 

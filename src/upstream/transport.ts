@@ -3,12 +3,12 @@ import { type Dispatcher, Pool } from 'undici';
 import { BackendError, type BackendErrorCode } from '../domain/errors.js';
 import { decodeBody } from './body.js';
 import { createConnector } from './connect.js';
-import type { Flight } from './flight.js';
+import type { PendingCall } from './pending-call.js';
 import { createReply } from './reply.js';
 import type { ApiOptions, UpstreamReply, UpstreamRequest } from './upstream.js';
 
 /** A request, encoded. */
-export interface Wire {
+export interface EncodedRequest {
   method: NonNullable<UpstreamRequest['method']>;
   /** With the query string. */
   target: string;
@@ -18,7 +18,7 @@ export interface Wire {
 
 export interface Transport {
   /** One attempt. Resolves with a reply of any status, and its size as it was sent. */
-  send(wire: Wire, credentials: Record<string, string>, flight: Flight): Promise<Received>;
+  send(encoded: EncodedRequest, credentials: Record<string, string>, call: PendingCall): Promise<Received>;
   close(): Promise<void>;
 }
 
@@ -38,7 +38,7 @@ const DEFAULT_HEADERS = {
   'user-agent': 'invoice-gateway',
 };
 
-export function encode({ method = 'GET', path, query, headers, json }: UpstreamRequest): Wire {
+export function encode({ method = 'GET', path, query, headers, json }: UpstreamRequest): EncodedRequest {
   let target = path;
   for (const name in query) {
     const value = query[name];
@@ -65,9 +65,13 @@ export function createTransport(
   const writePool = new Pool(origin, { ...options, pipelining: 0 });
   const tooLarge = `Its reply is larger than the limit of ${maxReplyBytes} bytes (maxReplyBytes).`;
 
-  function send(wire: Wire, credentials: Record<string, string>, flight: Flight): Promise<Received> {
+  function send(
+    encoded: EncodedRequest,
+    credentials: Record<string, string>,
+    call: PendingCall,
+  ): Promise<Received> {
     return new Promise((resolve, reject) => {
-      if (flight.cancelled) throw flight.cancelled;
+      if (call.cancelled) throw call.cancelled;
       const chunks: Buffer[] = [];
       let bytes = 0;
       let status = 0;
@@ -92,15 +96,15 @@ export function createTransport(
         'BACKEND_TIMEOUT',
         `It did not answer within ${timeoutMs} ms.`,
       );
-      flight.onCancel = stop;
+      call.onCancel = stop;
 
-      (flight.lane === 'write' ? writePool : readPool).dispatch(
+      (call.priority === 'write' ? writePool : readPool).dispatch(
         {
-          method: wire.method,
-          path: basePath + wire.target || '/',
-          headers: headersOf(wire, credentials),
-          body: wire.body ?? null,
-          idempotent: flight.lane !== 'write',
+          method: encoded.method,
+          path: basePath + encoded.target || '/',
+          headers: headersOf(encoded, credentials),
+          body: encoded.body ?? null,
+          idempotent: call.priority !== 'write',
         },
         {
           onRequestStart(controller) {
@@ -118,7 +122,7 @@ export function createTransport(
           },
           onResponseEnd() {
             clearTimeout(timer);
-            flight.onCancel = undefined;
+            call.onCancel = undefined;
             const body = chunks.splice(0);
             const finish = (plain: Buffer[]): void =>
               resolve({ reply: createReply(status, headers, plain), bytes });
@@ -150,10 +154,10 @@ export function createTransport(
   };
 }
 
-function headersOf(wire: Wire, credentials: Record<string, string>): Record<string, string> {
+function headersOf(encoded: EncodedRequest, credentials: Record<string, string>): Record<string, string> {
   const headers: Record<string, string> = { ...DEFAULT_HEADERS };
-  if (wire.body !== undefined) headers['content-type'] = 'application/json';
-  for (const given of [credentials, wire.headers ?? {}]) {
+  if (encoded.body !== undefined) headers['content-type'] = 'application/json';
+  for (const given of [credentials, encoded.headers ?? {}]) {
     for (const [name, value] of Object.entries(given)) headers[name.toLowerCase()] = value;
   }
   return headers;

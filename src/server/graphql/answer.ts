@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { ExecutionResult } from 'graphql';
-import type { Turns } from '../../resolvers/pacing.js';
+import type { RequestScheduler } from '../../resolvers/pacing.js';
 import { measureJson, PIECE_BYTES, toJsonPieces } from '../limits/response-size.js';
 
 /** Up to this size, an answer is written out in one go. */
@@ -25,7 +25,7 @@ export interface Answer {
 /** Measures a result, and writes out a large one's data. It stops early where `grow` refuses a size. */
 export async function serializeResult(
   result: ExecutionResult,
-  turns: Turns,
+  turns: RequestScheduler,
   grow: (bytes: number) => boolean,
 ): Promise<Omit<Answer, 'release'>> {
   let bytes = 0;

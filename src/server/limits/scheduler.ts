@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { Turns } from '../../resolvers/pacing.js';
+import type { RequestScheduler } from '../../resolvers/pacing.js';
 
 /** After this much reading, the event loop attends to its sockets and timers. */
 const SLICE_MS = 1;
@@ -10,11 +10,11 @@ const STORE_READS = { perCaller: 4, shared: 5, total: 8 };
 /** A caller is busy once it has had `burstMs` more than `share` of the time. */
 const BUSY = { share: 0.25, burstMs: 30, maxDebtMs: 60 };
 
-/** Busy callers stand back for the start of each write. One that takes longer is waiting for its backend. */
+/** Busy callers are paused for this long when a write starts. A longer write is only waiting for its backend. */
 const WRITE_PRIORITY_MS = 100;
 
-/** Some turns cannot be split, such as validating a long document. While writes are coming, a rest follows each. */
-const LONG_TURN = { ms: 8, restFactor: 3, maxRestMs: 500, writesWithinMs: 5_000 };
+/** Some steps cannot be split, such as validating a long document. Soon after a write, each earns its caller a pause. */
+const LONG_STEP = { ms: 8, restFactor: 3, maxRestMs: 500, writesWithinMs: 5_000 };
 
 /** Waiting batches go out after this many store reads, so that the pages which wait for them do not pile up. */
 const READS_PER_BATCH = 16;
@@ -28,7 +28,7 @@ interface Task {
   batches: Step[];
 }
 
-interface Account {
+interface CallerState {
   /** Those with something waiting, next first. */
   tasks: Set<Task>;
   storeReads: number;
@@ -42,28 +42,28 @@ interface Account {
  * Writes and health checks take no turn, so they wait for one slice at most.
  */
 export class Scheduler {
-  readonly #accounts = new LRUCache<string, Account>({ max: 50_000 });
+  readonly #callers = new LRUCache<string, CallerState>({ max: 50_000 });
   /** Those with something waiting, next first. */
-  readonly #waiting = new Set<Account>();
+  readonly #waiting = new Set<CallerState>();
   #writes = 0;
   #lastWriteAt = -Infinity;
   #storeReads = 0;
   #running = false;
   #timer: NodeJS.Timeout | undefined;
 
-  /** The turns of one request. */
-  open(caller: string): Turns {
-    const account = this.#findAccount(caller);
+  /** The scheduler for one of this caller's requests. */
+  open(caller: string): RequestScheduler {
+    const state = this.#findCaller(caller);
     const task: Task = { steps: [], storeReads: [], batches: [] };
     const wait = (queue: Step[], onStart?: Step): Promise<void> =>
       new Promise((resolve) => {
         queue.push(onStart ? () => resolve(onStart()) : resolve);
-        account.tasks.add(task);
-        this.#waiting.add(account);
+        state.tasks.add(task);
+        this.#waiting.add(state);
         this.#wake();
       });
     const countRead = (change: number): void => {
-      account.storeReads += change;
+      state.storeReads += change;
       this.#storeReads += change;
     };
     return {
@@ -76,7 +76,7 @@ export class Scheduler {
           return await read();
         } finally {
           countRead(-1);
-          addDebt(account, performance.now() - startedAt);
+          addDebt(state, performance.now() - startedAt);
           this.#wake();
         }
       },
@@ -95,13 +95,13 @@ export class Scheduler {
     }
   }
 
-  #findAccount(caller: string): Account {
-    let account = this.#accounts.get(caller);
-    if (!account) {
-      account = { tasks: new Set(), storeReads: 0, debtMs: 0, debtAt: 0, restsUntil: 0 };
-      this.#accounts.set(caller, account);
+  #findCaller(caller: string): CallerState {
+    let state = this.#callers.get(caller);
+    if (!state) {
+      state = { tasks: new Set(), storeReads: 0, debtMs: 0, debtAt: 0, restsUntil: 0 };
+      this.#callers.set(caller, state);
     }
-    return account;
+    return state;
   }
 
   #wake(): void {
@@ -115,12 +115,12 @@ export class Scheduler {
     let now = performance.now();
     const endsAt = now + SLICE_MS;
     for (let next = this.#takeNext(now); next; next = this.#takeNext(now)) {
-      const [account, step] = next;
+      const [state, step] = next;
       step();
       await afterMicrotasks();
       const startedAt = now;
       now = performance.now();
-      this.#bill(account, now - startedAt, now);
+      this.#charge(state, now - startedAt, now);
       if (now >= endsAt) {
         this.#running = false;
         return this.#wake();
@@ -128,40 +128,40 @@ export class Scheduler {
     }
     this.#running = false;
     // Whoever waits for the store is woken by a read that ends.
-    const resting = [...this.#waiting].map((account) => this.#restMs(account, now)).filter((ms) => ms > 0);
+    const resting = [...this.#waiting].map((state) => this.#restMs(state, now)).filter((ms) => ms > 0);
     if (resting.length > 0) this.#timer = setTimeout(() => this.#wake(), Math.min(...resting));
   }
 
-  #takeNext(now: number): [Account, Step] | undefined {
-    for (const account of this.#waiting) {
-      if (this.#restMs(account, now) > 0) continue;
-      const mayRead = this.#mayReadStore(account);
-      for (const task of account.tasks) {
+  #takeNext(now: number): [CallerState, Step] | undefined {
+    for (const state of this.#waiting) {
+      if (this.#restMs(state, now) > 0) continue;
+      const mayRead = this.#mayReadStore(state);
+      for (const task of state.tasks) {
         const step = takeStep(task, mayRead);
         if (!step) continue;
-        moveToBack(account.tasks, task, task.steps.length + task.storeReads.length + task.batches.length > 0);
-        moveToBack(this.#waiting, account, account.tasks.size > 0);
-        return [account, step];
+        moveToBack(state.tasks, task, task.steps.length + task.storeReads.length + task.batches.length > 0);
+        moveToBack(this.#waiting, state, state.tasks.size > 0);
+        return [state, step];
       }
     }
     return undefined;
   }
 
-  #mayReadStore({ storeReads: own }: Account): boolean {
+  #mayReadStore({ storeReads: own }: CallerState): boolean {
     const { perCaller, shared, total } = STORE_READS;
     return own < perCaller && this.#storeReads < (own === 0 ? total : shared);
   }
 
-  #restMs(account: Account, now: number): number {
+  #restMs(state: CallerState, now: number): number {
     const writeMs = this.#writes > 0 ? this.#lastWriteAt + WRITE_PRIORITY_MS - now : 0;
-    const busyMs = (currentDebt(account, now) - BUSY.burstMs) / BUSY.share;
-    return Math.max(account.restsUntil - now, Math.min(writeMs, busyMs));
+    const busyMs = (currentDebt(state, now) - BUSY.burstMs) / BUSY.share;
+    return Math.max(state.restsUntil - now, Math.min(writeMs, busyMs));
   }
 
-  #bill(account: Account, ms: number, now: number): void {
-    addDebt(account, ms, now);
-    if (ms > LONG_TURN.ms && now - this.#lastWriteAt < LONG_TURN.writesWithinMs)
-      account.restsUntil = now + Math.min(ms * LONG_TURN.restFactor, LONG_TURN.maxRestMs);
+  #charge(state: CallerState, ms: number, now: number): void {
+    addDebt(state, ms, now);
+    if (ms > LONG_STEP.ms && now - this.#lastWriteAt < LONG_STEP.writesWithinMs)
+      state.restsUntil = now + Math.min(ms * LONG_STEP.restFactor, LONG_STEP.maxRestMs);
   }
 }
 
@@ -178,13 +178,13 @@ function moveToBack<T>(queue: Set<T>, entry: T, stays: boolean): void {
   if (stays) queue.add(entry);
 }
 
-function currentDebt({ debtMs, debtAt }: Account, now: number): number {
+function currentDebt({ debtMs, debtAt }: CallerState, now: number): number {
   return Math.max(0, debtMs - (now - debtAt) * BUSY.share);
 }
 
-function addDebt(account: Account, ms: number, now = performance.now()): void {
-  account.debtMs = Math.min(BUSY.maxDebtMs, currentDebt(account, now) + ms);
-  account.debtAt = now;
+function addDebt(state: CallerState, ms: number, now = performance.now()): void {
+  state.debtMs = Math.min(BUSY.maxDebtMs, currentDebt(state, now) + ms);
+  state.debtAt = now;
 }
 
 /** A turn lasts until all the promises that it set off have run as far as they can. */

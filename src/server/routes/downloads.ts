@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Turns } from '../../resolvers/pacing.js';
+import type { RequestScheduler } from '../../resolvers/pacing.js';
 import type { Authenticate, Identity } from '../auth/authenticate.js';
 import type { ServerContext } from '../context.js';
 import type { Limiters } from '../limits/limiters.js';
@@ -14,7 +14,7 @@ const STREAM_BYTES = 2 * 2 ** 20;
 interface Download {
   identity: Identity;
   cost: number;
-  turns: Turns;
+  turns: RequestScheduler;
   leave: Leave;
 }
 

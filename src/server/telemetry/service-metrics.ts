@@ -1,7 +1,7 @@
 import { Gauge, type Registry } from 'prom-client';
 import type { Services } from '../../services.js';
 import { checkStore } from '../../store/health.js';
-import { orElse } from '../../upstream/patience.js';
+import { withFallback } from '../../upstream/fallback.js';
 import { summarizeUncertain, type UncertainSummary } from '../../writes/uncertain-summary.js';
 import { PREFIX } from './metrics.js';
 
@@ -35,7 +35,7 @@ export function watchServices(
     measure: (entry: { count: number; oldestAt: number }) => number,
   ): void {
     gauge(name, help, ['backend'], async (self) => {
-      const summary = await (reading ??= orElse(
+      const summary = await (reading ??= withFallback(
         summarizeUncertain(services.writer),
         STORE_PATIENCE_MS,
         undefined,
@@ -61,7 +61,9 @@ export function watchServices(
   );
   gauge('store_writable', '1 while the store takes writes.', [], async (self) =>
     self.set(
-      Number((await orElse(checkStore(services.store), STORE_PATIENCE_MS, 'unavailable')) === 'writable'),
+      Number(
+        (await withFallback(checkStore(services.store), STORE_PATIENCE_MS, 'unavailable')) === 'writable',
+      ),
     ),
   );
   let reloaded = true;

@@ -4,7 +4,7 @@ import type { ApiOptions, UpstreamReply } from './upstream.js';
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
 /** What is wrong with a reply that is not the provider's own answer. */
-export function problemOf(reply: UpstreamReply, api: ApiOptions): BackendError | undefined {
+export function toReplyError(reply: UpstreamReply, api: ApiOptions): BackendError | undefined {
   const { status } = reply;
   if (status === 401) {
     const message = 'It rejected the configured credentials (HTTP 401).';

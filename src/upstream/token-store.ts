@@ -1,9 +1,9 @@
 import { hkdfSync } from 'node:crypto';
 import { EncryptJWT, jwtDecrypt } from 'jose';
 import type { Coordination } from './managed.js';
-import { orElse } from './patience.js';
+import { withFallback } from './fallback.js';
 
-const STORE_PATIENCE_MS = 2000;
+const STORE_TIMEOUT_MS = 2000;
 
 export interface Token {
   accessToken: string;
@@ -14,7 +14,7 @@ export interface Token {
 }
 
 /** A backend's token in the store. No method rejects or hangs, because reads go on while the store is down. */
-export interface TokenVault {
+export interface TokenStore {
   load(): Promise<Token | undefined>;
   /** False where the store did not take it. */
   save(token: Token): Promise<boolean>;
@@ -24,11 +24,11 @@ export interface TokenVault {
 }
 
 /** Name and key both come from the configured secrets: new credentials start afresh, and a copy of the store gives no token. */
-export function createTokenVault(
+export function createTokenStore(
   backendId: string,
   secrets: readonly string[],
   store: Coordination,
-): TokenVault {
+): TokenStore {
   const derive = (purpose: string): Buffer =>
     Buffer.from(hkdfSync('sha256', JSON.stringify(secrets), backendId, purpose, 32));
   const name = `token:${backendId}:${derive('name').toString('hex', 0, 8)}`;
@@ -48,12 +48,12 @@ export function createTokenVault(
   }
 
   return {
-    load: () => orElse(load(), STORE_PATIENCE_MS, undefined),
-    save: (token) => orElse(save(token), STORE_PATIENCE_MS, false),
+    load: () => withFallback(load(), STORE_TIMEOUT_MS, undefined),
+    save: (token) => withFallback(save(token), STORE_TIMEOUT_MS, false),
     lock: async (owner, ttlMs) =>
-      !store.shared || orElse(store.locks.acquire(name, owner, ttlMs), STORE_PATIENCE_MS, true),
+      !store.shared || withFallback(store.locks.acquire(name, owner, ttlMs), STORE_TIMEOUT_MS, true),
     async unlock(owner) {
-      if (store.shared) await orElse(store.locks.release(name, owner), STORE_PATIENCE_MS, undefined);
+      if (store.shared) await withFallback(store.locks.release(name, owner), STORE_TIMEOUT_MS, undefined);
     },
   };
 }
