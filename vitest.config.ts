@@ -45,7 +45,11 @@ export default defineConfig({
       }),
       // `main` draws a few of these faults, and this runs them all.
       suite('faults', { provide: { everyFault: true } }),
-      ...apart.filter((name) => name !== 'postgres').map((name) => suite(name, { isolate: true })),
+      // Its files share one installation, whose set-up some of them change.
+      suite('live', { isolate: true, fileParallelism: false }),
+      ...apart
+        .filter((name) => !['postgres', 'live'].includes(name))
+        .map((name) => suite(name, { isolate: true })),
     ],
   },
 });

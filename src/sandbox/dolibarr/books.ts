@@ -49,6 +49,8 @@ export interface Invoice {
   credits: Discount[];
   contacts: { id: number; role: string; source: string }[];
   orderId?: number;
+  /** The situations of its cycle that came before it. */
+  earlier: Invoice[];
   createdAt: number;
   modifiedAt: number;
   columns: Reply;
@@ -78,6 +80,8 @@ export interface Discount {
 export interface Customer {
   id: number;
   name: string;
+  /** The user who is its sales representative. */
+  sellerId?: number | undefined;
   columns: Reply;
 }
 
@@ -98,8 +102,8 @@ export class Books {
   readonly products = new Map<number, Reply>();
   readonly orders = new Map<number, Draft>();
   readonly templates = new Map<number, Draft>();
-  /** The `REF/REF.pdf` files that have been built. */
-  readonly documents = new Set<string>();
+  /** The text of each `REF/REF.pdf` that has been built. */
+  readonly documents = new Map<string, string[]>();
   private readonly counters = new Map<string, number>();
   private readonly midnights = new Map<string, number>();
 

@@ -1,19 +1,20 @@
 import type { Handler, SandboxFactory } from '../sandbox.js';
 import { notFoundPage } from '../server.js';
 import { Books, COMPANY_CURRENCY, type Customer, type Invoice } from './books.js';
+import { documentRoutes } from './documents.js';
 import { installationRoutes, readInstallation } from './installation.js';
 import { invoiceRoutes } from './invoice-routes.js';
-import { addWithheldDraft } from './invoicing.js';
 import { List } from './lists.js';
 import { moneyRoutes } from './money-routes.js';
 import { orderRoutes } from './orders.js';
 import { otherRoutes } from './other-routes.js';
-import { failure, toText } from './php.js';
+import { addPageDrafts } from './page-drafts.js';
+import { failure, toText, withWarning } from './php.js';
 import { createRenderer } from './render.js';
 import { seed } from './seed.js';
+import { ADMIN_KEY, checkAccess, joinsSellers, listsInvoice, seesCustomer } from './users.js';
 
 const API = '/api/index.php';
-const API_KEY = 'sandbox-dolibarr-key';
 const STATUS_WORDS = ['draft', 'unpaid', 'paid', 'cancelled'];
 const RESOURCES =
   /^\/(invoices|thirdparties|contacts|orders|products|users|documents|setup|bankaccounts|status)\b/;
@@ -21,14 +22,15 @@ const RESOURCES =
 /**
  * A Dolibarr in EUR with the bank and multi-currency modules on.
  * Quirks: `version` (22, or 16) and `timeZone` (PHP's; Europe/Paris).
- * For writes: `country` (FR, ES or CA), and the flags `noBankModule`, `blockedLog` and `mandatoryField`.
+ * Also `country` (FR, ES or CA), and the flags `production`, `displayErrors`, `noBankModule`, `blockedLog`,
+ * `dollarAccount`, `mandatoryField` and `htmlField`. Keys with fewer rights are in `users.ts`.
  */
 export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks = {} }) => {
   const version = Number(quirks.version) === 16 ? 16 : 22;
   const books = new Books(version, String(quirks.timeZone ?? 'Europe/Paris'), readInstallation(quirks));
   const render = createRenderer(books);
   seed(books, count);
-  if (books.installation.country === 'ES') addWithheldDraft(books);
+  addPageDrafts(books);
 
   const invoices = new List<Invoice>({
     version,
@@ -39,6 +41,8 @@ export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks 
       't.rowid': (invoice) => invoice.id,
       't.ref': (invoice) => invoice.ref,
       't.ref_ext': (invoice) => toText(invoice.columns.ref_ext) || null,
+      't.ref_client': (invoice) => toText(invoice.columns.ref_client) || null,
+      't.situation_counter': (invoice) => Number(invoice.columns.situation_counter) || null,
       't.type': (invoice) => invoice.type,
       't.situation_cycle_ref': (invoice) => Number(invoice.columns.situation_cycle_ref) || null,
       't.fk_soc': (invoice) => invoice.customerId,
@@ -66,7 +70,11 @@ export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks 
   });
 
   const routes: Record<string, Handler> = {
-    'GET /invoices': ({ query }) => {
+    'GET /invoices': (request) => {
+      const query = new URLSearchParams(request.query);
+      // The sellers' table can be filtered on only where it is joined, and all its rows pass this filter.
+      if (joinsSellers(books, request) && query.get('sqlfilters') === '(sc.fk_user:>:0)')
+        query.delete('sqlfilters');
       const owners = query.get('thirdparty_ids')
         ? query.get('thirdparty_ids')?.split(',').map(Number)
         : undefined;
@@ -74,30 +82,32 @@ export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks 
       return invoices.answer(
         query,
         (invoice) =>
-          (status < 0 || invoice.status === status) && (owners?.includes(invoice.customerId) ?? true),
+          (status < 0 || invoice.status === status) &&
+          (owners?.includes(invoice.customerId) ?? listsInvoice(books, request, invoice)),
       );
     },
-    'GET /thirdparties': ({ query }) => customers.answer(query),
+    'GET /thirdparties': (request) =>
+      customers.answer(request.query, ({ id }) => seesCustomer(books, request, id)),
     ...invoiceRoutes(books, render),
     ...moneyRoutes(books, render),
     ...orderRoutes(books),
+    ...documentRoutes(books),
     ...installationRoutes(books.installation, version),
     ...otherRoutes(books, render),
   };
 
   return {
     routes: Object.fromEntries(
-      Object.entries(routes).map(([route, handler]) => [route.replace(' ', ` ${API}`), handler]),
+      Object.entries(routes).map(([route, handler]) => [
+        route.replace(' ', ` ${API}`),
+        books.installation.displayErrors ? withWarning(handler) : handler,
+      ]),
     ),
-    guard({ method, path, headers }) {
+    guard(request) {
+      const { method, path } = request;
       if (!path.startsWith(`${API}/`)) return notFoundPage;
-      if (headers.dolapikey !== API_KEY)
-        return failure(
-          401,
-          'Error user not valid (not found with api key or bad status or bad validity dates)',
-        );
       if (method !== 'GET') for (const list of [invoices, customers]) list.forget();
-      return undefined;
+      return checkAccess(books, request, path.slice(API.length));
     },
     unknownRoute: ({ path }) =>
       RESOURCES.test(path.slice(API.length))
@@ -110,7 +120,7 @@ export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks 
     config: (url) => ({
       provider: 'dolibarr',
       url,
-      apiKey: API_KEY,
+      apiKey: ADMIN_KEY,
       timeZone: books.zone,
       currency: COMPANY_CURRENCY,
       bankAccountId: 1,

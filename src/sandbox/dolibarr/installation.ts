@@ -1,25 +1,37 @@
 import type { Handler } from '../sandbox.js';
 import { BANK_ACCOUNTS } from './dictionaries.js';
-import { bodyOf, fail, ok, toText } from './php.js';
+import { fail, ok } from './php.js';
 import type { Reply, Version } from './shapes.js';
 
-/** How the installation is set up, as far as that changes what a write does. */
+/** How the installation is set up. */
 export interface Installation {
   /** Spain has recargo and IRPF, and Canada a provincial sales tax. */
   country: 'FR' | 'ES' | 'CA';
   /** Null where the bank module is off. */
   bankAccounts: Reply[] | null;
   blockedLog: boolean;
+  production: boolean;
+  /** Whether PHP prints its warnings into the replies. */
+  displayErrors: boolean;
+  /** Whether invoices have an extra field that holds HTML. */
+  htmlField: boolean;
   /** An extra field of invoices, of type date, that must not be empty. */
   mandatoryField: string | null;
 }
+
+const DOLLAR_ACCOUNT = { id: '2', ref: 'USD', label: 'Dollars', type: '1', clos: '0', currency_code: 'USD' };
 
 export function readInstallation(quirks: Record<string, unknown>): Installation {
   const isOn = (name: string): boolean => String(quirks[name]) === 'true';
   return {
     country: quirks.country === 'ES' || quirks.country === 'CA' ? quirks.country : 'FR',
-    bankAccounts: isOn('noBankModule') ? null : [...BANK_ACCOUNTS],
+    bankAccounts: isOn('noBankModule')
+      ? null
+      : [...BANK_ACCOUNTS, ...(isOn('dollarAccount') ? [DOLLAR_ACCOUNT] : [])],
     blockedLog: isOn('blockedLog'),
+    production: isOn('production'),
+    displayErrors: isOn('displayErrors'),
+    htmlField: isOn('htmlField'),
     mandatoryField: isOn('mandatoryField') ? 'approved_on' : null,
   };
 }
@@ -55,11 +67,5 @@ export function installationRoutes(installation: Installation, version: Version)
           : [],
       ),
     'GET /bankaccounts': () => ok(requireBank()),
-    'POST /bankaccounts': (request) => {
-      const { ref, label, currency_code } = bodyOf(request, 'ref', 'label', 'currency_code');
-      const id = requireBank().length + 1;
-      requireBank().push({ id: toText(id), ref, label, type: '1', clos: '0', currency_code });
-      return ok(id);
-    },
   };
 }

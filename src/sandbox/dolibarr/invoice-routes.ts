@@ -6,7 +6,6 @@ import {
   buildLine,
   close,
   createInvoice,
-  removeLine,
   seriesOf,
   stripHtml,
   updateInvoice,
@@ -15,6 +14,7 @@ import {
 import { storeOrderLine } from './orders.js';
 import { CRASH, NOTHING_DONE, bodyOf, fail, fields, found, ok, success, toNumber, toText } from './php.js';
 import type { Renderer } from './render.js';
+import { removeLine } from './settlement.js';
 
 const ROLES = ['BILLING', 'SHIPPING', 'CUSTOMER'];
 

@@ -5,17 +5,14 @@ import {
   Type,
   mapTotals,
   now,
-  remainder,
-  round,
   sum,
   sumTotals,
   type Books,
-  type Discount,
   type Invoice,
   type Line,
-  type Payment,
 } from './books.js';
 import { dueDayUnder } from './dictionaries.js';
+import { renumber } from './documents.js';
 import { fields, restrictHtml, toNumber, toText } from './php.js';
 import { findLocalTaxes, priceLine, readVatRate } from './pricing.js';
 import type { Reply } from './shapes.js';
@@ -36,6 +33,7 @@ const INVOICE_COLUMNS = [
   'close_note',
   'situation_cycle_ref',
   'situation_counter',
+  'retained_warranty',
 ];
 const LINE_COLUMNS = [
   'desc',
@@ -47,13 +45,10 @@ const LINE_COLUMNS = [
   'info_bits',
   'special_code',
   'situation_percent',
+  'fk_prev_id',
 ];
 const HTML_COLUMNS = new Set(['note_public', 'note_private', 'desc']);
 const PREFIXES: Record<number, string> = { [Type.creditNote]: 'AV', [Type.deposit]: 'AC' };
-const CREDIT_NAMES: Record<number, string> = {
-  [Type.creditNote]: '(CREDIT_NOTE)',
-  [Type.deposit]: '(DEPOSIT)',
-};
 
 function columnsOf(books: Books, input: Reply, names: string[]): Reply {
   const columns: Reply = {};
@@ -76,6 +71,18 @@ function receiveExtraFields(books: Books, sent: unknown): Reply {
     books.version === 22 && typeof value === 'string' ? stripHtml(value) : value;
   const stored = (value: unknown): unknown => (typeof value === 'boolean' ? Number(value) : strip(value));
   return Object.fromEntries(Object.entries(fields(sent)).map(([name, value]) => [name, stored(value)]));
+}
+
+function findEarlierSituations(
+  books: Books,
+  { situation_cycle_ref: cycle, situation_counter: counter }: Reply,
+): Invoice[] {
+  if (toNumber(counter) < 2) return [];
+  return [...books.invoices.values()].filter(
+    ({ columns }) =>
+      columns.situation_cycle_ref === toText(cycle) &&
+      toNumber(columns.situation_counter) < toNumber(counter),
+  );
 }
 
 export function createInvoice(books: Books, input: Reply, at = now()): Invoice {
@@ -107,10 +114,15 @@ export function createInvoice(books: Books, input: Reply, at = now()): Invoice {
     shares: [],
     credits: [],
     contacts: [],
+    earlier: findEarlierSituations(books, input),
     createdAt: at,
     modifiedAt: at,
     columns: columnsOf(books, { ...input, array_options: extraFields }, INVOICE_COLUMNS),
   };
+  if (input.retained_warranty_date_limit)
+    invoice.columns.retained_warranty_date_limit = books.midnight(
+      books.dayOf(toNumber(input.retained_warranty_date_limit)),
+    );
   books.invoices.set(id, invoice);
   const given: unknown[] = Array.isArray(input.lines) ? input.lines : [];
   // The lines as sent count too, though they have no id to renumber. Version 22 puts each new line after them.
@@ -132,6 +144,7 @@ export function updateInvoice(books: Books, invoice: Invoice, input: Reply): boo
   Object.assign(invoice.columns, columnsOf(books, { ...input, array_options: extraFields }, INVOICE_COLUMNS));
   // Members take effect in the order sent, so terms sent after a due date overwrite it.
   for (const [name, value] of Object.entries(input)) {
+    if (name === 'ref') invoice.ref = toText(value);
     if (name === 'date') invoice.day = books.dayOf(toNumber(value));
     if (name === 'date_lim_reglement') invoice.dueDay = value ? books.dayOf(toNumber(value)) : null;
     if (name === 'cond_reglement_id' && books.version === 22)
@@ -197,24 +210,15 @@ export function addLine(
 
 export function addUp(invoice: Invoice): void {
   invoice.lines.sort((a, b) => rankOf(a) - rankOf(b) || a.id - b.id);
-  invoice.totals = sumTotals(invoice.lines.map((line) => line.totals));
-  invoice.foreignTotals = sumTotals(invoice.lines.map((line) => line.foreignTotals));
+  for (const side of ['totals', 'foreignTotals'] as const) {
+    // A situation's lines hold all that was billed so far, and its totals only what is new.
+    const billed = invoice.earlier.map((other) => mapTotals(other[side], (amount) => 0 - amount));
+    invoice[side] = sumTotals([...invoice.lines.map((line) => line[side]), ...billed]);
+  }
   for (const name of ['total_localtax1', 'total_localtax2']) {
     const total = sum(invoice.lines, (line) => toNumber(line.columns[name]));
     if (total !== 0 || name in invoice.columns) invoice.columns[name] = total.toFixed(8);
   }
-}
-
-/** 1000.00 with 21% VAT and 15% IRPF, as Dolibarr's own pages store it. Its API cannot. */
-export function addWithheldDraft(books: Books): void {
-  const lines = [{ desc: 'Consulting', subprice: 1000, qty: 1, tva_tx: 21, product_type: 1 }];
-  const invoice = createInvoice(books, { socid: 1, ref_client: 'IRPF', lines });
-  for (const line of invoice.lines) {
-    line.totals.gross = line.foreignTotals.gross = 1060;
-    const withheld = { localtax2_tx: '-15.0000', localtax2_type: '5', total_localtax2: '-150.00000000' };
-    Object.assign(line.columns, withheld);
-  }
-  addUp(invoice);
 }
 
 export function seriesOf(invoice: Invoice): string {
@@ -222,7 +226,8 @@ export function seriesOf(invoice: Invoice): string {
 }
 
 export function validate(books: Books, invoice: Invoice, at = now()): void {
-  if (invoice.ref.startsWith('(PROV')) invoice.ref = books.nextRef(seriesOf(invoice), invoice.day);
+  if (invoice.ref.startsWith('(PROV'))
+    renumber(books, invoice, books.nextRef(seriesOf(invoice), invoice.day));
   invoice.status = Status.open;
   Object.assign(invoice.columns, { date_validation: books.midnight(books.dayOf(at)), fk_user_valid: '1' });
   const replaced =
@@ -238,108 +243,4 @@ export function close(invoice: Invoice, code = '', note = ''): void {
   if (code) invoice.columns.close_code = code;
   else invoice.paid = true;
   if (note) invoice.columns.close_note = note;
-}
-
-export interface Share {
-  invoice: Invoice;
-  amount: number;
-  foreign: boolean;
-}
-
-export function pay(
-  books: Books,
-  details: Omit<Payment, 'id' | 'ref'>,
-  shares: Share[],
-  closePaid: boolean,
-): Payment {
-  const payment = {
-    ...details,
-    id: books.next('payment'),
-    ref: books.nextRef('PAY', books.dayOf(details.at)),
-  };
-  books.payments.set(payment.id, payment);
-  for (const { invoice, amount, foreign } of shares) {
-    invoice.shares.push({
-      payment,
-      amount: round(foreign ? amount / invoice.rate : amount),
-      foreignAmount: round(foreign ? amount : amount * invoice.rate),
-    });
-    if (!closePaid || invoice.type === Type.proforma || remainder(invoice) !== 0) continue;
-    if (invoice.type === Type.deposit && !discountFrom(books, invoice))
-      makeCredit(books, invoice, details.at);
-    close(invoice);
-  }
-  return payment;
-}
-
-export function discountFrom(books: Books, invoice: Invoice): Discount | undefined {
-  for (const discount of books.discounts.values()) if (discount.source === invoice) return discount;
-  return undefined;
-}
-
-/** One discount for each tax rate of a credit note or deposit; one for the excess paid on any other invoice. */
-export function makeCredit(books: Books, source: Invoice, createdAt = now()): Discount[] {
-  const description = CREDIT_NAMES[source.type];
-  const excess = { net: -remainder(source), tax: 0, gross: -remainder(source) };
-  const parts = description
-    ? [...new Set(source.lines.map((line) => line.taxRate))].map((taxRate) => {
-        const lines = source.lines.filter((line) => line.taxRate === taxRate);
-        return {
-          taxRate,
-          totals: mapTotals(sumTotals(lines.map((line) => line.totals)), Math.abs),
-          foreignTotals: mapTotals(sumTotals(lines.map((line) => line.foreignTotals)), Math.abs),
-        };
-      })
-    : [{ taxRate: 0, totals: excess, foreignTotals: sumTotals([]) }];
-  return parts.map((part) => {
-    const id = books.next('discount');
-    const discount = {
-      ...part,
-      id,
-      source,
-      description: description ?? '(EXCESS RECEIVED)',
-      createdAt,
-      usedOnInvoice: null,
-      usedOnLine: null,
-    };
-    books.discounts.set(id, discount);
-    return discount;
-  });
-}
-
-export function useAsLine(books: Books, invoice: Invoice, discount: Discount): void {
-  const totals = mapTotals(discount.totals, (amount) => 0 - amount);
-  const foreignTotals = mapTotals(discount.foreignTotals, (amount) => 0 - amount);
-  discount.usedOnLine = books.next('line');
-  invoice.lines.unshift({
-    id: discount.usedOnLine,
-    price: totals.net,
-    foreignPrice: foreignTotals.net,
-    quantity: 1,
-    taxRate: discount.taxRate,
-    discountPercent: 0,
-    totals,
-    foreignTotals,
-    columns: {
-      desc: discount.description,
-      fk_remise_except: String(discount.id),
-      info_bits: '2',
-      rang: '-1',
-    },
-  });
-  addUp(invoice);
-}
-
-/** Takes the credit away from any invoice that has it now. */
-export function useAsPayment(books: Books, invoice: Invoice, discount: Discount): void {
-  const holder = books.invoices.get(discount.usedOnInvoice ?? 0);
-  if (holder) holder.credits = holder.credits.filter((credit) => credit !== discount);
-  discount.usedOnInvoice = invoice.id;
-  invoice.credits.push(discount);
-}
-
-export function removeLine(books: Books, invoice: Invoice, line: Line): void {
-  const discount = books.discounts.get(toNumber(line.columns.fk_remise_except));
-  if (discount) discount.usedOnLine = null;
-  invoice.lines = invoice.lines.filter((other) => other !== line);
 }

@@ -1,9 +1,10 @@
 import type { Handler, SandboxReply, SandboxRequest } from '../sandbox.js';
-import { Type, remainder, round, type Books, type Invoice } from './books.js';
+import { Status, Type, remainder, round, sum, type Books, type Invoice } from './books.js';
 import { PAYMENT_MODES } from './dictionaries.js';
-import { close, discountFrom, makeCredit, pay, useAsLine, useAsPayment, type Share } from './invoicing.js';
+import { close } from './invoicing.js';
 import { bodyOf, fail, fields, found, ok, success, toNumber, toText } from './php.js';
 import { amounts, type Renderer } from './render.js';
+import { discountFrom, makeCredit, pay, useAsLine, useAsPayment, type Share } from './settlement.js';
 import type { Reply } from './shapes.js';
 
 /** Payments and credits, with all their traps. */
@@ -89,6 +90,13 @@ export function moneyRoutes(books: Books, render: Renderer): Record<string, Hand
     'POST /invoices/{id}/usecreditnote/{discount}': (request) => {
       useAsPayment(books, invoiceOf(request), found(books.discounts, request.params.discount, 'Credit'));
       return ok(1);
+    },
+    'GET /thirdparties/{id}/outstandinginvoices': ({ params }) => {
+      const { id } = found(books.customers, params.id, 'Thirdparty');
+      const open = [...books.invoices.values()].filter(
+        ({ customerId, status }) => customerId === id && status === Status.open,
+      );
+      return ok({ opened: sum(open, (invoice) => remainder(invoice)) });
     },
     'GET /thirdparties/{id}/fixedamountdiscounts': ({ params, query }) => {
       const customer = found(books.customers, params.id, 'Thirdparty');

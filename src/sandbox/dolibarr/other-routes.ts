@@ -1,11 +1,16 @@
-import { simplePdf } from '../pdf.js';
-import type { Handler, SandboxReply } from '../sandbox.js';
+import type { Handler } from '../sandbox.js';
 import { COMPANY_CURRENCY, RATES, now, round, sum, type Books, type Customer } from './books.js';
 import { PAYMENT_MODES, PAYMENT_TERMS, STAFF } from './dictionaries.js';
 import { bodyOf, fail, found, ok, toNumber, toText } from './php.js';
 import { amounts, type Renderer } from './render.js';
 import type { Reply } from './shapes.js';
+import { describeUser, findUser } from './users.js';
 
+const CONSTANTS = new Map([
+  ['MAIN_MONNAIE', COMPANY_CURRENCY],
+  ['MAIN_MAX_DECIMALS_TOT', '2'],
+  ['MAIN_MAX_DECIMALS_UNIT', '5'],
+]);
 const CUSTOMER_COLUMNS = [
   'email',
   'phone',
@@ -14,6 +19,7 @@ const CUSTOMER_COLUMNS = [
   'town',
   'country_code',
   'tva_intra',
+  'idprof1',
   'ref_ext',
   'client',
   'typent_code',
@@ -39,42 +45,24 @@ export function createCustomer(books: Books, input: Reply, at = now()): Customer
   return customer;
 }
 
-/** Everything beside invoices: set-up, third parties, contacts, orders, templates and documents. */
+/** Everything beside invoices: set-up, third parties, contacts, products and templates. */
 export function otherRoutes(books: Books, render: Renderer): Record<string, Handler> {
-  function document(file: string): SandboxReply {
-    const invoice =
-      [...books.invoices.values()].find(({ ref }) => `${ref}/${ref}.pdf` === file) ??
-      fail(404, 'Invoice not found');
-    const customer = books.customers.get(invoice.customerId)?.name ?? '';
-    const pdf = simplePdf([
-      `Invoice ${invoice.ref}`,
-      customer,
-      invoice.day,
-      `${invoice.foreignTotals.gross} ${invoice.currency}`,
-    ]);
-    books.documents.add(file);
-    return ok({
-      filename: `${invoice.ref}.pdf`,
-      'content-type': 'application/pdf',
-      filesize: pdf.length,
-      content: pdf.toString('base64'),
-      encoding: 'base64',
-    });
-  }
-
   return {
     'GET /status': () => {
       const clock = {
-        environment: 'production',
+        environment: 'non-production',
         timestamp_now_utc: now(),
         timestamp_php_tz: books.zone,
         date_tz: books.localTime(now()),
       };
       const version =
-        books.version === 22 ? { dolibarr_version: '22.0.4', ...clock } : { dolibarr_version: '16.0.3' };
+        books.version === 22
+          ? { dolibarr_version: '22.0.4', ...(!books.installation.production && clock) }
+          : { dolibarr_version: '16.0.3' };
       return ok({ success: { code: 200, access_locked: '0', ...version } });
     },
-    'GET /setup/conf/MAIN_MONNAIE': () => ok(COMPANY_CURRENCY),
+    'GET /setup/conf/{name}': ({ params: { name = '' } }) =>
+      ok(CONSTANTS.get(name) ?? fail(400, 'Error Bad or unknown value for constantname')),
     'GET /setup/dictionary/payment_types': () => ok(PAYMENT_MODES),
     'GET /setup/dictionary/payment_terms': () => ok(PAYMENT_TERMS),
     ...(books.version === 22 && {
@@ -94,11 +82,12 @@ export function otherRoutes(books: Books, render: Renderer): Record<string, Hand
     },
     'GET /products/{id}': ({ params }) =>
       ok({ id: params.id, ...found(books.products, params.id, 'Product') }),
+    'GET /users/info': describeUser,
     'GET /users/{id}': ({ params }) => ok(params.id === STAFF.id ? STAFF : fail(404, 'User not found')),
     'POST /thirdparties': (request) => {
       const input = bodyOf(request);
       if (input.name == null) fail(400, 'name field missing');
-      return ok(createCustomer(books, input).id);
+      return ok(Object.assign(createCustomer(books, input), { sellerId: findUser(request)?.id }).id);
     },
     'GET /thirdparties/{id}': ({ params }) =>
       ok(render.customer(found(books.customers, params.id, 'Thirdparty'))),
@@ -141,10 +130,5 @@ export function otherRoutes(books: Books, render: Renderer): Record<string, Hand
         }),
       );
     },
-    'GET /documents/download': ({ query }) => {
-      const file = query.get('original_file') ?? '';
-      return books.documents.has(file) ? document(file) : fail(404, 'File not found');
-    },
-    'PUT /documents/builddoc': (request) => document(toText(bodyOf(request, 'modulepart').original_file)),
   };
 }

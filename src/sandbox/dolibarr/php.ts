@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import { Halt, type SandboxReply, type SandboxRequest } from '../sandbox.js';
+import { gzipSync } from 'node:zlib';
+import { Halt, type Handler, type SandboxReply, type SandboxRequest } from '../sandbox.js';
 import type { Reply } from './shapes.js';
 
 /** Dolibarr's ways of reading a request and of answering one. */
@@ -15,6 +16,29 @@ export function fail(status: number, detail: string, reasons?: Reply): never {
 
 export const NOTHING_DONE: SandboxReply = { status: 304 };
 export const CRASH: SandboxReply = { status: 500 };
+
+const WARNING =
+  '<br />\n<b>Warning</b>:  Undefined property: stdClass::$module in <b>/var/www/html/api/index.php</b> on line <b>1</b><br />\n';
+
+/** After a warning PHP can send no more headers: the status stays 200, and nothing says that the rest is gzip. */
+export function withWarning(handler: Handler): Handler {
+  return (request) => {
+    let reply: SandboxReply;
+    try {
+      reply = handler(request);
+    } catch (error) {
+      if (!(error instanceof Halt)) throw error;
+      reply = error.reply;
+    }
+    const text = reply.text ?? JSON.stringify(reply.body ?? '');
+    const body = request.headers['accept-encoding']?.includes('gzip') ? gzipSync(text) : Buffer.from(text);
+    return {
+      status: 200,
+      headers: { 'content-type': 'text/html' },
+      bytes: Buffer.concat([Buffer.from(WARNING), body]),
+    };
+  };
+}
 
 export function ok(body: unknown): SandboxReply {
   return { status: 200, body };

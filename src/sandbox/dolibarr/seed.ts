@@ -1,7 +1,9 @@
 import { AWKWARD_NAME, BUSY_DAY, addDays, companyName, createDice, emailFor, issueDay } from '../invent.js';
 import { Status, Type, remainder, round, type Books, type Discount, type Invoice } from './books.js';
-import { close, createInvoice, makeCredit, pay, useAsLine, useAsPayment, validate } from './invoicing.js';
+import { buildDocument } from './documents.js';
+import { close, createInvoice, validate } from './invoicing.js';
 import { createCustomer } from './other-routes.js';
+import { makeCredit, pay, useAsLine, useAsPayment } from './settlement.js';
 import type { Reply } from './shapes.js';
 
 const WORK = [
@@ -80,7 +82,7 @@ export function seed(books: Books, count: number): void {
   }
   function issued(invoice: Invoice): Invoice {
     validate(books, invoice, invoice.createdAt);
-    books.documents.add(`${invoice.ref}/${invoice.ref}.pdf`);
+    buildDocument(books, invoice);
     return invoice;
   }
   const open = (input?: Reply): Invoice => issued(draft(input));

@@ -20,7 +20,23 @@ export const FIGURES = `id externalId number kind status paymentStatus currency 
 /** A call's route without the API's prefix: `GET /invoices`. */
 export const short = ({ route }) => route?.replace(API, '');
 export const isWrite = ({ request }) => request.method !== 'GET';
+/** A line as Dolibarr's own API takes it. Version 16 crashes on a number that is left out. */
+export const rawLine = (subprice, more = {}) => ({
+  desc: 'Work',
+  subprice,
+  qty: 1,
+  tva_tx: 0,
+  localtax1_tx: 0,
+  localtax2_tx: 0,
+  remise_percent: 0,
+  situation_percent: 100,
+  product_type: 1,
+  ...more,
+});
 export const line = (unitPrice, more = {}) => ({ description: 'Work', unitPrice, ...more });
+
+/** Noon of a day, as Dolibarr's API takes it. */
+export const noonOf = (day) => Date.parse(`${day}T12:00:00Z`) / 1000;
 
 export const refusal = (code, field?, message?) => ({
   code,
@@ -79,6 +95,12 @@ export async function openDolibarr({ real = undefined, config = {}, ...spec } = 
     readCustomer: (key, selection) => lookUp('customer', customerId(key), selection),
     /** The invoice as Dolibarr itself gives it. */
     held: ({ externalId }) => rest.get(`/invoices/${externalId}`),
+    /** Makes an invoice through Dolibarr's own API, with the members given. */
+    async createDirectly(socid, members, { issue = false } = {}) {
+      const externalId = String(await rest.post('/invoices', { socid, ...members }));
+      if (issue) await rest.post(`/invoices/${externalId}/validate`);
+      return { externalId, id: invoiceId(externalId) };
+    },
     majorVersion: async () => parseInt((await rest.get('/status')).success.dolibarr_version),
 
     async pay({ id }, amount?, input = {}) {

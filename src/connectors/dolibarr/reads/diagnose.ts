@@ -109,11 +109,17 @@ async function testTimeZone({ api, context, company: { timeZone }, sample }: Evi
   ];
 }
 
+/** A module that is off takes its rights with it, so its routes answer as they do for a missing right. */
+async function isBankModuleOff(api: Api, context: CallContext): Promise<boolean> {
+  const modules = await context.once('modules', () => api.getIfOffered('/setup/modules', context));
+  return Boolean(modules) && !Object.values(modules ?? {}).includes('banque');
+}
+
 async function testBankAccount({ api, context, company, sample }: Evidence): Promise<Finding> {
   const { bankAccountId: id } = api.settings;
   const accounts = await loadBankAccounts(api, context);
   if (!accounts) {
-    if ((await api.read('/bankaccounts', context, { limit: 1 })).status === 501)
+    if (await isBankModuleOff(api, context))
       return ['ok', 'The bank module is off, so payments need no account.'];
     return id === undefined
       ? ['unavailable', 'It is not set, and the key may not read the accounts. Each payment must name one.']
@@ -194,7 +200,9 @@ function testCustomers(evidence: Evidence): Promise<Finding> {
   return testRoute(evidence, '/thirdparties', 'third parties', 'Customers and credits cannot be read.');
 }
 
-function testBanks(evidence: Evidence): Promise<Finding> {
+async function testBanks(evidence: Evidence): Promise<Finding> {
+  if (await isBankModuleOff(evidence.api, evidence.context))
+    return ['unavailable', 'The bank module is off. Payments work, and go to no account.'];
   return testRoute(
     evidence,
     '/bankaccounts',

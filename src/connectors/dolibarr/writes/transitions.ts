@@ -12,6 +12,7 @@ import { checkedText } from './checks.js';
 import { requireNoCredit } from './credits.js';
 import { checkExtraFields, readExtraFields } from './extra-fields.js';
 import { hasBlockedLog } from './installation.js';
+import { withFreshPdf } from './pdf.js';
 import { loadRow } from './records.js';
 import { comparable } from './snapshot.js';
 import { loadStatusCode } from './status.js';
@@ -130,22 +131,25 @@ export function transitions(tools: Tools): Writes {
   };
   return {
     invoiceDelete,
-    invoiceIssue: write({
-      method: 'POST',
-      route: '/validate',
-      reached: ['1', '2', '3'],
-      takes: ['warehouseId', 'runTriggers'],
-      body: ({ warehouseId, runTriggers }) => ({
-        idwarehouse: warehouseId ?? 0,
-        notrigger: runTriggers === false ? 1 : 0,
+    invoiceIssue: withFreshPdf(
+      tools,
+      write({
+        method: 'POST',
+        route: '/validate',
+        reached: ['1', '2', '3'],
+        takes: ['warehouseId', 'runTriggers'],
+        body: ({ warehouseId, runTriggers }) => ({
+          idwarehouse: warehouseId ?? 0,
+          notrigger: runTriggers === false ? 1 : 0,
+        }),
+        check: (request, calls) => checkReplaced(tools, request, calls),
+        // With "Force invoice date to validation date", Dolibarr dates the invoice today and works out its due date again.
+        expect: async ({ invoice }, _body, context) => ({
+          values: { issuedOn: { oneOf: [invoice.issuedOn, await context.today()] } },
+          mayChange: ['dueOn'],
+        }),
       }),
-      check: (request, calls) => checkReplaced(tools, request, calls),
-      // With "Force invoice date to validation date", Dolibarr dates the invoice today and works out its due date again.
-      expect: async ({ invoice }, _body, context) => ({
-        values: { issuedOn: { oneOf: [invoice.issuedOn, await context.today()] } },
-        mayChange: ['dueOn'],
-      }),
-    }),
+    ),
     ...(tools.api.settings.allowRedraft && {
       invoiceRevertToDraft: write({
         method: 'POST',

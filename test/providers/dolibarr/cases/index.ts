@@ -3,9 +3,12 @@ import { openDolibarr } from '../support.js';
 import { creating } from './creating.js';
 import { credits } from './credits.js';
 import { editing } from './editing.js';
+import { faithfulWrites } from './faithful-writes.js';
+import { figures } from './figures.js';
 import { lists } from './lists.js';
 import { lostReplies } from './lost-replies.js';
 import { payments } from './payments.js';
+import { pdfs } from './pdfs.js';
 import { people } from './people.js';
 import { reads } from './reads.js';
 import { states } from './states.js';
@@ -15,9 +18,12 @@ import { traps } from './traps.js';
 const GROUPS = {
   reads,
   lists,
+  figures,
+  pdfs,
   text,
   creating,
   editing,
+  faithfulWrites,
   states,
   payments,
   credits,

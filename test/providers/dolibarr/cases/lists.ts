@@ -38,6 +38,10 @@ export function lists(world) {
 
     beforeAll(async () => {
       for (let n = 0; n < 5; n++) customers.push(await world.rest.createCustomer());
+      // On version 16, a page costs a second call where each invoice has its customer's id. That must not happen by chance.
+      const spare = await draftDirectly(customers[0]);
+      await world.rest.send('DELETE', `/invoices/${spare}`);
+      if (Number(spare) + 1 === Number(customers[0])) customers.reverse();
       for (let n = 0; n < 50; n++) keys.push(await draftDirectly(customers[n < 21 ? 0 : 1 + (n % 4)]));
       await world.payDirectly({ externalId: keys[0] }, { amount: '1' });
       await routesOf('id');
