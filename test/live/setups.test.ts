@@ -36,6 +36,14 @@ function setConstants(values) {
   );
 }
 
+function switchOff(module) {
+  setConstants({ [`MAIN_MODULE_${module.toUpperCase()}`]: 0 });
+  change(
+    `UPDATE llx_rights_def SET module = 'off' WHERE module = '${module}';`,
+    `UPDATE llx_rights_def SET module = '${module}' WHERE module = 'off';`,
+  );
+}
+
 function addExtraField(name, type, column, required = 0) {
   change(
     `INSERT INTO llx_extrafields (name, label, type, elementtype, fieldrequired, list, enabled, param)
@@ -85,7 +93,14 @@ const QUIRKS = {
       run(`UPDATE llx_bank_account SET clos = 1, currency_code = 'CHF' WHERE rowid = ${id};`),
     );
   },
-  noBankModule: () => setConstants({ MAIN_MODULE_BANQUE: 0 }),
+  async boundLines() {
+    run(
+      `UPDATE llx_facturedet SET fk_code_ventilation = 1 WHERE fk_facture = ${await createDraft('BOUND')};`,
+    );
+  },
+  noBankModule: () => switchOff('banque'),
+  noInvoiceModule: () => switchOff('facture'),
+  noApiModule: () => switchOff('api'),
   blockedLog: () => setConstants({ MAIN_MODULE_BLOCKEDLOG: 1 }),
   // These two are in files of the server.
   async production(_on, skip) {

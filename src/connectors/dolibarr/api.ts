@@ -21,6 +21,9 @@ export interface Answer {
 const DATABASE_TALK = /llx_|`|\bSQL|\bsql=|constraint|duplicate entry|column '/i;
 const BAD_KEY = /user not valid|Failed to login/;
 const MODULE_OFF = 'API not found';
+// In a sentence in the installation's language.
+const API_OFF = '<b>Api</b>';
+const MISSING_RIGHT = /^(?:Forbidden|Unauthorized|Insuff\w+ rights|User has no right.*)$/;
 // After a PHP warning no header names the encoding, and of the two only gzip shows in its first bytes.
 const HEADERS = { 'accept-encoding': 'gzip' };
 
@@ -89,7 +92,7 @@ export class Api {
       );
     const reason = describeError(answer);
     if (reason === undefined || isOutage(answer)) throw toFailure(answer, path);
-    const lacksRight = answer.status === 403 && /^(?:Forbidden|Unauthorized)$/.test(reason);
+    const lacksRight = answer.status === 403 && MISSING_RIGHT.test(reason);
     throw new Refusal(
       'REJECTED_BY_BACKEND',
       `Dolibarr refused: ${lacksRight ? 'the user of the API key lacks a permission for this.' : reason}`,
@@ -136,6 +139,10 @@ function toAnswer(reply: UpstreamReply, sparse = false): Answer {
     if (status !== 200) return { status };
     const text = reply.text();
     if (text.startsWith(MODULE_OFF)) return { status: 501 };
+    if (text.includes(API_OFF)) {
+      const message = 'Its module API REST is off. Switch it on under Home, Setup, Modules.';
+      throw new BackendError('BACKEND_BAD_REPLY', message, { hasAdvice: true, hadNoEffect: true });
+    }
     if (!hasPhpMessage(text)) throw error;
     const message = 'PHP printed an error into its reply. Read PHP\'s log, and switch "display_errors" off.';
     throw new BackendError('BACKEND_BAD_REPLY', message, { hasAdvice: true });
@@ -182,7 +189,7 @@ export function toContent(answer: Answer, path: string): unknown {
 function toFailure(answer: Answer, path: string): BackendError {
   const { status } = answer;
   if (status === 403) {
-    const message = `The user of the API key lacks a permission for ${path}. Grant it on that user's card in Dolibarr.`;
+    const message = `The user of the API key lacks a permission for ${path}, or its module is off. Permissions are on that user's card in Dolibarr.`;
     return new BackendError('BACKEND_UNAUTHORIZED', message, { hasAdvice: true });
   }
   if (status === 404 || status === 501) {

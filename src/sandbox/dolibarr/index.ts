@@ -22,8 +22,7 @@ const RESOURCES =
 /**
  * A Dolibarr in EUR with the bank and multi-currency modules on.
  * Quirks: `version` (22, or 16) and `timeZone` (PHP's; Europe/Paris).
- * Also `country` (FR, ES or CA), and the flags `production`, `displayErrors`, `noBankModule`, `blockedLog`,
- * `dollarAccount`, `mandatoryField` and `htmlField`. Keys with fewer rights are in `users.ts`.
+ * Those for its set-up are in `installation.ts`, and keys with fewer rights in `users.ts`.
  */
 export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks = {} }) => {
   const version = Number(quirks.version) === 16 ? 16 : 22;

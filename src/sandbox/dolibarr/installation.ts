@@ -15,6 +15,10 @@ export interface Installation {
   displayErrors: boolean;
   /** Whether invoices have an extra field that holds HTML. */
   htmlField: boolean;
+  /** Whether a draft has its lines bound to ledger accounts. */
+  boundLines: boolean;
+  hasApi: boolean;
+  hasInvoices: boolean;
   /** An extra field of invoices, of type date, that must not be empty. */
   mandatoryField: string | null;
 }
@@ -32,6 +36,9 @@ export function readInstallation(quirks: Record<string, unknown>): Installation 
     production: isOn('production'),
     displayErrors: isOn('displayErrors'),
     htmlField: isOn('htmlField'),
+    boundLines: isOn('boundLines'),
+    hasApi: !isOn('noApiModule'),
+    hasInvoices: !isOn('noInvoiceModule'),
     mandatoryField: isOn('mandatoryField') ? 'approved_on' : null,
   };
 }

@@ -3,9 +3,15 @@ import { addUp, createInvoice } from './invoicing.js';
 
 /** Drafts that Dolibarr's own pages can store, and its API cannot. Each has its case as the customer's reference. */
 export function addPageDrafts(books: Books): void {
-  const { country, htmlField, mandatoryField } = books.installation;
+  const { country, htmlField, mandatoryField, boundLines } = books.installation;
   if (country === 'ES') addWithheldDraft(books);
   if (htmlField) addHtmlDraft(books);
+  if (boundLines)
+    createInvoice(books, {
+      socid: 1,
+      ref_client: 'BOUND',
+      lines: [{ subprice: 100, qty: 1, fk_code_ventilation: 1 }],
+    });
   // Made before the field was.
   if (mandatoryField)
     createInvoice(books, { socid: 1, ref_client: 'MANDATORY', lines: [{ subprice: 100, qty: 1 }] });

@@ -22,6 +22,12 @@ const TOWNS = [
   ['33000', 'Bordeaux'],
 ] as const;
 
+/** A register number, and the French VAT number that follows from it. */
+function toCompanyNumbers(siren: number): Reply {
+  const key = String((12 + 3 * (siren % 97)) % 97).padStart(2, '0');
+  return { idprof1: String(siren), tva_intra: `FR${key}${siren}` };
+}
+
 /** Fills the books with exactly `count` invoices. The first ones show each kind and state once. */
 export function seed(books: Books, count: number): void {
   const dice = createDice(22);
@@ -30,9 +36,10 @@ export function seed(books: Books, count: number): void {
     const name = index === 1 ? AWKWARD_NAME : companyName(index);
     const [zip, town] = dice.pick(TOWNS);
     const address = { address: `${dice.int(1, 90)} rue des Tilleuls`, zip, town, country_code: 'FR' };
+    const numbers = toCompanyNumbers(900_000_001 + index);
     const { id } = createCustomer(
       books,
-      { name, email: emailFor(name), ...address },
+      { name, email: emailFor(name), ...address, ...numbers },
       books.midnight('2026-01-05'),
     );
     books.contacts.set(books.next('contact'), {

@@ -34,6 +34,12 @@ const NEEDED_RIGHTS: [RegExp, Right][] = [
   [/^(POST|PUT) \/thirdparties/, 'societe.creer'],
 ];
 
+const API_IS_OFF: SandboxReply = {
+  status: 200,
+  headers: { 'content-type': 'text/html' },
+  text: 'Module <b>Api</b> must be enabled.<br><br>To activate modules, go on setup Area (Home->Setup->Modules).',
+};
+
 export function findUser({ headers }: SandboxRequest): User | undefined {
   return USERS.get(headers.dolapikey);
 }
@@ -54,13 +60,18 @@ export function joinsSellers(books: Books, request: SandboxRequest): boolean {
 
 /** `path` is below the API's root. Version 16 answers a missing right with 401, as it does a bad key. */
 export function checkAccess(books: Books, request: SandboxRequest, path: string): SandboxReply | undefined {
+  if (!books.installation.hasApi) return API_IS_OFF;
   const user = findUser(request);
   if (!user)
     return failure(401, 'Error user not valid (not found with api key or bad status or bad validity dates)');
   const status = books.version === 16 ? 401 : 403;
+  // A module that is off takes its rights with it.
+  if (!books.installation.hasInvoices && path.startsWith('/invoices')) return failure(status, '');
   const [, needed] = NEEDED_RIGHTS.find(([route]) => route.test(`${request.method} ${path}`)) ?? [];
   if (needed && !user.rights.includes(needed))
-    return needed === 'admin' ? failure(403, 'Error API open to admin users only') : failure(status, '');
+    return needed === 'admin'
+      ? failure(403, 'Error API open to admin users only')
+      : failure(status, path === '/invoices' ? 'Insuffisant rights' : '');
   const [, resource, id] = /^\/(invoices|thirdparties)\/(\d+)/.exec(path) ?? [];
   const customerId =
     resource === 'invoices'

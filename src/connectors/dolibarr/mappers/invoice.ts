@@ -142,7 +142,7 @@ export function toInvoice(
   const paid = exact.paid ?? facts.paidInFull ?? converted(bookedPaid, rate, currency);
   const left = rate === null ? remainder : subtract(total, add(paid, credited));
   if (status === 'PAID') Object.assign(invoice, explainClosing(invoice, left));
-  if (want.has('totals')) invoice.totals = toTotals(row, rate, money(total, currency));
+  if (want.has('totals')) invoice.totals = toTotals(row, rate, money(total, currency), company);
   if (wantsBalance(want)) {
     invoice.amountPaid = money(paid, currency);
     invoice.amountCredited = money(credited, currency);

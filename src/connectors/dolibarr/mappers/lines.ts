@@ -31,6 +31,7 @@ export function addLines(invoice: Invoice, rows: Row[], prefix: string, want: Wa
     quantity: toDecimal(row.qty),
     unitPrice: amount(row[names.price]),
     taxRate: toDecimal(row.tva_tx),
+    ...(textOf(row.vat_src_code) && { taxCode: String(row.vat_src_code) }),
     discountPercent: toDecimal(row.remise_percent),
     subtotal: amount(row[names.net]),
     tax: amount(row[names.tax]),

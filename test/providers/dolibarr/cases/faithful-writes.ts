@@ -53,12 +53,6 @@ export function faithfulWrites(world) {
     expect(new Set(rows.map((row) => Number(row.situation_cycle_ref)).filter(Boolean)).size).toBe(3);
   });
 
-  test('an invoice whose lines are bound to ledger accounts is not redrafted', async () => {
-    const lines = [rawLine(100, { fk_code_ventilation: 1 })];
-    const { id } = await world.createDirectly(await world.rest.createCustomer(), { lines }, { issue: true });
-    await world.refuses('invoiceRevertToDraft', { id }, 'INVALID_STATE', undefined, 'credit note');
-  });
-
   test('a due date before today needs an issue date, and an issue date cannot be cleared', async () => {
     const customer = await world.rest.createCustomer();
     const input = { customer: customerId(customer), lines: [line('1')], dueOn: '2020-01-01' };

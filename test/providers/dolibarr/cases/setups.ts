@@ -121,6 +121,12 @@ export function describeSetups(open) {
   });
 
   describe('redrafting is refused', () => {
+    test('where the lines are bound to ledger accounts', async ({ skip }) => {
+      const world = await open({ quirks: { boundLines: true } }, skip);
+      const { id } = await world.change('invoiceIssue', { id: (await findDraft(world, 'BOUND')).id });
+      await world.refuses('invoiceRevertToDraft', { id }, 'INVALID_STATE', undefined, 'credit note');
+    });
+
     test.for([
       ['by the setting', { settings: { allowRedraft: false } }, 'NOT_SUPPORTED'],
       ['with the unalterable log on', { quirks: { blockedLog: true } }, 'INVALID_STATE'],
@@ -258,6 +264,13 @@ export function describeSetups(open) {
       const world = await open({ quirks: { production: true }, settings: { timeZone: undefined } }, skip);
       await expect(world.allInvoices('id')).rejects.toThrow('Set "timeZone"');
     });
+  });
+
+  test.for([
+    ['API REST', { noApiModule: true }, 'Its module API REST is off'],
+    ['Invoices', { noInvoiceModule: true }, 'or its module is off'],
+  ])('with the module %s off, the error says so', async ([, quirks, message], { skip }) => {
+    await expect((await open({ quirks }, skip)).allInvoices('id')).rejects.toThrow(message);
   });
 
   test("PHP's warnings before a reply are read through, also before a refusal", async ({ skip }) => {
