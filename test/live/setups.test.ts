@@ -28,11 +28,11 @@ function change(statements, undo) {
 function setConstants(values) {
   const names = Object.keys(values).map((name) => `'${name}'`);
   const rows = Object.entries(values).map(([name, value]) => `('${name}', 1, '${value}')`);
-  // Entity 99 keeps the old values meanwhile.
+  // Entities 100 and 101 keep the old values meanwhile.
   change(
-    `UPDATE llx_const SET entity = 99 WHERE entity = 1 AND name IN (${names});
+    `UPDATE llx_const SET entity = entity + 100 WHERE name IN (${names});
      INSERT INTO llx_const (name, entity, value) VALUES ${rows};`,
-    `DELETE FROM llx_const WHERE entity = 1 AND name IN (${names}); UPDATE llx_const SET entity = 1 WHERE entity = 99;`,
+    `DELETE FROM llx_const WHERE entity = 1 AND name IN (${names}); UPDATE llx_const SET entity = entity - 100 WHERE entity >= 100;`,
   );
 }
 
