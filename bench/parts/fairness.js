@@ -20,6 +20,8 @@ const NEIGHBOURS = [
   ['500 pages at once, live', 'pages', startGateway],
   ['Exports that it never reads', 'exports', startIndexed],
   ['100 bodies of 900 KB at once', 'bodies', startGateway],
+  ['Such bodies, never finished', 'unfinished', startGateway],
+  ['Subscriptions of 900 KB', 'messages', startGateway],
   ['Long documents, each a new one', 'documents', startGateway],
 ];
 

@@ -16,19 +16,24 @@ const MANY_PAGES = `{ ${repeat(100, (n) => `p${n}: invoices(first: ${250 - n}) {
 const longDocument = () =>
   `query Q${documents++} { ${repeat(40, (n) => `p${n}: backends { ${'id '.repeat(45)} }`)} }`;
 
+const toBody = (query, variables) => JSON.stringify({ query, variables });
+const BALLAST = { unused: Array(300_000).fill({}) };
+const LARGE_BODY = toBody('{ __typename }', BALLAST);
+const LARGE_SUBSCRIPTION = toBody('subscription { invoiceChanged { cursor } }', BALLAST);
+
 function always(body) {
-  const bytes = Buffer.from(JSON.stringify(body));
+  const bytes = Buffer.from(body);
   return () => bytes;
 }
 
 /** Keeps `count` requests on their way, and ignores Retry-After. */
-function flood(count, toBody) {
+function flood(count, nextBody) {
   const pool = new Pool(url, { connections: count });
   const headers = { authorization, 'content-type': 'application/json' };
   return Promise.all(
     Array.from({ length: count }, async () => {
       for (;;) {
-        const reply = await pool.request({ path: '/graphql', method: 'POST', headers, body: toBody() });
+        const reply = await pool.request({ path: '/graphql', method: 'POST', headers, body: nextBody() });
         // A request that is invalid would measure nothing.
         if (reply.statusCode === 400) throw new Error(await reply.body.text());
         await reply.body.dump({ limit: 2 ** 30 });
@@ -45,41 +50,38 @@ async function stall(open) {
   }
 }
 
-function askOverHttp() {
-  const body = JSON.stringify({ query: HUGE_ANSWER });
+/** `missing` is how many bytes of the body never come. */
+function askOverHttp(path, body = '', missing = 0) {
   const socket = connect(Number(new URL(url).port), '127.0.0.1').pause();
   socket.write(
-    `POST /graphql HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: ${authorization}\r\n` +
-      `Content-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
+    `${body ? 'POST' : 'GET'} ${path} HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: ${authorization}\r\n` +
+      `Content-Type: application/json\r\nContent-Length: ${body.length + missing}\r\n\r\n`,
   );
+  socket.write(body);
   return socket;
 }
 
-function askForExport() {
-  const socket = connect(Number(new URL(url).port), '127.0.0.1').pause();
-  socket.write(`GET /export/invoices HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: ${authorization}\r\n\r\n`);
-  return socket;
-}
-
-function askOverWebSocket() {
+function askOverWebSocket(payload, count = 1) {
   const socket = new WebSocket(`${url.replace('http', 'ws')}/graphql`, 'graphql-transport-ws');
-  const send = (message) => socket.send(JSON.stringify(message));
-  socket.once('open', () => send({ type: 'connection_init', payload: { authorization } }));
+  socket.once('open', () =>
+    socket.send(JSON.stringify({ type: 'connection_init', payload: { authorization } })),
+  );
   return socket.once('message', () => {
     socket.pause();
-    send({ type: 'subscribe', id: '1', payload: { query: HUGE_ANSWER } });
+    for (let id = 0; id < count; id++) socket.send(`{"type":"subscribe","id":"${id}","payload":${payload}}`);
   });
 }
 
 const BEHAVIOURS = {
-  stall: () => stall(askOverHttp),
-  stallSockets: () => stall(askOverWebSocket),
-  aliases: () => flood(3, always({ query: MANY_PAGES })),
-  pages: () => flood(500, always({ query: PAGE_QUERY })),
-  bodies: () =>
-    flood(100, always({ query: '{ __typename }', variables: { unused: Array(300_000).fill([]) } })),
-  exports: () => stall(askForExport),
-  documents: () => flood(8, () => JSON.stringify({ query: longDocument() })),
+  stall: () => stall(() => askOverHttp('/graphql', toBody(HUGE_ANSWER))),
+  stallSockets: () => stall(() => askOverWebSocket(toBody(HUGE_ANSWER))),
+  exports: () => stall(() => askOverHttp('/export/invoices')),
+  aliases: () => flood(3, always(toBody(MANY_PAGES))),
+  pages: () => flood(500, always(toBody(PAGE_QUERY))),
+  documents: () => flood(8, () => toBody(longDocument())),
+  bodies: () => flood(100, always(LARGE_BODY)),
+  unfinished: () => stall(() => askOverHttp('/graphql', LARGE_BODY, 1)),
+  messages: () => stall(() => askOverWebSocket(LARGE_SUBSCRIPTION, 2)),
 };
 
 process.on('disconnect', () => process.exit());

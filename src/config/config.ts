@@ -35,6 +35,7 @@ const limits = z.strictObject({
   maxUnsentBytes: wholeNumber(1).default(100_663_296),
   sendTimeoutMs: milliseconds.default(30_000),
   maxSockets: wholeNumber().default(1_000),
+  maxSocketBytesPerCaller: wholeNumber(1).default(4_194_304),
   maxSocketOperations: wholeNumber(1).default(50),
 });
 

@@ -1,5 +1,6 @@
 import { isIPv6, type AddressInfo } from 'node:net';
 import { fastify, type FastifyInstance } from 'fastify';
+import { limitLargeBodies } from './limits/large-bodies.js';
 import { createLimiters } from './limits/limiters.js';
 import { limitDownloads } from './routes/downloads.js';
 import { registerDashboard } from './routes/dashboard.js';
@@ -44,6 +45,7 @@ export async function createServer(options: ServerDependencies): Promise<Server>
   guardOrigins(app, config);
   app.addHook('onRequest', (_request, _reply, done) => done(closing ? shuttingDown() : undefined));
   registerErrorHandlers(app, context);
+  limitLargeBodies(app, context);
   parseJsonBodies(app);
   await registerGraphql(app, context);
   registerPdf(app, context);

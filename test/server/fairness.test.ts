@@ -3,7 +3,7 @@ import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { eventually, latch, payable, setUp } from '../sync/support.js';
-import { bearer, memoryLogger, PAY, post } from './support.js';
+import { bearer, memoryLogger, PAY, post, send, socketTo, firstResult } from './support.js';
 
 // What is refused, and what passes. How long each takes is in the benchmark's part "fairness".
 
@@ -125,5 +125,59 @@ describe('a large answer', () => {
     const unread = await stall(gateway, 'greedy');
     await eventually(() => expect(cuts()).toMatchObject([{ caller: 'greedy', limit: 'sendTimeoutMs' }]));
     await expect(text(unread)).rejects.toThrow(/aborted/);
+  });
+});
+
+describe('large requests', () => {
+  const variables = { unused: 'x'.repeat(1_000_000) };
+  const body = JSON.stringify({ query: '{ viewer { name } }', variables });
+
+  /** Sends all but the body's last byte, in chunks. The result sends that, and gives the status. */
+  function begin({ url }, name, path = '/graphql') {
+    const headers = { ...bearer(keyOf(name)), 'content-type': 'application/json' };
+    const outgoing = request(url + path, { method: 'POST', headers, agent: false });
+    onTestFinished(() => void outgoing.on('error', () => {}).destroy());
+    outgoing.write(body.slice(0, -1));
+    return async () => (await once(outgoing.end('}'), 'response'))[0].resume().statusCode;
+  }
+
+  test('are read three at a time for each caller, and not at all for a stranger', async () => {
+    const { gateway, ask } = await start({ maxQueuedRequests: 0 });
+    const askLarge = (name) => post(gateway.url, body, bearer(keyOf(name)));
+    const unfinished = [1, 2, 3].map(() => begin(gateway, 'greedy'));
+    expect((await askLarge('other')).data.viewer.name).toBe('other');
+    expect(await askLarge('greedy')).toMatchObject({ status: 503, headers: { 'retry-after': '1' } });
+    expect((await ask('greedy', '{ __typename }')).status).toBe(200);
+    expect((await post(gateway.url, 'not JSON '.repeat(10_000))).status).toBe(401);
+
+    for (const finish of unfinished) expect(await finish()).toBe(200);
+    expect((await askLarge('greedy')).data.viewer.name).toBe('greedy');
+  });
+
+  test.for(['/webhooks/dolibarr', '/nowhere'])('to %s have one share between them', async (path) => {
+    const { gateway } = await start({ maxQueuedRequests: 0 });
+    for (const name of ['a', 'b', 'c']) begin(gateway, name, path);
+    await eventually(async () =>
+      expect((await send(gateway.url + path, { method: 'POST', body })).status).toBe(503),
+    );
+    expect((await post(gateway.url, body, bearer(keyOf('other')))).status).toBe(200);
+  });
+
+  test("close their WebSocket past the caller's bytes, and count only while they run", async () => {
+    const { gateway } = await start({});
+    const [greedy, other] = ['greedy', 'other'].map((name) => socketTo(gateway.url, keyOf(name)));
+    const endings = [];
+    const subscribe = (client) =>
+      onTestFinished(
+        client.subscribe(
+          { query: 'subscription { invoiceChanged { cursor } }', variables },
+          { next() {}, complete() {}, error: (event) => endings.push(event.code) },
+        ),
+      );
+    subscribe(other);
+    for (let count = 0; count < 5; count++) subscribe(greedy);
+    await eventually(() => expect(endings).toEqual(Array(5).fill(1013)));
+    for (let count = 0; count < 5; count++)
+      expect((await firstResult(other, '{ viewer { name } }', variables)).data.viewer.name).toBe('other');
   });
 });

@@ -17,6 +17,7 @@ import {
 } from '../errors.js';
 import { checkVariableDepth } from '../limits/document-limits.js';
 import { measureJson } from '../limits/response-size.js';
+import { TRY_AGAIN_LATER } from '../limits/socket-input.js';
 import type { Admitted } from './operations.js';
 import type { ServerContext } from '../context.js';
 
@@ -24,7 +25,6 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** How much of `maxSockets` one caller may have, where there can be others. */
 const CALLER_SHARE = 0.75;
-const TRY_AGAIN_LATER = 1013;
 
 /** What all sockets share, so that a shutdown can wait for their queries and mutations. */
 export interface SharedSocketState {
@@ -42,6 +42,7 @@ export function createProtocol(
   largeData: Set<LargeData>,
   server: ServerContext,
   shared: SharedSocketState,
+  onCaller: (caller: string) => void,
 ): Server<undefined> {
   const { config, documents, logger, services, limiters } = server;
   // Keyed by the message, since a client may use an id again while its last operation is still ending.
@@ -163,6 +164,7 @@ export function createProtocol(
         socket.close(TRY_AGAIN_LATER, 'This caller has too many WebSockets open (limits.maxSockets).');
         return false;
       }
+      onCaller(identity.viewer.name);
       if (identity.expiresAt !== undefined) closeAt(identity.expiresAt);
       return true;
     },

@@ -6,6 +6,7 @@ import { limitExceeded, shuttingDown } from '../errors.js';
 import { NOT_FOUND, refuseConnection, type ErrorBody } from '../routes/error-responses.js';
 import { checkOrigin } from '../auth/origins.js';
 import type { ServerContext } from '../context.js';
+import { createSocketInputs, type SocketInput } from '../limits/socket-input.js';
 import { fillPlaceholder, type LargeData } from './answer.js';
 import { createProtocol, type SharedSocketState } from './socket-protocol.js';
 
@@ -45,6 +46,7 @@ export function serveSockets(server: Server, context: ServerContext): Sockets {
     handleProtocols,
   });
   const shared: SharedSocketState = { closing: false, running: new Set(), socketsByCaller: new Map() };
+  const openInput = createSocketInputs(config.limits, context.limiters.scheduler);
   metrics.watchSockets(() => sockets.clients.size);
 
   function checkUpgrade(request: IncomingMessage): [status: number, failure: ErrorBody] | null {
@@ -62,7 +64,9 @@ export function serveSockets(server: Server, context: ServerContext): Sockets {
     if (refusal) return refuseConnection(stream, ...refusal);
     sockets.handleUpgrade(request, stream, head, (socket) => {
       const largeData = new Set<LargeData>();
-      attach(socket, createProtocol(socket, request, largeData, context, shared), largeData);
+      const input = openInput(socket, stream);
+      const protocol = createProtocol(socket, request, largeData, context, shared, input.setCaller);
+      attach(socket, input, protocol, largeData);
     });
   });
 
@@ -80,7 +84,12 @@ export function serveSockets(server: Server, context: ServerContext): Sockets {
   };
 }
 
-function attach(socket: WebSocket, protocol: Protocol<undefined>, largeData: ReadonlySet<LargeData>): void {
+function attach(
+  socket: WebSocket,
+  input: SocketInput,
+  protocol: Protocol<undefined>,
+  largeData: ReadonlySet<LargeData>,
+): void {
   let answered = true;
   const pinger = setInterval(() => {
     if (!answered) return socket.terminate();
@@ -121,12 +130,9 @@ function attach(socket: WebSocket, protocol: Protocol<undefined>, largeData: Rea
       // A reason can quote the client, and has room for 123 bytes.
       close: (code, reason) => socket.close(code, reason?.slice(0, 40)),
       onMessage: (handle) =>
-        socket.on('message', (data: Buffer) => {
-          if (socket.readyState !== socket.OPEN) return;
-          handle(data.toString()).catch(() =>
-            socket.close(CloseCode.InternalServerError, 'Internal server error'),
-          );
-        }),
+        input.onMessage((message) =>
+          handle(message).catch(() => socket.close(CloseCode.InternalServerError, 'Internal server error')),
+        ),
     },
     undefined,
   );
