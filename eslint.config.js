@@ -10,6 +10,7 @@ const LAYERS = [
   'server',
   'config',
   'resolvers',
+  'bank-statements',
   'writes',
   'sync',
   'listing',
