@@ -45,7 +45,9 @@ export async function planWrite(context: WriteContext, intent: Intent): Promise<
       write && !context.skipStateChecks
         ? planChecks(backend.connector, context.mutation, write, request as Subjects, plan)
         : undefined;
-    return { customerKey, plan, checks, ...(warnings.length > 0 && { warnings }) };
+    const { invoice } = request as Subjects;
+    const wasDraft = invoice && invoice.status === 'DRAFT';
+    return { customerKey, plan, checks, wasDraft, ...(warnings.length > 0 && { warnings }) };
   }).catch((error: unknown) => {
     throw error instanceof Refusal ? new WarnedRefusal(error, warnings) : error;
   });

@@ -50,6 +50,16 @@ test('the example passes every conformance check of what it supports', async () 
   expect(skipped.map(({ id }) => id)).toEqual(['create.tax', 'payment.several']);
 });
 
+// provider-0.1 is the example as version 0.1.0 shipped it. Keep it unchanged.
+test('a provider that was written for version 0.1.0 still passes', async () => {
+  const own = await createGateway({ ...config, plugins: ['./test/package/provider-0.1/index.ts'] });
+  onTestFinished(own.close);
+  const endpoint = `${await own.listen({ port: 0 })}/graphql`;
+  const results = await runConformance({ endpoint, backend: 'books', fixture: { customer: '1' } });
+  expect(results.filter(({ outcome }) => outcome === 'failed')).toEqual([]);
+  expect(results.filter(({ outcome }) => outcome === 'passed').length).toBeGreaterThan(10);
+});
+
 test('the example writes once where every reply is lost', async () => {
   server.dropsReplies = true;
   onTestFinished(() => (server.dropsReplies = false));

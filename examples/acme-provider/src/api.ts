@@ -8,39 +8,7 @@ import {
   type UpstreamRequest,
 } from 'invoice-gateway';
 import { z } from 'zod';
-
-// Acme counts money in cents, and has one currency.
-export const CURRENCY = 'EUR';
-const cents = z.int();
-const id = z.int().transform(String);
-
-const customer = z.object({ id, name: z.string(), email: z.string().nullable() });
-
-const invoice = z.object({
-  id,
-  number: z.string(),
-  customer_id: id,
-  date: z.iso.date(),
-  due_date: z.iso.date().nullable(),
-  memo: z.string().nullable(),
-  voided: z.boolean(),
-  reminders: z.int(),
-  total: cents,
-  paid: cents,
-  items: z.array(z.object({ text: z.string(), count: z.int(), price: cents, total: cents })),
-  payments: z.array(
-    z.object({
-      id,
-      amount: cents,
-      date: z.iso.date(),
-      memo: z.string().nullable(),
-      tag: z.string().nullable(),
-    }),
-  ),
-});
-
-export type AcmeCustomer = z.infer<typeof customer>;
-export type AcmeInvoice = z.infer<typeof invoice>;
+import { customer, id, invoice, type AcmeCustomer, type AcmeInvoice } from './wire.js';
 
 /** Acme's endpoints. The gateway's `Upstream` adds timeouts, retries, rate limits and the breaker. */
 export class AcmeApi {

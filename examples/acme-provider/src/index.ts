@@ -1,12 +1,12 @@
-import { setting, type Provider } from 'invoice-gateway';
-import { z } from 'zod';
+import type { Provider } from 'invoice-gateway';
 import { AcmeApi } from './api.js';
-import { reads } from './reads.js';
-import { stateTable, writes } from './writes.js';
+import { customerReads } from './reads/customers.js';
+import { invoiceReads } from './reads/invoices.js';
+import { settings, type Settings } from './settings.js';
+import { stateTable } from './state-table.js';
+import { createWrites } from './writes/index.js';
 
-const settings = z.strictObject({ apiKey: setting.headerSecret, timeZone: setting.timeZone.default('UTC') });
-
-const acme: Provider<z.infer<typeof settings>> = {
+const acme: Provider<Settings> = {
   name: 'acme',
   title: 'Acme Books',
   typeDefs: `
@@ -34,9 +34,10 @@ const acme: Provider<z.infer<typeof settings>> = {
       timeZone: () => Promise.resolve(timeZone),
       check: async (context) =>
         `Acme Books answered, with ${(await api.customers(context)).length} customers`,
-      ...reads(api),
+      ...invoiceReads(api),
+      ...customerReads(api),
       stateTable,
-      writes: writes(api),
+      writes: createWrites(api),
     };
   },
 };
