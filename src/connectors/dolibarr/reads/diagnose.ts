@@ -3,23 +3,20 @@ import { toDecimal } from '../../../domain/decimal.js';
 import { BackendError } from '../../../domain/errors.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import type { Diagnosis } from '../../connector.js';
-import { isRow } from '../../rows.js';
 import type { Api } from '../api.js';
 import { loadBankAccounts, loadCompany, loadDictionary, loadStatus } from './setup.js';
-import { flagOf, isMidnight, textOf, type Company, type Row } from '../wire.js';
+import { isMidnight, textOf, type Company, type Row } from '../wire.js';
 import type { InvoiceRows } from './invoice-rows.js';
+import { hasRight, seesAllCustomers } from './rights.js';
 
 type Finding = [result: Diagnosis['result'], message: string];
 
 interface Evidence {
   api: Api;
-  invoices: InvoiceRows;
   context: CallContext;
   company: Company;
   /** The newest invoices. */
   sample: Row[];
-  /** The key's user, with `rights`. Undefined where the key may not read its own card. */
-  user: Row | undefined;
 }
 
 const SAMPLE_SIZE = 50;
@@ -43,12 +40,11 @@ const TESTS: Record<string, (evidence: Evidence) => Finding | Promise<Finding>> 
 export async function diagnose(api: Api, invoices: InvoiceRows, context: CallContext): Promise<Diagnosis[]> {
   const order = { column: 't.rowid', descending: true } as const;
   const properties = 'id,ref,date,date_lim_reglement,multicurrency_code,multicurrency_tx';
-  const [company, sample, user] = await Promise.all([
+  const [company, sample] = await Promise.all([
     loadCompany(api, context),
     invoices.select({ properties, order, limit: SAMPLE_SIZE }, context),
-    api.getIfOffered('/users/info', context, { includepermissions: 1 }),
   ]);
-  const evidence = { api, invoices, context, company, sample, user: isRow(user) ? user : undefined };
+  const evidence = { api, context, company, sample };
   return Promise.all(
     Object.entries(TESTS).map(async ([subject, test]): Promise<Diagnosis> => {
       try {
@@ -162,15 +158,9 @@ async function testDigits(
     : ['wrong', `Dolibarr keeps ${own} decimals, not ${digits}. Set it to ${own}.`];
 }
 
-/** Undefined where the key may not read its own rights. */
-function hasRight({ user }: Evidence, ...path: string[]): boolean | undefined {
-  if (!isRow(user?.rights)) return undefined;
-  return flagOf(path.reduce<unknown>((level, name) => (isRow(level) ? level[name] : undefined), user.rights));
-}
-
-async function testInvoices(evidence: Evidence): Promise<Finding> {
-  const seesAll = hasRight(evidence, 'societe', 'client', 'voir');
-  if (seesAll === false || (await evidence.invoices.isListBroken(evidence.context))) {
+async function testInvoices({ api, context }: Evidence): Promise<Finding> {
+  const seesAll = await seesAllCustomers(api, context);
+  if (seesAll === false) {
     return [
       'ok',
       'The key reads only the invoices of its own customers, so lists and reports hold those alone. To see all, extend its access to all third parties.',
@@ -211,11 +201,11 @@ async function testBanks(evidence: Evidence): Promise<Finding> {
   );
 }
 
-function testWriting(evidence: Evidence): Finding {
+async function testWriting({ api, context }: Evidence): Promise<Finding> {
   const rights = {
-    'create and change invoices': hasRight(evidence, 'facture', 'creer'),
-    'delete drafts': hasRight(evidence, 'facture', 'supprimer'),
-    'create customers': hasRight(evidence, 'societe', 'creer'),
+    'create and change invoices': await hasRight(api, 'facture.creer', context),
+    'delete drafts': await hasRight(api, 'facture.supprimer', context),
+    'create customers': await hasRight(api, 'societe.creer', context),
   };
   if (Object.values(rights).includes(undefined))
     return [
@@ -228,12 +218,11 @@ function testWriting(evidence: Evidence): Finding {
     : ['unavailable', `The key may not ${missing.join(', nor ')}.`];
 }
 
-async function testPdfs(evidence: Evidence): Promise<Finding> {
-  const { api, context } = evidence;
+async function testPdfs({ api, context }: Evidence): Promise<Finding> {
   const query = { modulepart: 'facture', original_file: 'check/check.pdf' };
   if ((await api.getIfOffered('/documents/download', context, query)) === null)
     return ['unavailable', "The key may not read invoices' documents."];
-  const builds = api.settings.rebuildPdf && hasRight(evidence, 'facture', 'creer');
+  const builds = api.settings.rebuildPdf && (await hasRight(api, 'facture.creer', context));
   if (builds === undefined)
     return ['ok', 'The key reads stored PDFs. If it may change invoices, it builds missing ones.'];
   return ['ok', `The key reads stored PDFs, and ${builds ? 'builds' : 'does not build'} missing ones.`];

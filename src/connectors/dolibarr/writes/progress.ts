@@ -3,6 +3,7 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { step } from '../../steps.js';
 import type { Steps } from '../../writes.js';
 import type { Api } from '../api.js';
+import { seesAllCustomers } from '../reads/rights.js';
 import { idOf } from '../wire.js';
 import { loadRow } from './records.js';
 
@@ -11,6 +12,11 @@ import { loadRow } from './records.js';
 const ATTEMPTS = 5;
 
 export async function findFreeCycle(api: Api, calls: CallContext): Promise<number> {
+  if ((await seesAllCustomers(api, calls)) === false) {
+    const message =
+      'The API key sees only its own customers, so it cannot tell which progress cycles are free. Start this one in Dolibarr.';
+    throw new Refusal('NOT_SUPPORTED', message, ['kind']);
+  }
   const [last] = await api.rows('/invoices', calls, {
     sqlfilters: '(t.situation_cycle_ref:>:0)',
     sortfield: 't.situation_cycle_ref',

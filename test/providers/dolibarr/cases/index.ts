@@ -33,9 +33,9 @@ const GROUPS = {
 };
 
 /** The cases that hold on the sandbox and on a real Dolibarr alike. Each makes its own customer and invoices. */
-export function describeCases(getSpec) {
+export function describeCases(getSpec, groups: object = GROUPS) {
   const world = {};
   beforeAll(async () => void Object.assign(world, await openDolibarr(await getSpec())));
   afterAll(() => world.close());
-  for (const [name, group] of Object.entries(GROUPS)) describe(name, () => group(world));
+  for (const [name, group] of Object.entries(groups)) describe(name, () => group(world));
 }

@@ -4,6 +4,7 @@ import { flat } from '../../../support/flat.js';
 import { startGateway } from '../../../support/harness.js';
 import { customerId, invoiceId, isWrite, line, noonOf, rawLine, refusal } from '../support.js';
 import { ageingOf } from './figures.js';
+import { indexing } from './indexing.js';
 
 /** What `invoice-gateway check` finds, by subject. */
 async function diagnose({ gateway }) {
@@ -194,6 +195,18 @@ export function describeSetups(open) {
       expect((await diagnose(world)).invoices).toContain('only the invoices of its own customers');
     });
 
+    test("that sees only its own customers starts no progress cycle, which could be another's", async ({
+      skip,
+    }) => {
+      const world = await open({ user: 'seller' }, skip);
+      const input = {
+        customer: customerId(await world.rest.createCustomer()),
+        kind: 'PROGRESS',
+        lines: [line('1')],
+      };
+      await world.refuses('invoiceCreate', input, 'NOT_SUPPORTED', 'kind');
+    });
+
     test('that only reads is told so by a write, and by the check', async ({ skip }) => {
       const world = await open({ user: 'reader' }, skip);
       const input = { customer: customerId(await world.admin.createCustomer()), lines: [line('1')] };
@@ -216,6 +229,8 @@ export function describeSetups(open) {
       await expect(gateway.allInvoices('id')).rejects.toThrow('rejected the configured credentials');
     });
   });
+
+  describe('an index', () => indexing(open));
 
   describe('settings', () => {
     test.for(['UTC', 'America/Los_Angeles', 'Asia/Tokyo'])(
