@@ -23,7 +23,7 @@ export function registerServe(program: Command): void {
 }
 
 function serve(file: string, address: Address): Promise<void> {
-  // Unheard, SIGHUP ends the process. One that comes during the start is acted on once the gateway listens.
+  // With no listener, SIGHUP ends the process. One that comes during the start is acted on once the gateway listens.
   let missed = false;
   let onHangUp = (): void => void (missed = true);
   process.on('SIGHUP', () => onHangUp());

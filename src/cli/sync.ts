@@ -58,7 +58,7 @@ export function registerSync(program: Command): void {
     );
 }
 
-/** Acts on none unless every one of the backends has an index. `act` says what it did. */
+/** Runs `act` on each backend and prints its result. Fails first if any of them has no index. */
 function forEachIndexed(
   file: string,
   ids: readonly string[],

@@ -17,7 +17,7 @@ export interface ServerDependencies {
   logger: Logger;
   metrics: Metrics;
   authenticate: Authenticate;
-  /** Tells that keys and backends may have changed. */
+  /** Signals a reload, which may have changed keys and backends. */
   reloads: EventEmitter<{ reload: [] }>;
 }
 

@@ -3,7 +3,7 @@ import { BackendError } from '../domain/errors.js';
 import type { Health } from './managed.js';
 import { withFallback } from './fallback.js';
 
-/** A request makes several calls at once. They wait this long for the trial, so the first after an outage is whole. */
+/** Other calls wait this long for the trial call, so that the first request after an outage succeeds in full. */
 const TRIAL_PATIENCE_MS = 500;
 
 /** Refuses calls while a backend is down, and lets one through after each cooldown to see whether it is back. */

@@ -25,7 +25,7 @@ export interface CallQueueOptions {
   maxConcurrency: number;
   /** For each priority and each caller, so that none can crowd out another. */
   maxQueue: number;
-  /** A read waits until its callers go. A write has no such end, so it has this one. */
+  /** How long a write may be queued. A read needs no limit here, as it has its caller's deadline. */
   writeWaitMs: number;
   createRateLimiter: ((wake: () => void) => RateLimiter) | undefined;
 }

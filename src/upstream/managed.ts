@@ -16,7 +16,7 @@ export interface UpstreamLimits {
   breakerCooldownMs?: number | undefined;
 }
 
-/** What replicas agree through. The store is one. Reads must go on while it rejects. */
+/** State that replicas share, which the store provides. Reads must go on while it rejects. */
 export interface Coordination {
   shared: boolean;
   replicated: boolean;
@@ -55,7 +55,7 @@ export interface UpstreamOptions {
 /** An upstream as the gateway holds it. */
 export interface ManagedUpstream extends Upstream {
   health(): Health;
-  /** Strikes the configured secrets and the tokens in use from a text. */
+  /** Removes the configured secrets and the tokens in use from a text. */
   redact(text: string): string;
   close(): Promise<void>;
 }

@@ -23,7 +23,7 @@ export interface TokenStore {
   unlock(owner: string): Promise<void>;
 }
 
-/** Name and key both come from the configured secrets: new credentials start afresh, and a copy of the store gives no token. */
+/** The entry's name and encryption key derive from the configured secrets, so new credentials get a new token, and a copy of the store reveals none. */
 export function createTokenStore(
   backendId: string,
   secrets: readonly string[],

@@ -5,7 +5,7 @@ import { BackendError } from '../domain/errors.js';
 import type { Token, TokenStore } from './token-store.js';
 import type { TokenFlow, UpstreamReply, UpstreamRequest } from './upstream.js';
 
-/** Short, and extended while its holder lives, so that a replica that dies renewing holds nobody up for long. */
+/** The renewal lease is short and is extended while held, so that a replica that crashes blocks the others briefly. */
 const LEASE_MS = 3000;
 const POLL_MS = 50;
 const SAVE_AGAIN_MS = 1000;
@@ -49,7 +49,7 @@ export function createTokens({ flow, tokenStore, send, timeoutMs, onToken, logge
     return current();
   }
 
-  // A refresh token may work only once, so one that the store missed is offered until it is taken.
+  // A refresh token may work only once, so a failed save is retried until it succeeds.
   async function save(token: Token): Promise<boolean> {
     clearTimeout(saveTimer);
     saveTimer = undefined;
@@ -74,7 +74,7 @@ export function createTokens({ flow, tokenStore, send, timeoutMs, onToken, logge
     const token = {
       accessToken: granted.accessToken,
       refreshToken: granted.refreshToken ?? held?.refreshToken,
-      // Later than its forerunner's, even if another replica's clock is ahead.
+      // Later than the previous token's, even if another replica's clock is ahead.
       obtainedAt: Math.max(askedAt, (held?.obtainedAt ?? 0) + 1),
       renewAt: askedAt + lifeMs - earlyMs,
     };

@@ -25,12 +25,15 @@ it('check says what to fix in each backend', async () => {
     good,
     key: { ...good, apiKey: 'wrong-secret' },
     path: { ...good, url: `${upstream.sandboxUrl}/x` },
+    yen: { ...good, currency: 'JPY' },
   };
   const { code, stdout, stderr } = await runCli(['check', '--config', configFile({ backends })]);
   expect(code).toBe(1);
   expect(stdout).toMatch(/ok +backends.good/);
   expect(stderr).toMatch(/FAILED +backends.key: .*credentials/);
   expect(stderr).toMatch(/FAILED +backends.path: .*"url"/);
+  expect(stderr).toMatch(/FAILED +backends.yen.currency: .*EUR/);
+  expect(stdout).toMatch(/ok +backends.good.invoices: /);
   expect(stderr).not.toContain('wrong-secret');
 });
 

@@ -44,7 +44,7 @@ export async function serializeResult(
   return { result: { ...result, data: { [large.placeholder]: null } }, large };
 }
 
-/** The message with the data in the placeholder's stead. Undefined where the message does not hold it. */
+/** Replaces the placeholder with the data. Undefined where the message has no placeholder. */
 export function fillPlaceholder(message: string, { placeholder, pieces }: LargeData): Buffer[] | undefined {
   const [head = '', tail] = message.split(`{"${placeholder}":null}`);
   return tail === undefined ? undefined : [Buffer.from(head), ...pieces.splice(0), Buffer.from(tail)];

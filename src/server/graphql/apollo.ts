@@ -44,7 +44,7 @@ export function toRequestError(thrown: unknown, { logger }: ServerContext, reque
 
 export async function startApollo(server: ServerContext): Promise<ApolloServer<ApolloContext>> {
   const { documents, services, logger } = server;
-  // Both of Apollo's caches are views of ours. It puts a prefix that ends in a colon before each id.
+  // Both of Apollo's caches are backed by the gateway's document cache. It puts a prefix that ends in a colon before each id.
   const readOnlyCache = <T>(read: (id: string) => T | undefined): Cache<T> => ({
     get: (key) => Promise.resolve(read(key.slice(key.indexOf(':') + 1))),
     set: () => Promise.resolve(),

@@ -98,7 +98,7 @@ function attach(
   }, PING_MS);
   /** In messages that are on their way, or wait behind a large one. */
   let unsentBytes = 0;
-  /** A client that does not read is not read either, so it cannot have answers pile up here. */
+  /** Stops reading from a client that does not read its answers, so that they cannot pile up. */
   async function write(bytes: number, send: () => Promise<unknown>): Promise<void> {
     if ((unsentBytes += bytes) > MAX_UNSENT_BYTES) socket.pause();
     await send();

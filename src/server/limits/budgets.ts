@@ -6,7 +6,7 @@ import type { Identity } from '../auth/authenticate.js';
 
 const MINUTE_MS = 60_000;
 
-/** Spending this share of a budget is worth a call to the store. Most callers never cause one. */
+/** Spending is synced with the store once it reaches this share of a budget, which most callers never do. */
 const REPORTED_SHARE = 0.01;
 
 /** An answer costs at least a point for this many bytes. */
@@ -39,7 +39,7 @@ export interface Budgets {
   refund(identity: Identity, cost: number): void;
 }
 
-/** Waits for a spent budget to refill, so that a subscriber hears of an event late and not never. */
+/** Waits for a spent budget to refill, so that a subscriber's event is delayed and not dropped. */
 export async function chargeOrWait(
   budgets: Budgets,
   identity: Identity,
@@ -60,7 +60,7 @@ export async function chargeOrWait(
 export function createBudgets(store: Pick<Coordination, 'shared' | 'rates'>): Budgets {
   const buckets = new LRUCache<string, Bucket>({ max: 50_000 });
 
-  /** Trades this replica's spending for that of all. No request waits for it, and none fails with the store. */
+  /** Reports this replica's spending to the store, and learns the total of all replicas. No request waits for it, and none fails with the store. */
   async function report(caller: string, bucket: Bucket, perMinute: number): Promise<void> {
     const msPerPoint = MINUTE_MS / perMinute;
     bucket.reporting = true;

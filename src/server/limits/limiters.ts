@@ -5,7 +5,7 @@ import { RequestQueue } from './request-queue.js';
 import { Scheduler } from './scheduler.js';
 import { UnsentBytes } from './unsent-bytes.js';
 
-/** All that keeps one caller from hurting another, in the order in which a request meets it. */
+/** The limits that isolate callers, in the order in which they apply to a request. */
 export interface Limiters {
   awaitEntry: AwaitEntry;
   budgets: Budgets;

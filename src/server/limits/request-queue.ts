@@ -30,7 +30,7 @@ interface Load {
 interface Account {
   caller: string;
   running: Load;
-  /** Without the patient ones. */
+  /** Does not count subscriptions' events, which are never refused. */
   queued: Load;
   waiters: Set<{ weight: number; start(): void }>;
 }
@@ -125,7 +125,7 @@ export class RequestQueue {
   }
 
   #advance(changed: Account): void {
-    // An account that is served goes to the back, where this loop meets it again.
+    // Round robin: a caller that is served moves to the end of the set, and this loop reaches it again.
     for (const account of this.#waiting) {
       const [first] = account.waiters;
       if (first && !this.#fits(account, first.weight)) continue;
