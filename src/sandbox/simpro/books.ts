@@ -27,6 +27,7 @@ export interface Customer extends Stamped {
   EIN: string;
   CompanyNumber: string;
   Address: Record<string, string>;
+  BillingAddress: Record<string, string>;
   notes: string;
   currency: Currency;
   exchangeRate: number;
@@ -43,6 +44,8 @@ export interface Item {
   discount: number;
   /** Where it is not the cost centre's. */
   taxCode: typeof GST | undefined;
+  /** Set for an item from the catalogue. Any other is a one-off. */
+  catalogId?: number;
 }
 
 export interface Center extends Named {
@@ -117,6 +120,7 @@ export interface CreditNote extends Stamped {
   OrderNo: string;
   Description: string;
   Notes: string;
+  PerItem: boolean;
   invoice: Invoice;
   claims: Claim[];
   total: Amounts;
@@ -128,6 +132,8 @@ export interface Habits {
   /** The tax code that wins over a cost centre's, as a customer's may. */
   customerTaxCode: typeof GST | undefined;
   jobsNeedDueDate: boolean;
+  /** Where a payment's `CheckNo` is cut off. */
+  checkNoLength: number;
 }
 
 /** Everything that the build holds. */

@@ -8,11 +8,13 @@ import { CURRENCIES, SITE, type Currency } from './setup.js';
 
 const BLANK_ADDRESS = { Address: '', City: '', State: '', PostalCode: '', Country: '' };
 
+const address = z.partialRecord(z.enum(Object.keys(BLANK_ADDRESS)), z.string());
 const contact = z
   .strictObject({
-    Email: z.email(),
+    Email: z.email().or(z.literal('')),
     Phone: z.string(),
-    Address: z.partialRecord(z.enum(Object.keys(BLANK_ADDRESS)), z.string()),
+    Address: address,
+    BillingAddress: address,
     Profile: z
       .strictObject({ Notes: z.string(), Currency: z.enum(Object.keys(CURRENCIES) as Currency[]) })
       .partial(),
@@ -28,7 +30,10 @@ const bodies = {
 };
 type CustomerBody = z.infer<(typeof bodies)[Customer['kind']]>;
 
-export function createCustomer(books: Books, { Profile, Address, ...fields }: CustomerBody): Customer {
+export function createCustomer(
+  books: Books,
+  { Profile, Address, BillingAddress, ...fields }: CustomerBody,
+): Customer {
   const { homeCurrency } = books.habits;
   const currency = Profile?.Currency ?? homeCurrency;
   const customer: Customer = {
@@ -43,6 +48,8 @@ export function createCustomer(books: Books, { Profile, Address, ...fields }: Cu
     CompanyNumber: '',
     ...fields,
     Address: { ...BLANK_ADDRESS, ...Address },
+    // Guess: a new customer's postal address is its street address, unless it has its own.
+    BillingAddress: { ...BLANK_ADDRESS, ...(BillingAddress ?? Address) },
     notes: Profile?.Notes ?? '',
     currency,
     exchangeRate: Number((CURRENCIES[currency].rate / CURRENCIES[homeCurrency].rate).toFixed(4)),
@@ -52,8 +59,7 @@ export function createCustomer(books: Books, { Profile, Address, ...fields }: Cu
 }
 
 const common = {
-  ...stored<Customer>('ID', 'Email', 'Phone', 'Address', 'DateCreated', 'DateModified'),
-  BillingAddress: (customer: Customer) => customer.Address,
+  ...stored<Customer>('ID', 'Email', 'Phone', 'Address', 'BillingAddress', 'DateCreated', 'DateModified'),
   CustomerType: () => 'Customer',
   Archived: () => false,
   Sites: () => [SITE],
@@ -102,6 +108,21 @@ export function customerRoutes(books: Books, list: List): Record<string, Handler
       const customer = createCustomer(books, readBody<CustomerBody>(request, bodies[kind]));
       return created(`/customers/${kind}/`, customer.ID, render(views[kind], customer));
     };
+  // Guess: an address is changed part by part.
+  const update =
+    (kind: Customer['kind']): Handler =>
+    (request) => {
+      const customer = books.customers.get(Number(request.params.customerID)) ?? notFound('Customer');
+      if (customer.kind !== kind) elsewhere(pathOf(customer));
+      const { Profile, Address, BillingAddress, ...fields } = readBody<Partial<CustomerBody>>(
+        request,
+        bodies[kind].partial(),
+      );
+      Object.assign(customer.Address, Address);
+      Object.assign(customer.BillingAddress, BillingAddress);
+      Object.assign(customer, fields, { notes: Profile?.Notes ?? customer.notes, DateModified: books.now() });
+      return NO_CONTENT;
+    };
   // Guess: a customer with jobs is kept.
   const remove: Handler = ({ params }) => {
     const customer = books.customers.get(Number(params.customerID)) ?? notFound('Customer');
@@ -117,6 +138,8 @@ export function customerRoutes(books: Books, list: List): Record<string, Handler
         views.companies,
         [...books.customers.values()].filter(({ kind }) => kind === 'companies'),
       ),
+    'PATCH /customers/companies/{customerID}': update('companies'),
+    'PATCH /customers/individuals/{customerID}': update('individuals'),
     'DELETE /customers/companies/{customerID}': remove,
     'DELETE /customers/individuals/{customerID}': remove,
     'GET /customers/': (request) => list(request, views.both, books.customers.values()),

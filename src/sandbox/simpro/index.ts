@@ -22,6 +22,7 @@ import * as setup from './setup.js';
  * - `forbidden`: comma-separated beginnings of paths, such as `/jobs/`, that get 403.
  * - `customerTaxCode`: the id of a tax code that an item gets unless it names its own.
  * - `jobsNeedDueDate`: a service job without a due date is refused.
+ * - `checkNoLength`: a payment's `CheckNo` is cut to this many characters, without a word.
  * - `us`: a build in the US, in USD. `unappliedUntilComplete` keeps a pending or failed payment out of balances.
  */
 export const createSimproSandbox: SandboxFactory = ({ invoices, quirks = {} }) => {
@@ -33,6 +34,7 @@ export const createSimproSandbox: SandboxFactory = ({ invoices, quirks = {} }) =
     homeCurrency: quirks.us ? 'USD' : 'AUD',
     customerTaxCode: byId(setup.TAX_CODES, quirks.customerTaxCode),
     jobsNeedDueDate: Boolean(quirks.jobsNeedDueDate),
+    checkNoLength: Number(quirks.checkNoLength ?? Infinity),
   });
   const rateLimit = Number(quirks.rateLimit ?? 10);
   const access = createAccess({ rateLimit, tokenSeconds: Number(quirks.tokenSeconds ?? 3600) });
@@ -138,6 +140,13 @@ function setupRoutes({ habits }: Books, list: List): Record<string, Handler> {
     'GET ': (request) => detail(request, plainView(company), company),
     'GET /sites/{siteID}': (request) =>
       detail(request, plainView(site), byId([site], request.params.siteID) ?? notFound('Site')),
+    'GET /catalogs/': table(setup.CATALOG, ['ID', 'PartNo', 'Name', 'TradePriceEx']),
+    'GET /catalogs/{catalogID}': (request) =>
+      detail(
+        request,
+        plainView(setup.CATALOG[0]),
+        byId(setup.CATALOG, request.params.catalogID) ?? notFound('Catalog'),
+      ),
     'GET /setup/defaults/': () => ({ status: 200, body: setup.DEFAULTS }),
     'GET /setup/accounts/costCenters/': table(setup.ACCOUNTS),
     // Guess: archived codes are listed with the rest. This list has no column that tells them apart.

@@ -22,7 +22,14 @@ import {
   updateInvoice,
 } from './invoicing.js';
 import { detail, plainView, render, type List } from './search.js';
-import { createCreditNote, createPayment, creditNoteBody, deletePayment, paymentBody } from './settling.js';
+import {
+  createCreditNote,
+  createPayment,
+  creditNoteBody,
+  deleteCreditNote,
+  deletePayment,
+  paymentBody,
+} from './settling.js';
 import { CUSTOM_FIELDS } from './setup.js';
 
 /** Invoices, retainage claims, payments and credit notes, by their paths below the company. */
@@ -120,6 +127,18 @@ export function invoiceRoutes(books: Books, list: List): Record<string, Handler>
       );
     },
     'GET /creditNotes/{creditNoteID}': (request) => detail(request, creditNoteView, creditNote(request)),
+    'PATCH /creditNotes/{creditNoteID}': (request) => {
+      const changes = readBody(
+        request,
+        creditNoteBody.pick({ Stage: true, OrderNo: true, Description: true, Notes: true }),
+      );
+      Object.assign(creditNote(request), changes, { DateModified: books.now() });
+      return NO_CONTENT;
+    },
+    'DELETE /creditNotes/{creditNoteID}': (request) => {
+      deleteCreditNote(books, creditNote(request));
+      return NO_CONTENT;
+    },
     'GET /invoices/{invoiceID}/creditNotes/': (request) =>
       list(request, creditNoteView, anyInvoice(request).creditNotes),
     'POST /invoices/{invoiceID}/creditNotes/': (request) =>

@@ -17,6 +17,7 @@ import {
   type CreditNote,
   type Customer,
   type Invoice,
+  type Item,
   type Job,
   type Named,
   type Payment,
@@ -54,6 +55,10 @@ function jobRef(job: Job): object {
   return { ID: job.ID, Description: job.Description, Total: taxed(jobTotal(job)) };
 }
 
+function itemRef({ ID, PartNo, Name, catalogId }: Item): object {
+  return { ID: catalogId ?? ID, PartNo, Name, Type: catalogId ? 'Catalog' : 'OneOff' };
+}
+
 function status(invoice: Invoice): Named {
   if (invoice.status && !invoice.AutoAdjustStatus) return invoice.status;
   if (invoice.Stage === 'Pending') return STATUSES.pending;
@@ -88,7 +93,7 @@ export function costCenters({ claims, PerItem, template }: Invoice): Named[] {
     Claim: { ExTax, IncTax, Percent: percentOf({ ExTax, IncTax }, centerTotal(center)) },
     Items: center.items.map((item) => ({
       ID: item.ID,
-      Item: { ID: item.ID, PartNo: item.PartNo, Name: item.Name, Type: 'OneOff' },
+      Item: itemRef(item),
       Quantity: {
         Total: item.quantity,
         Remaining: remainingQuantity(center, item),
@@ -262,6 +267,7 @@ export const creditNoteView: View<CreditNote> = {
       'Type',
       'DateIssued',
       'Stage',
+      'PerItem',
       'OrderNo',
       'Description',
       'Notes',
@@ -275,15 +281,22 @@ export const creditNoteView: View<CreditNote> = {
     }),
     InvoiceNo: (note) => note.invoice.ID,
     Jobs: (note) => note.invoice.jobs.map((job) => ({ ID: job.ID, Site: SITE, Total: taxed(jobTotal(job)) })),
-    CostCenters: ({ claims }) =>
-      claims.map(({ center, ExTax, IncTax }) => ({
+    CostCenters: ({ claims, PerItem }) =>
+      claims.map(({ center, quantities, ExTax, IncTax }) => ({
         ID: center.ID,
         Name: center.Name,
         JobID: center.job.ID,
         CostCenter: center.account,
         Total: centerTotal(center),
         Claim: { ExTax, IncTax },
-        Items: [],
+        Items: center.items
+          .filter((item) => PerItem && quantities.has(item.ID))
+          .map((item) => ({
+            ID: item.ID,
+            Item: itemRef(item),
+            Quantity: { Total: item.quantity, Claimed: quantities.get(item.ID) },
+            Total: itemTotal(center, item, quantities.get(item.ID)),
+          })),
       })),
     Total: (note) => ({ ...taxed(note.total), ReverseChargeTax: 0 }),
   },

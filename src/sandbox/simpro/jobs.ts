@@ -17,7 +17,7 @@ import {
 import { byId, created, NO_CONTENT, notFound, readBody, refuse } from './http.js';
 import { customerRef, jobTotal, percentOf, stored, taxed } from './invoice-views.js';
 import { detail, render, type List, type View } from './search.js';
-import { ACCOUNTS, SITE, TAX_CODES, TAX_FREE } from './setup.js';
+import { ACCOUNTS, CATALOG, SITE, TAX_CODES, TAX_FREE } from './setup.js';
 
 const text = z.string().optional();
 const jobBody = z.strictObject({
@@ -44,6 +44,10 @@ const oneOffBody = z.strictObject({
   SellPriceExDiscount: z.number().optional(),
   Total: z.strictObject({ Qty: z.number() }),
 });
+
+const catalogItemBody = oneOffBody
+  .omit({ Type: true, PartNo: true, Description: true })
+  .extend({ Catalog: z.int() });
 
 /** Guess: any customer may have a job at any site. */
 export function createJob(
@@ -113,6 +117,18 @@ export function addItem(books: Books, center: Center, body: z.infer<typeof oneOf
   return item;
 }
 
+function addCatalogItem(
+  books: Books,
+  center: Center,
+  { Catalog, ...body }: z.infer<typeof catalogItemBody>,
+): Item {
+  const { PartNo, Name, SellPrice, SalesTaxCode } =
+    byId(CATALOG, Catalog) ?? refuse('/Catalog', 'Invalid catalog item.');
+  const defaults = { SellPriceExDiscount: SellPrice, SalesTaxCode: SalesTaxCode?.ID };
+  const item = addItem(books, center, { Type: 'Material', PartNo, Description: Name, ...defaults, ...body });
+  return Object.assign(item, { catalogId: Catalog });
+}
+
 const jobView: View<Job> = {
   listed: ['ID', 'Description', 'Total'],
   columns: {
@@ -157,13 +173,24 @@ function oneOffView(center: Center): View<Item> {
   };
 }
 
+function catalogItemView(center: Center): View<Item> {
+  const { ID, Discount, SellPrice, Total } = oneOffView(center).columns;
+  const Catalog = ({ catalogId, PartNo, Name }: Item): object => ({ ID: catalogId, PartNo, Name });
+  const columns = { ID, Catalog, Discount, SellPrice, Total } as View<Item>['columns'];
+  return { listed: Object.keys(columns), columns };
+}
+
+const oneOffs = ({ items }: Center): Item[] => items.filter(({ catalogId }) => !catalogId);
+const catalogItems = ({ items }: Center): Item[] => items.filter(({ catalogId }) => catalogId);
+
 /** The vendor's reference lacks `display=all`. This is the shape that other clients read. */
 function sectionsInFull(job: Job): object[] {
   const inFull = (center: Center): object => {
-    const OneOffs = center.items.map((item) => render(oneOffView(center), item));
+    const OneOffs = oneOffs(center).map((item) => render(oneOffView(center), item));
+    const Catalogs = catalogItems(center).map((item) => render(catalogItemView(center), item));
     return {
       ...render(centerView, center),
-      Items: { Labors: [], Catalogs: [], Prebuilds: [], ServiceFees: [], OneOffs },
+      Items: { Labors: [], Catalogs, Prebuilds: [], ServiceFees: [], OneOffs },
     };
   };
   return job.sections.map((section) => ({
@@ -218,7 +245,15 @@ export function jobRoutes(books: Books, list: List): Record<string, Handler> {
         addCenter(books, job(request), section(request), readBody(request, centerBody)),
       ),
     'GET /jobs/{jobID}/sections/{sectionID}/costCenters/{costCenterID}/oneOffs/': (request) =>
-      list(request, oneOffView(center(request)), center(request).items),
+      list(request, oneOffView(center(request)), oneOffs(center(request))),
+    'GET /jobs/{jobID}/sections/{sectionID}/costCenters/{costCenterID}/catalogs/': (request) =>
+      list(request, catalogItemView(center(request)), catalogItems(center(request))),
+    'POST /jobs/{jobID}/sections/{sectionID}/costCenters/{costCenterID}/catalogs/': (request) =>
+      made(
+        request,
+        catalogItemView(center(request)),
+        addCatalogItem(books, center(request), readBody(request, catalogItemBody)),
+      ),
     'POST /jobs/{jobID}/sections/{sectionID}/costCenters/{costCenterID}/oneOffs/': (request) =>
       made(
         request,

@@ -46,7 +46,7 @@ function assertRaised(invoice: Invoice, path: string): void {
 
 /** Guesses: an overpayment is taken, a negative amount is not, and the invoice's `DateModified` stays. */
 export function createPayment(books: Books, body: z.infer<typeof paymentBody>): Payment {
-  const { PaymentMethod, ...fields } = body.Payment;
+  const { PaymentMethod, CheckNo = '', ...fields } = body.Payment;
   const method =
     byId(PAYMENT_METHODS, PaymentMethod) ?? refuse('/Payment/PaymentMethod', 'Invalid payment method.');
   const shares = body.Invoices.map(({ Invoice, Amount }) => {
@@ -58,7 +58,12 @@ export function createPayment(books: Books, body: z.infer<typeof paymentBody>): 
   const payment: Payment = {
     ...books.stamp('payment'),
     method,
-    Payment: { FinanceCharge: 0, CheckNo: '', Details: '', ...fields },
+    Payment: {
+      FinanceCharge: 0,
+      CheckNo: CheckNo.slice(0, books.habits.checkNoLength),
+      Details: '',
+      ...fields,
+    },
     Status: '',
     isApplied: true,
     Notes: body.Notes ?? '',
@@ -77,7 +82,8 @@ export function deletePayment(books: Books, payment: Payment): void {
 
 /**
  * Guesses: a void is for the full amount, but its `CostCenters` must have the form that the invoice was billed in.
- * The invoice's `DateModified` stays.
+ * A credit on a consolidated tax invoice takes a cost centre whole, whatever `Claim` says. Nothing stops credits from
+ * adding up to more than the invoice. The invoice's `DateModified` stays.
  */
 export function createCreditNote(
   books: Books,
@@ -99,8 +105,10 @@ export function createCreditNote(
         byId(claim.center.items, id) ?? refuse('/CostCenters', `Item ${id} is not on this invoice.`);
       return itemTotal(claim.center, item, Quantity);
     });
-    if (credited) return { ...claim, ...sum(credited) };
-    return Claim ? { ...claim, ...complete(claim.center, Claim) } : claim;
+    const quantities = new Map(Items?.map(({ ID: id, Quantity }) => [id, Quantity]));
+    if (credited) return { ...claim, quantities, ...sum(credited) };
+    const isConsolidated = invoice.Type === 'TaxInvoice' && !invoice.PerItem;
+    return Claim && !isConsolidated ? { ...claim, ...complete(claim.center, Claim) } : claim;
   });
   const note: CreditNote = {
     ...books.stamp('creditNote'),
@@ -108,6 +116,7 @@ export function createCreditNote(
     OrderNo: '',
     Description: '',
     Notes: '',
+    PerItem: PerItem ?? false,
     ...fields,
     invoice,
     claims: voids ? invoice.claims : asked,
@@ -116,4 +125,9 @@ export function createCreditNote(
   books.creditNotes.set(note.ID, note);
   invoice.creditNotes.push(note);
   return note;
+}
+
+export function deleteCreditNote(books: Books, note: CreditNote): void {
+  books.creditNotes.delete(note.ID);
+  note.invoice.creditNotes = note.invoice.creditNotes.filter((other) => other !== note);
 }

@@ -36,6 +36,35 @@ export const TAX_CODES = [
 ];
 export const ARCHIVED_TAX_CODES = [5, 6];
 
+const catalogItem = (ID: number, PartNo: string, Name: string, SellPrice: number): CatalogItem => ({
+  ID,
+  PartNo,
+  Name,
+  TradePriceEx: Math.round(SellPrice * 60) / 100,
+  SellPrice,
+  SalesTaxCode: GST,
+  Archived: false,
+});
+
+export interface CatalogItem {
+  ID: number;
+  PartNo: string;
+  Name: string;
+  TradePriceEx: number;
+  SellPrice: number;
+  /** Null where the default applies. */
+  SalesTaxCode: typeof GST | null;
+  Archived: boolean;
+}
+
+export const CATALOG: CatalogItem[] = [
+  catalogItem(1, 'RCD-40', 'Safety switch, 40 A', 68.45),
+  catalogItem(2, 'LED-12', 'LED panel, 1200 mm', 89.9),
+  { ...catalogItem(3, 'CERT-1', 'Certificate of compliance', 35), SalesTaxCode: TAX_FREE },
+  { ...catalogItem(4, 'CAT6-B', 'Cat 6 cable, box', 179.33), SalesTaxCode: null },
+  { ...catalogItem(5, 'FUSE-8', 'Ceramic fuse, 8 A', 2.1), Archived: true },
+];
+
 export const LEDGER_ACCOUNTS = [
   { ID: 1, Name: 'Undeposited funds', Number: '1-1100', Type: 'Asset', Archived: false },
   { ID: 2, Name: 'Business account', Number: '1-1106', Type: 'Asset', Archived: false },
@@ -61,8 +90,9 @@ export const BANK_TRANSFER = {
 };
 export const PAYMENT_METHODS = [
   BANK_TRANSFER,
-  { ID: 2, Name: 'Card', AccountNo: '1-1108', Type: 'Bank', FinanceCharge: 1.5 },
+  { ID: 2, Name: 'Card', AccountNo: '1-1108', Type: 'Card', FinanceCharge: 1.5 },
   { ID: 3, Name: 'Cheque', AccountNo: '', Type: 'Bank', FinanceCharge: 0 },
+  { ID: 4, Name: 'Cash', AccountNo: '1-1100', Type: 'Other', FinanceCharge: 0 },
 ];
 
 export const DEFAULT_TERM = {
