@@ -82,10 +82,16 @@ interface Substitutes {
   'InvoiceWriteOffInput.reason': 'inOperation';
 }
 
+interface RefusedInput {
+  /** Why, and what to do instead. */
+  refused: string;
+  /** True where the connector's `plan` does the refusing, so that it can let through the value that the backend would set anyway. */
+  checkedInPlan?: boolean;
+}
+
 /** How a connector treats the neutral inputs. It both refuses them and fills `Backend.unsupportedInputs`. */
 export type InputSupport = {
-  [Path in InputPath]?:
-    true | { refused: string } | (Path extends keyof Substitutes ? Substitutes[Path] : never);
+  [Path in InputPath]?: true | RefusedInput | (Path extends keyof Substitutes ? Substitutes[Path] : never);
 };
 
 export const INPUT_PATHS = [

@@ -20,7 +20,8 @@ export function refuseUnsupportedInputs(backend: Backend, mutation: string, inpu
 function visit(backend: Backend, type: string, input: object, at: FieldPath): void {
   for (const [name, value] of Object.entries(input) as [string, unknown][]) {
     const path = `${type}.${name}`;
-    if (asksNothing(name, value)) continue;
+    const support = backend.connector.inputs?.[path as InputPath];
+    if (asksNothing(name, value) || (typeof support === 'object' && support.checkedInPlan)) continue;
     const reason = PATHS.has(path) ? whyInputUnsupported(backend, path as InputPath) : undefined;
     if (reason !== undefined) throw new Refusal('NOT_SUPPORTED', reason, [...at, name]);
     const inner = NESTED_TYPES[path];

@@ -14,9 +14,10 @@ import { listReads } from './reads/list.js';
 import { isPaid, readPayUrl, readReceipt, findReceiptByNumber } from './reads/receipts.js';
 import { readList } from './reads/rows.js';
 import { exampleSettings, settings as settingsSchema, type Settings } from './settings.js';
-import { stateTable } from './state-table.js';
+import { inputs, stateTable } from './state-table.js';
 import { snapshot } from './writes/drafts.js';
 import { createWrites } from './writes/index.js';
+import { requireCurrency } from './writes/invoice.js';
 
 export const dollr: Provider<Settings> = {
   name: 'dollr',
@@ -35,6 +36,8 @@ function createConnector(settings: Settings, host: Host): Connector {
   const { timeZone } = settings;
   return {
     stateTable,
+    inputs,
+    defaultCurrency: () => Promise.resolve().then(() => requireCurrency(settings.currency)),
     isKey: (_type, key) => NUMERIC_ID.test(key),
     timeZone: () => Promise.resolve(timeZone),
     async check(context) {

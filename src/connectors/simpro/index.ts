@@ -3,6 +3,7 @@ import { unwrap } from '../batch.js';
 import type { Provider } from '../connector.js';
 import { readSchemaFile } from '../schema-file.js';
 import { idOfKey, SimproApi } from './api.js';
+import { createCatalog } from './reads/catalog.js';
 import { getCustomers, listCustomers, loadCustomerNumbers } from './reads/customers.js';
 import { detailFields } from './reads/detail-fields.js';
 import { diagnose } from './reads/diagnose.js';
@@ -13,7 +14,7 @@ import { loadMovements, partLoaders } from './reads/parts.js';
 import { setupFields, loadTimeZone } from './reads/setup.js';
 import { readWebhook } from './reads/webhook.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
-import { stateTable } from './state-table.js';
+import { createStateTable, inputs } from './state-table.js';
 import { snapshot } from './writes/expectations.js';
 import { createWrites } from './writes/index.js';
 
@@ -27,7 +28,9 @@ export const simpro: Provider<Settings> = {
   createConnector(given, host) {
     const api = new SimproApi(given, host);
     return {
-      stateTable,
+      stateTable: createStateTable(given),
+      inputs,
+      catalog: createCatalog(api),
       writes: createWrites(api),
       snapshot,
       isKey: (_type, key) => api.isKey(key),

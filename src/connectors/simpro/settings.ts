@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { headerSecret, secret, text, timeZone, wholeNumber } from '../settings.js';
+import { flag, headerSecret, secret, text, timeZone, wholeNumber } from '../settings.js';
 
 export const settings = z
   .strictObject({
@@ -13,6 +13,7 @@ export const settings = z
     costCenterId: wholeNumber(1).optional(),
     paymentMethodId: wholeNumber(1).optional(),
     depositAccount: text.optional(),
+    allowPaymentDeletion: flag.optional(),
     webhookSecret: secret.optional(),
   })
   .superRefine((given, context) => {
@@ -45,5 +46,6 @@ clientSecret: \${SIMPRO_CLIENT_SECRET}
 # siteId: 1 # with costCenterId, where the job for plain invoice lines goes
 # costCenterId: 1
 # paymentMethodId: 1 # for paymentRecord, unless the mutation says
+# allowPaymentDeletion: true # lets paymentReverse delete a payment, which Simpro advises against
 # webhookSecret: the secret of your subscription in Simpro
 `;

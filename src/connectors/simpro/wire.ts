@@ -143,6 +143,7 @@ export const paymentTargets = z.object({ Invoices: z.array(z.object({ Invoice: i
 export const payment = z.object({
   ID: id,
   Payment: z.object({ PaymentMethod: maybe(named), Status: text, Date: day, CheckNo: text, Details: text }),
+  Notes: text,
   Invoices: z.array(
     z.object({ Invoice: identified.extend({ Customer: maybe(identified) }), Amount: decimal }),
   ),
@@ -203,6 +204,13 @@ export const site = named.extend({ Archived: flag });
 export const ledgerAccount = named.extend({ Number: text, Archived: flag });
 export const subscription = identified.extend({ Secret: text, Status: text });
 export const paymentMethod = z.object({ AccountNo: text });
+export const listedPaymentMethod = named.extend({ Type: text });
+export const catalogItem = named.extend({
+  PartNo: text,
+  SellPrice: maybe(decimal),
+  SalesTaxCode: maybe(identified.extend({ Rate: decimal })),
+  Archived: flag,
+});
 export const paymentTerm = z.object({ PaymentTermID: id, PaymentTermName: text });
 export const defaults = z.object({
   Financial: maybe(z.object({ Accounts: z.object({ DepositAccount: text }) })),
@@ -219,6 +227,9 @@ export type WireAmounts = z.infer<typeof amounts>;
 export type WireCompany = z.infer<typeof company>;
 export type WireParty = z.infer<typeof party>;
 export type WirePayment = z.infer<typeof payment>;
+export type WirePaymentMethod = z.infer<typeof listedPaymentMethod>;
+export type WireCatalogItem = z.infer<typeof catalogItem>;
+export type WireCustomer = z.infer<typeof customer>;
 export type WireCreditNote = z.infer<typeof creditNote>;
 
 /** The error names the record and the field, and never a value. */

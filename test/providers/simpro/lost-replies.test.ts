@@ -40,6 +40,8 @@ const CASES = [
     { payments: 1 },
     1,
   ],
+  ['creditNoteCreate', { invoice: invoiceId(SEEDED.partPaid), amount: '11' }, { creditNotes: 1 }, 2],
+  ['customerUpdate', { id: customerId(1), name: 'Alder Ltd', address: { city: 'Cairns' } }, {}, 1],
   ['customerCreate', { backend: 'simpro', name: 'Alder Bakery' }, { customers: 1 }, 1],
 ].map(([mutation, input, added, writes, prepare]) => ({ mutation, input, added, writes, prepare }));
 

@@ -1,14 +1,23 @@
 import { BackendError, Refusal } from '../../../domain/errors.js';
 import type { DollrCustomerInput } from '../../../generated/schema.js';
+import type { CallContext } from '../../../upstream/call-context.js';
 import { invalid } from '../../inputs.js';
 import type { Sifted } from '../../rows.js';
-import type { CustomerRequest, Write } from '../../writes.js';
+import { step } from '../../steps.js';
+import type { CustomerRequest, CustomerUpdateRequest, Steps, Write } from '../../writes.js';
 import type { Api, Fields } from '../api.js';
 import { listCounterparties, listParties } from '../reads/customers.js';
 import * as wire from '../wire.js';
 
+interface Party {
+  fullname: string;
+  phone: string;
+  email: string | undefined;
+  country_code: string | undefined;
+}
+
 interface Plan {
-  party: { fullname: string; phone: string; email: string | undefined; country_code: string | undefined };
+  party: Party;
   relationship: string;
 }
 
@@ -23,32 +32,18 @@ const FIELDS: Fields = {
 /** Makes the party, which is the contact, and then the counterparty that invoices name. */
 export function customerCreate(api: Api): Write<CustomerRequest<DollrCustomerInput>, Plan> {
   return {
-    plan: ({ name, email, phone, options }) => ({
+    plan: ({ name, email, phone, address, options }) => ({
       party: {
         fullname: name.trim(),
         phone: toPhone(phone),
         email,
-        country_code: toCountryCode(options?.countryCode),
+        country_code: toCountryCode(options?.countryCode, address?.countryCode),
       },
       relationship: options?.relationshipType ?? 'CUSTOMER',
     }),
 
     async run({ party, relationship }, steps) {
-      // A party has no field for a marker, so it is told from its namesakes by the ids that were there before.
-      const isNamesake = ({ fullname, phone }: wire.WireParty): boolean =>
-        fullname === party.fullname && phone === party.phone;
-      const before = await steps.remember('namesakes', async () =>
-        (await listParties(api, steps.calls)).records.filter(isNamesake).map(({ id }) => id),
-      );
-      const partyId = await steps.once('create party', {
-        send: () => api.create('/v1/parties/create', party, steps.calls, FIELDS),
-        find: async () =>
-          findIn(
-            await listParties(api, steps.calls),
-            'party',
-            (row) => isNamesake(row) && !before.includes(row.id),
-          ),
-      });
+      const partyId = await createParty(api, party, steps);
       steps.leftBehind(
         `Dollr holds party ${partyId} with no counterparty. It is a contact only, and cannot be invoiced.`,
       );
@@ -65,11 +60,7 @@ export function customerCreate(api: Api): Write<CustomerRequest<DollrCustomerInp
       steps.leftBehind(`Dollr holds the customer as counterparty ${customerKey}.`);
       // The core compares the name, e-mail address and phone number.
       const wrong = await steps.remember('own fields', async () => {
-        const held = await api.get(
-          wire.counterparty,
-          { path: `/v1/counterparties/retrieve/${customerKey}` },
-          steps.calls,
-        );
+        const held = await readCounterparty(api, customerKey, steps.calls);
         const country = held.party?.country_code ?? undefined;
         if ((party.country_code ?? country) !== country) return `the country is ${country ?? 'empty'}`;
         return held.relationship_type === relationship
@@ -84,6 +75,87 @@ export function customerCreate(api: Api): Write<CustomerRequest<DollrCustomerInp
 
     expect: () => ({}),
   };
+}
+
+/** No call changes a party, so this makes a new one and points the counterparty at it. The old party stays. */
+export function customerUpdate(
+  api: Api,
+): Write<CustomerUpdateRequest, { key: string; party: Party | null; oldPartyId: string | undefined }> {
+  return {
+    async plan({ customer, name, email, phone, address }, { calls }) {
+      const { key } = customer;
+      const held = (await readCounterparty(api, key, calls)).party;
+      const pick = (asked: string | null | undefined, now: string | null | undefined): string | undefined =>
+        (asked === undefined ? now : asked) ?? undefined;
+      const party = {
+        fullname: name ?? customer.name,
+        phone: phone === undefined && held?.phone ? held.phone : toPhone(phone ?? undefined),
+        email: pick(email, held?.email),
+        country_code: pick(address?.countryCode, held?.country_code),
+      };
+      const isSame = Object.entries(party).every(
+        ([field, value]) => (held?.[field as keyof Party] ?? undefined) === value,
+      );
+      return { key, party: isSame ? null : party, oldPartyId: held?.id };
+    },
+    async run({ key, party }, steps) {
+      if (!party) return undefined;
+      const partyId = await createParty(api, party, steps);
+      steps.leftBehind(`Dollr holds the new details as party ${partyId}, which no customer uses.`);
+      await linkParty(api, steps, 'link party', { key, partyId });
+      steps.leftBehind(null);
+      return undefined;
+    },
+    expect: () => ({}),
+    async undo({ key, oldPartyId }, steps) {
+      if (oldPartyId === undefined) return false;
+      await linkParty(api, steps, 'link old party', { key, partyId: oldPartyId });
+      return steps.remember(
+        'after undoing',
+        async () => (await readCounterparty(api, key, steps.calls)).party?.id === oldPartyId,
+      );
+    },
+  };
+}
+
+async function createParty(api: Api, party: Party, steps: Steps): Promise<string> {
+  // A party has no field for a marker, so it is told from its namesakes by the ids that were there before.
+  const isNamesake = ({ fullname, phone }: wire.WireParty): boolean =>
+    fullname === party.fullname && phone === party.phone;
+  const before = await steps.remember('namesakes', async () =>
+    (await listParties(api, steps.calls)).records.filter(isNamesake).map(({ id }) => id),
+  );
+  return steps.once('create party', {
+    send: () => api.create('/v1/parties/create', party, steps.calls, FIELDS),
+    find: async () =>
+      findIn(
+        await listParties(api, steps.calls),
+        'party',
+        (row) => isNamesake(row) && !before.includes(row.id),
+      ),
+  });
+}
+
+/** The relationship is sent too, so that nothing depends on what Dollr does with a missing field. */
+async function linkParty(
+  api: Api,
+  steps: Steps,
+  name: string,
+  { key, partyId }: { key: string; partyId: string },
+): Promise<void> {
+  const read = (): Promise<wire.WireCounterparty> => readCounterparty(api, key, steps.calls);
+  const relationship = await steps.remember('relationship', async () => (await read()).relationship_type);
+  const json = { relationship_type: relationship ?? undefined, party_id: Number(partyId) };
+  await step(
+    steps,
+    name,
+    () => api.change({ method: 'PUT', path: `/v1/counterparties/update/${key}`, json }, steps.calls),
+    async () => (await read()).party?.id === partyId,
+  );
+}
+
+function readCounterparty(api: Api, key: string, context: CallContext): Promise<wire.WireCounterparty> {
+  return api.get(wire.counterparty, { path: `/v1/counterparties/retrieve/${key}` }, context);
 }
 
 /** Undefined only where a list of readable rows lacks the record. An empty list has no count to confirm it. */
@@ -111,8 +183,10 @@ function toPhone(phone: string | undefined): string {
   );
 }
 
-function toCountryCode(code: string | null | undefined): string | undefined {
-  if (code === null || code === undefined) return undefined;
+function toCountryCode(code: string | null | undefined, neutral: string | undefined): string | undefined {
+  if (code === null || code === undefined) return neutral;
+  if (neutral !== undefined && neutral !== code.toUpperCase())
+    throw invalid("This differs from the address's country. Give one of the two.", ['dollr', 'countryCode']);
   if (/^[a-z]{2}$/i.test(code)) return code.toUpperCase();
   throw invalid('A country code has two letters, such as RW.', ['dollr', 'countryCode']);
 }

@@ -1,7 +1,7 @@
 import type { Writes } from '../../writes.js';
 import type { Api } from '../api.js';
 import type { Settings } from '../settings.js';
-import { customerCreate } from './customer.js';
+import { customerCreate, customerUpdate } from './customer.js';
 import { invoiceCreate, invoiceIssue, invoiceUpdate, invoiceVoid } from './invoice.js';
 import { lineAdd, lineRemove, lineUpdate } from './lines.js';
 
@@ -15,5 +15,6 @@ export function createWrites(api: Api, settings: Settings): Writes {
     invoiceLineUpdate: lineUpdate(api),
     invoiceLineRemove: lineRemove(api),
     customerCreate: customerCreate(api),
+    customerUpdate: customerUpdate(api),
   };
 }

@@ -12,6 +12,7 @@ import type { Api, Fields } from '../api.js';
 import type { Details } from '../mappers/details.js';
 import { readList } from '../reads/rows.js';
 import type { Settings } from '../settings.js';
+import { inputs } from '../state-table.js';
 import type { WireInvoice } from '../wire.js';
 import { confirmRestored, readHeld, saveDraft, toComparableInstant, type SavedDraft } from './drafts.js';
 import { addItem, expectTotal, planItem, priceItem, type ItemPlan } from './lines.js';
@@ -42,10 +43,8 @@ export function invoiceCreate(
   settings: Settings,
 ): Write<CreateRequest<DollrInvoiceCreateInput>, CreatePlan> {
   return {
-    async plan({ customer, currency = settings.currency, issuedOn, dueOn, note, lines, options }, context) {
-      if (currency === undefined) {
-        throw invalid('Name a currency: this backend has no `currency` setting.', ['currency']);
-      }
+    async plan({ customer, currency: named, issuedOn, dueOn, note, lines, options }, context) {
+      const currency = requireCurrency(named ?? settings.currency);
       if (issuedOn !== undefined) keepIssueDay(issuedOn, await context.today());
       return {
         counterpartyId: Number(customer.key),
@@ -115,6 +114,11 @@ export function invoiceCreate(
       return true;
     },
   };
+}
+
+export function requireCurrency(currency: string | undefined): string {
+  if (currency !== undefined) return currency;
+  throw invalid('Name a currency: this backend has no `currency` setting.', ['currency']);
 }
 
 /** Looks in every status and currency: the draft may have been cancelled since. */
@@ -256,11 +260,7 @@ function changed(
 
 function keepIssueDay(asked: Day, day: Day | null): void {
   if (asked === day) return;
-  throw new Refusal(
-    'NOT_SUPPORTED',
-    'Dollr dates an invoice on the day that it is made, and takes no other date.',
-    ['issuedOn'],
-  );
+  throw new Refusal('NOT_SUPPORTED', inputs['InvoiceCreateInput.issuedOn'].refused, ['issuedOn']);
 }
 
 /** Dollr's due date is an instant. The whole of the day is time to pay. */

@@ -7,7 +7,7 @@ import {
   subtract,
   type Decimal,
 } from '../../../domain/decimal.js';
-import { Refusal, type FieldPath } from '../../../domain/errors.js';
+import type { FieldPath, Refusal } from '../../../domain/errors.js';
 import type { Invoice } from '../../../domain/invoice.js';
 import { minorDigits } from '../../../domain/money.js';
 import { exactNumber } from '../../../upstream/upstream.js';
@@ -44,7 +44,7 @@ interface NewItem {
 
 /** Refuses what Dollr would reject, or might round. */
 export function planItem(
-  { description, quantity, unitPrice, taxRate }: Omit<LineRequest, 'options'>,
+  { description, quantity, unitPrice }: Pick<LineRequest, 'description' | 'quantity' | 'unitPrice'>,
   currency: string,
   field: FieldPath,
 ): ItemPlan {
@@ -62,12 +62,6 @@ export function planItem(
       'unitPrice',
       `A price in ${currency} has ${digits === 0 ? 'no' : `at most ${digits}`} decimals, and ${unitPrice} has more.`,
     );
-  }
-  if (taxRate !== undefined && sign(taxRate) !== 0) {
-    throw new Refusal('NOT_SUPPORTED', 'Dollr has no tax. Put it in the price, or on a line of its own.', [
-      ...field,
-      'taxRate',
-    ]);
   }
   return { name: description, qty: Number(quantity), amount: unitPrice };
 }
@@ -146,14 +140,13 @@ export function lineUpdate(
 ): Write<LineUpdateRequest, ItemChange & { item: ItemPlan; previous: ItemPlan; before: SavedDraft }> {
   return {
     // All three fields are sent, so that nothing depends on what Dollr does with a missing one.
-    async plan({ invoice, line, description, quantity, unitPrice, taxRate }, { calls }) {
+    async plan({ invoice, line, description, quantity, unitPrice }, { calls }) {
       const name = typeof line.description === 'string' ? line.description : '';
       const [qty, amount] = [line.quantity ?? '1', line.unitPrice?.amount ?? '0'];
       const changed = {
         description: description ?? name,
         quantity: quantity ?? qty,
         unitPrice: unitPrice ?? amount,
-        taxRate,
       };
       return {
         invoiceKey: invoice.key,

@@ -65,6 +65,10 @@ export function toCostCenters({ PerItem, CostCenters }: WireCostCenters, currenc
   }));
 }
 
+export function toItemKey(center: WireCostCenter, item: WireItem): string {
+  return `${center.ID}-${item.ID}`;
+}
+
 export function claimedItems(center: WireCostCenter): (WireItem & { claimed: string })[] {
   return center.Items.map((item) => ({ ...item, claimed: item.Quantity?.Claimed ?? '0' })).filter(
     ({ claimed }) => sign(claimed) !== 0,
@@ -105,7 +109,7 @@ function itemLine(
   currency: string,
 ): InvoiceLine {
   return {
-    key: `${center.ID}-${item.ID}`,
+    key: toItemKey(center, item),
     description: item.Item?.Name ?? null,
     quantity,
     unitPrice: item.UnitPrice && money(item.UnitPrice.ExTax, currency),

@@ -1,7 +1,25 @@
 import { sum, type Decimal } from '../../../domain/decimal.js';
 import type { InvoiceHead, Payment } from '../../../domain/invoice.js';
 import { money } from '../../../domain/money.js';
+import { plainText, toHtml } from '../../../domain/text.js';
 import type { WirePayment } from '../wire.js';
+
+const REFERENCE_LABEL = 'Reference: ';
+/** Simpro does not say how much `CheckNo` holds. A cheque's number is no longer than this. */
+const SHORT_REFERENCE = 20;
+
+/** A long reference is repeated as the last paragraph of the notes, in case Simpro cuts `CheckNo` short. */
+export function toPaymentNotes(notes: string | null | undefined, reference = ''): string | undefined {
+  const copy = reference.length > SHORT_REFERENCE ? `<p>${REFERENCE_LABEL}${toHtml(reference)}</p>` : '';
+  return toHtml(notes ?? '') + copy || undefined;
+}
+
+function readReference({ Payment: { CheckNo }, Notes }: WirePayment): string | null {
+  if (CheckNo === null || Notes === null) return CheckNo;
+  const notes = plainText({ html: Notes });
+  const start = notes.lastIndexOf(REFERENCE_LABEL + CheckNo);
+  return start < 0 ? CheckNo : notes.slice(start + REFERENCE_LABEL.length).trim();
+}
 
 export function isReceived({ Payment: { Status } }: WirePayment): boolean {
   return Status !== 'Failed' && Status !== 'Pending';
@@ -22,7 +40,7 @@ export function toPayment(invoice: InvoiceHead, payment: WirePayment): Payment {
     amount: money(sumShares(invoice, [payment]), invoice.currency),
     paidOn: Payment.Date,
     method: Payment.PaymentMethod?.Name ?? null,
-    reference: Payment.CheckNo,
+    reference: readReference(payment),
     shared: new Set(Invoices.map((share) => share.Invoice.Customer?.ID)).size > 1,
   };
 }

@@ -26,7 +26,8 @@ import {
   termsBody,
   type ClaimBody,
 } from './inputs.js';
-import { buildLineJob, deleteLineJob, describeWrongSubtotal, planLineJob, type LineJob } from './line-job.js';
+import { buildLineJob, deleteLineJob, describeWrongSubtotal } from './line-job.js';
+import { planLineJob, type LineJob } from './line-plan.js';
 import { createOnce, deleteOnce, readInvoiceRow, type Body } from './steps.js';
 
 type Request = CreateRequest<SimproInvoiceCreateInput, SimproLineInput>;
@@ -49,7 +50,7 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
   return {
     async plan(request, context) {
       const { kind, lines, note } = request;
-      const options = request.options ?? {};
+      const options = withPurchaseOrder(request);
       const jobs = options.jobs ?? [];
       if ((lines.length === 0) === (jobs.length === 0))
         throw invalid('A Simpro invoice needs either lines or simpro.jobs, and not both.', ['lines']);
@@ -83,7 +84,7 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
         return {
           ...plan,
           jobDueOn: DateIssued > today ? DateIssued : today,
-          lineJob: await planLineJob(api, { lines, placement: options, currency }, context.calls),
+          lineJob: await planLineJob(api, { lines, placement: options, currency }, context),
         };
 
       const centerValues = await readCustomerJobs(api, customerId, jobs, context.calls);
@@ -146,6 +147,12 @@ export function invoiceCreate(api: SimproApi): Write<Request, Plan> {
 
     undo: async (plan, steps, { invoiceKey }) => deleteDraft(api, plan, idOfKey(unwrap(invoiceKey)), steps),
   };
+}
+
+function withPurchaseOrder({ purchaseOrder, options = {} }: Request): SimproInvoiceCreateInput {
+  if (purchaseOrder === undefined) return options;
+  if ((options.orderNo ?? purchaseOrder) === purchaseOrder) return { ...options, orderNo: purchaseOrder };
+  throw invalid('This differs from purchaseOrder. Give one of the two.', ['simpro', 'orderNo']);
 }
 
 /** A build may add its own text to the footnote, such as its bank details. */

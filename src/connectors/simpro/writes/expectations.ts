@@ -16,7 +16,7 @@ import { isGiven } from '../../inputs.js';
 import type { CreateRequest, UpdateRequest } from '../../writes.js';
 import { RETAINAGE_LINE } from '../mappers/lines.js';
 import type { ClaimBody, InvoiceOptions } from './inputs.js';
-import type { LineJob } from './line-job.js';
+import type { LineJob } from './line-plan.js';
 
 type Values = Record<string, Expected>;
 
@@ -90,7 +90,8 @@ export function expectCreate(
   if (terms.lineJob) {
     const taxes = expectTaxes(terms.lineJob, isGiven(options.cisDeductionRate));
     // Simpro tells a line's tax, and never its rate.
-    return { values: { ...values, ...taxes }, mayChange: ['note', 'lines.*.taxRate', 'total'] };
+    const mayChange = ['note', 'lines.*.taxRate', 'lines.*.discountPercent', 'total'];
+    return { values: { ...values, ...expectLines(terms.lineJob), ...taxes }, mayChange };
   }
   values.jobs = [...(options.jobs ?? [])].sort().join(', ');
   if (isGiven(options.releaseRetainage)) values.subtotal = options.releaseRetainage;
@@ -168,6 +169,18 @@ function expectClaims({ claims, centerValues }: CreateTerms): Values {
   }
   if (claims.length === 0 || amounts.length < claims.length) return values;
   return { claimed: { near: sum(amounts), roundings: claims.filter(({ Claim }) => Claim?.Percent).length } };
+}
+
+/** An invoice shows a line's price after its discount. */
+function expectLines({ runs }: LineJob): Values {
+  const lines = runs.flatMap((run) => run.lines);
+  return Object.fromEntries(
+    lines.flatMap(({ description, quantity, unitPrice, discount }, index): [string, Expected][] => [
+      [`lines.new${index + 1}.description`, comparableText(description)],
+      [`lines.new${index + 1}.quantity`, quantity],
+      [`lines.new${index + 1}.unitPrice`, discount ? { near: unitPrice, roundings: 1 } : unitPrice],
+    ]),
+  );
 }
 
 /** Simpro's own rounding of a line's tax may be one minor unit off, and so may that of its amount. */

@@ -1,11 +1,11 @@
 import { compare, sign, subtract, type Decimal } from '../../../domain/decimal.js';
 import { BackendError } from '../../../domain/errors.js';
-import { toHtml } from '../../../domain/text.js';
 import type { SimproPaymentInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { ifGiven, invalid, isGiven, numericId } from '../../inputs.js';
 import type { PaymentRequest, Write } from '../../writes.js';
 import { idOfKey, REFERENCE_TTL_MS, type SimproApi } from '../api.js';
+import { toPaymentNotes } from '../mappers/payment.js';
 import { factsOf } from '../mappers/standing.js';
 import { PAYMENTS } from '../reads/parts.js';
 import * as wire from '../wire.js';
@@ -25,7 +25,7 @@ const CHARGE = ['simpro', 'financeCharge'];
 
 export function paymentRecord(api: SimproApi): Write<PaymentRequest<SimproPaymentInput>, Plan> {
   return {
-    async plan({ allocations, paidOn, reference, options = {} }, { calls }) {
+    async plan({ allocations, paidOn, reference, method, options = {} }, { calls }) {
       const Invoices = allocations.map(({ invoice, amount }, index) => ({
         Invoice: idOfKey(invoice.key),
         Amount: exactAmount(amount, invoice.currency, ['allocations', index, 'amount']),
@@ -33,8 +33,10 @@ export function paymentRecord(api: SimproApi): Write<PaymentRequest<SimproPaymen
       const charge = options.financeCharge ?? '0';
       if (sign(charge) < 0) throw invalid('The amount cannot be negative.', CHARGE);
       const FinanceCharge = exactAmount(charge, allocations[0]?.invoice.currency ?? '', CHARGE);
-      const PaymentMethod =
-        ifGiven(options.paymentMethodId, numericId, METHOD) ?? api.settings.paymentMethodId;
+      const named = ifGiven(options.paymentMethodId, numericId, METHOD);
+      if (method && named !== undefined && String(named) !== method.key)
+        throw invalid(`This is not the payment's method, ${method.name}. Give one of the two.`, METHOD);
+      const PaymentMethod = method ? Number(method.key) : (named ?? api.settings.paymentMethodId);
       if (PaymentMethod === undefined) {
         throw invalid(
           'Simpro needs a payment method. Give one here, or set paymentMethodId in the configuration.',
@@ -47,7 +49,7 @@ export function paymentRecord(api: SimproApi): Write<PaymentRequest<SimproPaymen
         (await loadDepositAccount(api, PaymentMethod, calls));
       return {
         Payment: { PaymentMethod, DepositAccount, Date: paidOn, FinanceCharge, CheckNo: reference },
-        Notes: isGiven(options.notes) ? toHtml(options.notes) : undefined,
+        Notes: toPaymentNotes(options.notes, reference),
         Invoices,
         appliedBefore: allocations[0] && factsOf(allocations[0].invoice).applied,
       };

@@ -34,6 +34,7 @@ const NUMBER_FIELDS = new Set([
   'Amount',
   'FinanceCharge',
   'SellPriceExDiscount',
+  'Discount',
   'CISDeductionRate',
 ]);
 

@@ -5,12 +5,11 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { unwrap } from '../../batch.js';
 import type { InvoiceRequest, Write } from '../../writes.js';
 import { idOfKey, type SimproApi } from '../api.js';
-import { claimedItems } from '../mappers/lines.js';
 import { factsOf, toStanding } from '../mappers/standing.js';
 import { getInvoices, HEAD_ONLY } from '../reads/invoices.js';
 import { loadCreditNotes } from '../reads/parts.js';
 import * as wire from '../wire.js';
-import { toCurrentClaim, type ClaimBody } from './inputs.js';
+import { creditAll } from './credit-claims.js';
 import { patch, type Patch } from './patch.js';
 import { createOnce, deleteOnce, locateInvoice, type Body } from './steps.js';
 
@@ -40,15 +39,13 @@ export function invoiceVoid(api: SimproApi): Write<InvoiceRequest, Body> {
   return {
     async plan({ invoice }, context) {
       const { row } = await locateInvoice(api, invoice, context.calls);
-      const { PerItem, CostCenters } = wire.parse(wire.invoiceCostCenters, row, 'invoice');
       const today = await context.today();
       return {
         Type: 'Void',
         Stage: 'Approved',
         InvoiceNo: idOfKey(invoice.key),
         DateIssued: invoice.issuedOn && invoice.issuedOn > today ? invoice.issuedOn : today,
-        PerItem,
-        CostCenters: CostCenters.flatMap((center) => toCredit(center, PerItem, invoice)),
+        ...creditAll(invoice, wire.parse(wire.invoiceCostCenters, row, 'invoice')),
       };
     },
     async run(body, steps) {
@@ -86,13 +83,6 @@ export function invoiceVoid(api: SimproApi): Write<InvoiceRequest, Body> {
     },
     expect: () => ({}),
   };
-}
-
-/** Credits a cost centre in the form that billed it: by item, whole on a tax invoice, or else by its claim. */
-function toCredit(center: wire.WireCostCenter, perItem: boolean, { kind }: Invoice): ClaimBody | [] {
-  if (perItem) return claimedItems(center).length > 0 ? toCurrentClaim(center, true) : [];
-  const claim = kind === 'STANDARD' ? null : (center.Claim ?? center.Total);
-  return { ID: center.ID, ...(claim && { Claim: { ExTax: claim.ExTax, IncTax: claim.IncTax } }) };
 }
 
 /** Simpro may keep the note pending, or make it for less than the whole invoice. */
