@@ -88,7 +88,6 @@ describe('invoiceCreate', () => {
 
   const withLine = (line) => ({ lines: [LINES[0], { ...LINES[1], ...line }] });
   test.each([
-    [withLine({ quantity: '1.5' }), 'INVALID_INPUT', 'lines.1.quantity'],
     [withLine({ quantity: '9007199254740993' }), 'INVALID_INPUT', 'lines.1.quantity'],
     [withLine({ unitPrice: '0' }), 'INVALID_INPUT', 'lines.1.unitPrice'],
     [withLine({ unitPrice: '-5' }), 'INVALID_INPUT', 'lines.1.unitPrice'],
@@ -198,10 +197,12 @@ describe('a draft', () => {
     );
     await expectRefusal(
       world,
-      () => world.write('invoiceLineAdd', { invoice: id, line: { ...LINES[0], quantity: '0.5' } }),
+      () => world.write('invoiceLineUpdate', { id: lines[1].id, quantity: '0.5' }),
       'INVALID_INPUT',
-      'line.quantity',
+      'quantity',
     );
+    const half = await world.write('invoiceLineAdd', { invoice: id, line: { ...LINES[0], quantity: '0.5' } });
+    expect(half.invoice.lines[2]).toMatchObject({ quantity: '1', unitPrice: { amount: '10.00' } });
   });
 
   test('with no lines cannot be issued', async () => {

@@ -196,12 +196,20 @@ test('a deletion that Simpro answers with 204 and ignores fails', async () => {
   ).toMatchObject(failure('VERIFICATION_FAILED', 'still there'));
 });
 
-test('a customer that Simpro stores without its e-mail address is deleted', async () => {
-  const world = await simproWorld({ invoices: 0, quirks: { ignoredFields: 'Email' } });
-  const before = world.counts();
-  const input = { backend: 'simpro', name: 'Alder Bakery', email: 'accounts@alder.example' };
-  expect((await world.write('customerCreate', input, '')).userErrors).toMatchObject(
-    failure('VERIFICATION_FAILED', 'email is empty', 'was undone'),
-  );
-  expect(world.counts()).toEqual(before);
-});
+test.each([false, true])(
+  'a customer stored without its e-mail address is deleted (individual: %s)',
+  async (individual) => {
+    const world = await simproWorld({ invoices: 0, quirks: { ignoredFields: 'Email' } });
+    const before = world.counts();
+    const input = {
+      backend: 'simpro',
+      name: 'Alder Bakery',
+      email: 'accounts@alder.example',
+      simpro: { individual },
+    };
+    expect((await world.write('customerCreate', input, '')).userErrors).toMatchObject(
+      failure('VERIFICATION_FAILED', 'email is empty', 'was undone'),
+    );
+    expect(world.counts()).toEqual(before);
+  },
+);

@@ -284,14 +284,15 @@ describe('states', () => {
     RECORD_PAYMENT: 'paymentRecord',
     VOID: 'invoiceVoid',
     DELETE: 'invoiceDelete',
+    CREDIT: 'creditNoteCreate',
   };
 
   test.each([
     ['pendingYen', ['DELETE', 'ISSUE', 'UPDATE']],
     ['requestForClaim', ['DELETE', 'UPDATE']],
-    ['open', ['RECORD_PAYMENT', 'UPDATE', 'VOID']],
+    ['open', ['CREDIT', 'RECORD_PAYMENT', 'UPDATE', 'VOID']],
     ['retainageClaim', ['RECORD_PAYMENT', 'UPDATE', 'VOID']],
-    ['paid', ['UPDATE', 'VOID']],
+    ['paid', ['CREDIT', 'UPDATE', 'VOID']],
     ['voided', []],
   ])('%s allows %j, and exactly those succeed', async (name, allowed) => {
     for (const [action, mutation] of Object.entries(MUTATIONS)) {
@@ -306,12 +307,18 @@ describe('states', () => {
       ).toEqual(allowed);
       const { userErrors } = await (action === 'RECORD_PAYMENT'
         ? world.pay(id, '1')
-        : world.write(mutation, { id, ...(action === 'UPDATE' && { note: 'x' }) }, ''));
+        : world.write(
+            mutation,
+            action === 'CREDIT' ? { invoice: id } : { id, ...(action === 'UPDATE' && { note: 'x' }) },
+            '',
+          ));
       expect(
         userErrors.map(({ code }) => code),
         action,
       ).toEqual(allowed.includes(action) ? [] : ['INVALID_STATE']);
-      expect(writesAmong(world.calls)).toHaveLength(Number(allowed.includes(action)));
+      expect(writesAmong(world.calls)).toHaveLength(
+        allowed.includes(action) ? 1 + Number(action === 'CREDIT') : 0,
+      );
     }
   });
 

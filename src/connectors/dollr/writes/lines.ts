@@ -52,7 +52,10 @@ export function planItem(
   const digits = minorDigits(currency);
   if (description.trim() === '') throw wrong('description', 'Dollr needs a description on every line.');
   if (fractionDigits(quantity) > 0)
-    throw wrong('quantity', `Dollr has whole quantities only, and ${quantity} is not one.`);
+    throw wrong(
+      'quantity',
+      `Dollr has whole quantities only, and ${quantity} is not one. Give 1, and the line's amount as its price.`,
+    );
   if (!Number.isSafeInteger(Number(quantity)))
     throw wrong('quantity', `The quantity ${quantity} is too large.`);
   if (sign(unitPrice) <= 0)
