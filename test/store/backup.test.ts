@@ -82,6 +82,28 @@ async function backedUp() {
   return { url, file, logId: id };
 }
 
+test('a search index comes back with its table, also in a database that lacks its extension', async () => {
+  const newUrl = postgresUrl ? newDatabaseUrl : newStoreUrl;
+  const [url, target, file] = [await newUrl(), await newUrl(), scratchPath('gateway.backup')];
+  await (await open(url)).values.set('state', 'migrated');
+  const statements = postgresUrl
+    ? [
+        'create extension if not exists pg_trgm',
+        'create table names (name text)',
+        'create index names_search on names using gin (name gin_trgm_ops)',
+      ]
+    : ["create virtual table names using fts5 (name, tokenize = 'trigram')"];
+  const sql = connect(url);
+  for (const statement of [...statements, "insert into names values ('Harbour Freight')"])
+    await sql.run(statement);
+  await backUpStore(url, file);
+  await restoreStore(target, file);
+  const search = postgresUrl
+    ? "select name from names, pg_indexes where name like '%bour%' and indexname = 'names_search'"
+    : "select name from names where names match 'bour'";
+  expect(await connect(target).all(search)).toEqual([{ name: 'Harbour Freight' }]);
+});
+
 test('--mark-only starts a new log in a store that other means set back', async () => {
   const { url, logId } = await backedUp();
   expect(await run(url, 'restore', '--mark-only')).toMatchObject(DONE);

@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import { unescape } from 'node:querystring';
 import { promisify } from 'node:util';
+import { toError } from '../../domain/errors.js';
 import { only, type Database } from '../database.js';
 import { openPostgres } from '../postgres.js';
 import { replaceFile } from './files.js';
@@ -42,6 +43,7 @@ export function restorePostgres(url: string, input: string): Promise<Restored> {
         `${input} holds the schema "${saved}", and "store" uses "${schema.name}". Create the first, and name it in "store".`,
       );
     }
+    await installTrigrams(database, input);
     const flags = ['--single-transaction', '--no-owner', '--no-privileges', `--schema=${saved}`];
     await run('pg_restore', [...flags, '--', input], url);
     await requireKnownFormat(database, input);
@@ -55,6 +57,19 @@ export function markPostgres(url: string): Promise<Restored> {
     await requireStopped(database);
     await requireKnownFormat(database, 'The store');
     return markRestored(database);
+  });
+}
+
+/** The search indexes need pg_trgm, and the dump of a schema holds no extension. */
+async function installTrigrams(database: Database, input: string): Promise<void> {
+  const indexes = await run('pg_restore', ['--section=post-data', '--file=-', '--', input]);
+  const home = /(\w+|"[^"]+")\.gin_trgm_ops/.exec(indexes)?.[1];
+  if (home === undefined) return;
+  const statement = `create extension if not exists pg_trgm schema ${home}`;
+  await database.run(statement).catch((error: unknown) => {
+    throw new BackupError(
+      `${input} needs the extension pg_trgm: ${toError(error).message}. Have an administrator run "${statement}", and restore again.`,
+    );
   });
 }
 

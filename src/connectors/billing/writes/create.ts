@@ -1,4 +1,4 @@
-import { addDays } from '../../../domain/day.js';
+import { addDays, dayAt } from '../../../domain/day.js';
 import { add, sign, sum, toDecimal } from '../../../domain/decimal.js';
 import { BackendError } from '../../../domain/errors.js';
 import type { BillingCreateInput, BillingLineInput } from '../../../generated/schema.js';
@@ -34,6 +34,8 @@ import { endOfDay, storable, toBody, withCurrentTime } from './values.js';
 interface CreatePlan {
   customerKey: string;
   issuedOn: string;
+  /** True where the caller gave no date. */
+  datedToday?: boolean;
   note: string;
   fields: FreeForm;
   items: ItemFields[];
@@ -70,7 +72,11 @@ export function invoiceCreate(
         ...sharedFields(options, ranked, settings),
       };
       const plan = { customerKey: customer.key, issuedOn, note, fields, items };
-      return { ...plan, expected: expectInvoice(plan, newest, settings.timeZone) };
+      return {
+        ...plan,
+        datedToday: !request.issuedOn,
+        expected: expectInvoice(plan, newest, settings.timeZone),
+      };
     },
 
     expect: expectPlanned,
@@ -93,7 +99,7 @@ export function invoiceCreate(
       });
       const { id, hasLines } = await steps.once<Created>('create', {
         send: async () => readCreated(await api.write('POST', 'CreateInvoice', body, steps.calls)),
-        find: () => findCreated(api, plan, steps),
+        find: () => findCreated(api, plan, steps, settings.timeZone),
       });
       if (plan.items.length > 0 && !hasLines) {
         steps.leftBehind(`Invoice ${id} was created, and may lack some of its lines and discounts.`);
@@ -156,9 +162,17 @@ function readCreated(data: unknown): Created {
   return { id, hasLines: isRow(data) && Array.isArray(data.items) && data.items.length > 0 };
 }
 
-async function findCreated(api: BillingApi, plan: CreatePlan, steps: Steps): Promise<Created | undefined> {
+async function findCreated(
+  api: BillingApi,
+  plan: CreatePlan,
+  steps: Steps,
+  timeZone: string,
+): Promise<Created | undefined> {
   const { calls, marker } = steps;
-  const filters = bounds('created_at', { from: plan.issuedOn, to: plan.issuedOn });
+  // After a restore the plan is made anew, on a later day than the invoice that it looks for.
+  const startedOn = dayAt(steps.startedAt.getTime(), timeZone);
+  const from = plan.datedToday && startedOn < plan.issuedOn ? startedOn : plan.issuedOn;
+  const filters = bounds('created_at', { from, to: plan.issuedOn });
   for await (const { rows } of walkById(api, { filters, descending: true }, calls)) {
     for (const row of rows) {
       if ((parseUser(row.source.user)?.id ?? plan.customerKey) !== plan.customerKey) continue;
