@@ -15,6 +15,8 @@ export type BalanceParts = 'status' | 'totals' | 'amountPaid' | 'amountCredited'
 /** Its amounts are positive, and never more than is left to credit. */
 export interface CreditNoteRequest extends CreditedAmounts {
   invoice: InvoiceWith<BalanceParts | 'lines'>;
+  /** The most that can be credited. */
+  left: Decimal;
   /** The part of `total` that the invoice takes. The rest stays as the customer's credit. */
   applied: Decimal;
   /** Today where the caller gave none. */

@@ -20,6 +20,12 @@ export function ifGiven<T, R>(
   return isGiven(value) ? check(value, field) : undefined;
 }
 
+/** For what both a neutral input and a provider's block can give. `field` is the block's. */
+export function merge<T>(neutral: T | undefined, own: T | null | undefined, field: FieldPath): T | undefined {
+  if (neutral === undefined || !isGiven(own) || neutral === own) return neutral ?? own ?? undefined;
+  throw invalid('The input gives this twice, with different values. Leave this one out.', field);
+}
+
 /** One of the backend's own ids, which an input holds as text. */
 export function numericId(id: string | number, field: FieldPath): number {
   if (NUMERIC_ID.test(String(id))) return Number(id);

@@ -111,6 +111,8 @@ export interface LineRequest<Options = unknown> {
   /** Above zero. */
   discountPercent?: Decimal | undefined;
   product?: Product | undefined;
+  /** True where `taxRate` is the product's, and not the caller's. */
+  hasProductRate?: boolean;
   costCenter?: CostCenterOption | undefined;
   options: Options | undefined;
 }

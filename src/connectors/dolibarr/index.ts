@@ -5,6 +5,7 @@ import { loadEach } from '../batch.js';
 import type { Batch, Connector, Host, Provider } from '../connector.js';
 import { readSchemaFile } from '../schema-file.js';
 import { Api } from './api.js';
+import { createCatalog } from './reads/catalog.js';
 import { loadAvailableCredits, loadInvoiceCredits } from './reads/credits.js';
 import { getCustomers, listCustomers } from './reads/customers.js';
 import { loadPayUrls, ownReads } from './reads/extras.js';
@@ -15,10 +16,10 @@ import { diagnose } from './reads/diagnose.js';
 import { loadMovements } from './reads/movements.js';
 import { loadPdf } from './reads/pdf.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
-import { check, loadTimeZone } from './reads/setup.js';
+import { check, loadCompany, loadTimeZone } from './reads/setup.js';
 import { createStateTable } from './state-table.js';
 import { isId } from './wire.js';
-import { createWrites } from './writes/index.js';
+import { createWrites, inputs } from './writes/index.js';
 import { snapshot } from './writes/snapshot.js';
 
 function createConnector(given: Settings, host: Host): Connector {
@@ -35,6 +36,9 @@ function createConnector(given: Settings, host: Host): Connector {
   return {
     stateTable: createStateTable(given),
     snapshot,
+    inputs,
+    catalog: createCatalog(api),
+    defaultCurrency: async (_customer, context) => (await loadCompany(api, context)).currency,
     writes: createWrites({ api, invoices }),
     isKey: (_type, key) => isId(key),
     timeZone: (context) => loadTimeZone(api, context),

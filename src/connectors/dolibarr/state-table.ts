@@ -53,6 +53,17 @@ const canReopen: Rule = (invoice) => {
     : undefined;
 };
 
+const isBooked: Rule = ({ kind }) =>
+  kind === 'CREDIT_NOTE' || kind === 'PROFORMA' ? 'A credit note or a pro forma is no debt.' : undefined;
+
+const isNoDeposit: Rule = ({ kind }) =>
+  kind === 'DEPOSIT'
+    ? "A deposit invoice becomes the customer's credit once it is paid. Void an unpaid one."
+    : undefined;
+
+const hasMoneyIn: Rule = (invoice) =>
+  sign(factsOf(invoice).bookedPaid) > 0 ? undefined : 'The invoice has no payment to take back.';
+
 const yieldsCredit: Rule = (invoice) => {
   const { remainder, hasPayments, rate } = factsOf(invoice);
   if (invoice.kind === 'DEPOSIT') {
@@ -89,8 +100,33 @@ const TABLE: StateTable<Needs> = {
     UPDATE_PAYMENT: { from: ['OPEN', 'PAID', 'UNCOLLECTIBLE'], guards: [hasPayments] },
     APPLY_DISCOUNT: { from: ['DRAFT', 'OPEN'], guards: [takesCredit, hasAmountDue] },
     APPLY_DEPOSIT: { from: ['DRAFT', 'OPEN'], guards: [takesCredit, hasAmountDue] },
-    MAKE_CREDIT_AVAILABLE: { from: ['OPEN', 'PAID'], guards: [yieldsCredit] },
-    EDIT_CONTACTS: { from: ['DRAFT', 'OPEN', 'PAID', 'UNCOLLECTIBLE', 'VOID'] },
+    CREDIT: { from: ['OPEN', 'PAID'], guards: [isBooked, isNoDeposit] },
+    REVERSE_PAYMENT: {
+      from: ['OPEN', 'PAID', 'UNCOLLECTIBLE'],
+      guards: [hasMoneyIn, canReopen],
+      consequence:
+        'Books a negative payment, also in the bank account. The invoice opens again, and all that is unpaid is due. No money is sent back.',
+    },
+    WRITE_OFF: {
+      from: ['OPEN'],
+      guards: [isBooked, hasAmountDue],
+      consequence:
+        'Closes the invoice as a bad debt, and gives up what is still due. Its payments and its VAT stay.',
+    },
+    MAKE_CREDIT_AVAILABLE: {
+      from: ['OPEN', 'PAID'],
+      guards: [yieldsCredit],
+      consequence:
+        "Closes it, and turns its amount or its excess into the customer's credit. No money is sent back.",
+    },
+    EDIT_CONTACTS: {
+      from: ['DRAFT', 'OPEN', 'PAID', 'UNCOLLECTIBLE', 'VOID'],
+      consequence: 'Changes who is named on the invoice. No amount changes.',
+    },
+  },
+  unsupported: {
+    accountPaymentRecord:
+      'Dolibarr books every payment on an invoice. Make a deposit invoice for the amount, and record the payment on that.',
   },
 };
 
@@ -100,6 +136,7 @@ export function createStateTable({ allowRedraft }: Settings): StateTable<Needs> 
     ...TABLE,
     actions: Object.fromEntries(Object.entries(TABLE.actions).filter(([name]) => name !== 'REVERT_TO_DRAFT')),
     unsupported: {
+      ...TABLE.unsupported,
       REVERT_TO_DRAFT: 'This backend has "allowRedraft: false". Correct the invoice with a credit note.',
     },
   };

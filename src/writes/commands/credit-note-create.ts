@@ -47,7 +47,8 @@ export const creditNoteCreate: Command<CreditNoteCreateInput> = (input, context)
       : ((await connector.writes.creditNoteCreate?.loadCredited?.(invoice, calls)) ?? {
           total: invoice.amountCredited.amount,
         });
-    if (sign(leftToCredit(invoice, before)) <= 0)
+    const left = leftToCredit(invoice, before);
+    if (sign(left) <= 0)
       throw new Refusal('INVALID_STATE', 'Nothing is left to credit on this invoice.', target.field);
     const lines = named?.map(({ line, quantity }) => ({ line: findLine(invoice, line), quantity }));
     const credited = lines
@@ -66,6 +67,7 @@ export const creditNoteCreate: Command<CreditNoteCreateInput> = (input, context)
     const due = sign(invoice.amountDue.amount) > 0 ? subtract(invoice.amountDue.amount, '0') : '0';
     return {
       ...credited,
+      left,
       applied: compare(credited.total, due) < 0 ? credited.total : due,
       issuedOn,
       reason: readReason(backend, 'CreditNoteCreateInput.reason', input.reason, warn),

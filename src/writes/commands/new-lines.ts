@@ -72,6 +72,7 @@ export async function toLineRequests(lines: readonly NewLine[], scope: LineConte
       discountPercent:
         input.discountPercent && sign(input.discountPercent) ? input.discountPercent : undefined,
       product,
+      hasProductRate: product !== undefined && !input.taxRate,
       costCenter: await findCostCenter(line, scope),
       options,
     };

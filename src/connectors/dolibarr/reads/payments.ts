@@ -1,34 +1,15 @@
 import { isDay } from '../../../domain/day.js';
-import { add, negate, sign, subtract, sum, toDecimal, type Decimal } from '../../../domain/decimal.js';
+import { add, negate, sign, subtract, sum, type Decimal } from '../../../domain/decimal.js';
 import type { Invoice, Payment } from '../../../domain/invoice.js';
 import { money } from '../../../domain/money.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import type { Api } from '../api.js';
 import { converted, factsOf } from '../mappers/facts.js';
+import { decodeTag, toReference } from '../mappers/payment-tag.js';
 import { amountOf, textOf, unreadable, type Row } from '../wire.js';
 
-const TAG_LENGTH = 255;
-
-/**
- * A payment's `ref_ext`: the marker, then each invoice's share in a foreign currency, as in `MARKER 12=40.02`.
- * Dolibarr stores those shares exactly but never gives them back, and 40.02 USD at 1.25 would read as 40.03.
- */
-export function paymentTag(marker: string, foreignShares: readonly (readonly [string, Decimal])[]): string {
-  return foreignShares.reduce((tag, [key, amount]) => {
-    const longer = `${tag} ${key}=${amount}`;
-    return longer.length > TAG_LENGTH ? tag : longer;
-  }, marker);
-}
-
-export function markerOf(row: Row): string | undefined {
-  return textOf(row.ref_ext)?.split(' ')[0];
-}
-
 function taggedShare(row: Row, invoiceKey: string): Decimal | null {
-  const share = textOf(row.ref_ext)
-    ?.split(' ')
-    .find((word) => word.startsWith(`${invoiceKey}=`));
-  return toDecimal(share?.slice(invoiceKey.length + 1));
+  return decodeTag(row).foreignShares.find(([key]) => key === invoiceKey)?.[1] ?? null;
 }
 
 /** Without the credits that Dolibarr mixes in, whose `type` is a description such as `(CREDIT_NOTE)`. */
@@ -60,24 +41,30 @@ export async function loadPayments(api: Api, invoice: Invoice, context: CallCont
       amount: money(amounts[n] ?? '0', currency),
       paidOn: isDay(day) ? day : null,
       method: textOf(row.type),
-      reference: textOf(row.num),
+      reference: toReference(row),
     };
   });
   return invoice.kind === 'CREDIT_NOTE' ? payments : markReversals(payments, rows, invoice);
 }
 
 /**
- * Dolibarr has only negative payments. One counts as a reversal where it cancels a whole earlier payment, unless it
- * returns money that was paid in excess.
+ * Dolibarr has only negative payments. The gateway's own say what they reverse. Any other counts as a reversal where
+ * it cancels a whole earlier payment, unless it returns money that was paid in excess.
  */
 function markReversals(payments: Payment[], rows: readonly Row[], invoice: Invoice): Payment[] {
   const { remainder, bookedPaid } = factsOf(invoice);
   const booked = rows.map((row) => amountOf(row, 'amount'));
+  const tagged = rows.map((row) => decodeTag(row).reverses);
+  const reversed = new Set(tagged);
   let owed = add(remainder, bookedPaid);
   return payments.map((payment, n) => {
     const amount = booked[n] ?? '0';
-    const reversal = sign(amount) < 0 && sign(owed) >= 0 && booked.slice(0, n).includes(negate(amount));
+    const isCancelled = ({ key }: Payment, at: number): boolean =>
+      at < n && booked[at] === negate(amount) && !reversed.has(key);
+    const reverses =
+      tagged[n] ?? (sign(amount) < 0 && sign(owed) >= 0 ? payments.findLast(isCancelled)?.key : undefined);
+    reversed.add(reverses);
     owed = subtract(owed, amount);
-    return reversal ? { ...payment, reversal } : payment;
+    return reverses === undefined ? payment : { ...payment, reversal: true, reverses };
   });
 }

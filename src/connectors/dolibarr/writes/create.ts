@@ -1,5 +1,6 @@
-import { sign, sum, type Decimal } from '../../../domain/decimal.js';
+import { abs, compare, sign, subtract, sum, type Decimal } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
+import type { InvoiceWith } from '../../../domain/invoice.js';
 import { isCurrencyCode } from '../../../domain/money.js';
 import type { DolibarrCreateInput } from '../../../generated/schema.js';
 import type { Expectation } from '../../expectation.js';
@@ -11,6 +12,7 @@ import { KINDS } from '../mappers/invoice.js';
 import { loadCompany } from '../reads/setup.js';
 import { resembles } from '../mappers/sql-filters.js';
 import { idOf, rowsOf, textOf, type Row } from '../wire.js';
+import { loadCredited } from '../reads/credit-notes.js';
 import { checkedNumber } from './checks.js';
 import { readExtraFields, requireStorable } from './extra-fields.js';
 import { createFromOrder, planFromOrder, type OrderPlan } from './from-order.js';
@@ -33,6 +35,8 @@ interface CreatePlan {
   expected: Expectation;
 }
 
+const SOURCE_FIELD = ['dolibarr', 'sourceInvoice'];
+
 /** What Dolibarr's own pages copy from the customer to a new invoice, with the names in the snapshot. */
 const CUSTOMER_DEFAULTS = {
   cond_reglement_id: 'paymentTermsId',
@@ -50,7 +54,9 @@ export function invoiceCreate(tools: Tools): Write<CreateRequest, CreatePlan | O
         : planFromOrder(api, request, options.orderId, context);
     },
     run: async (plan, steps) => ({
-      invoiceKey: await ('orderId' in plan ? createFromOrder(api, plan, steps) : create(tools, plan, steps)),
+      invoiceKey: await ('orderId' in plan
+        ? createFromOrder(api, plan, steps)
+        : createDraft(tools, plan, steps)),
     }),
     expect: (_request, { expected }) => expected,
     async undo(_plan, steps, { invoiceKey }) {
@@ -64,7 +70,7 @@ export function invoiceCreate(tools: Tools): Write<CreateRequest, CreatePlan | O
 }
 
 async function planInvoice(
-  { api }: Tools,
+  { api, invoices }: Tools,
   request: CreateRequest,
   options: DolibarrCreateInput,
   context: PlanContext,
@@ -74,12 +80,13 @@ async function planInvoice(
   const { customer, kind, currency = company.currency } = request;
   const foreign = currency !== company.currency;
   const { body: given, values } = await toHeadMembers(api, request, calls);
+  const source = await findSource(request, options, context);
   const head: Body = {
     socid: customer.key,
     type: KINDS.indexOf(kind),
     date: await toTimestamp(api, await context.today(), ['issuedOn'], calls),
     ...given,
-    ...(await resolveSource(request, options, context)),
+    ...(source && { fk_facture_source: source.key }),
   };
   values.currency = currency;
   // The marker stands in for an empty reference.
@@ -121,7 +128,7 @@ async function planInvoice(
   const made: LineMembers[] = [];
   for (const [index, line] of request.lines.entries()) {
     const at = ['lines', index];
-    const members = await toNewLine(api, line, { kind, customer: customerRow }, at, calls);
+    const members = await toNewLine(api, line, { kind, customer: customerRow }, at, context);
     await requireStorable(api, readExtraFields(members.body), [...at, 'dolibarr', 'extraFields'], calls);
     made.push(members);
   }
@@ -132,6 +139,11 @@ async function planInvoice(
   );
   const [net, gross] = [sum(totals.map((line) => line.net)), sum(totals.map((line) => line.gross))];
   Object.assign(values, expectTotals({ net, gross }, lines.length, company.currency));
+  if (kind === 'CREDIT_NOTE' && source?.currency === currency) {
+    const left = subtract(source.totals.total.amount, (await loadCredited(invoices, source, calls)).total);
+    const message = `The credit note is for ${abs(gross)} ${currency}, and ${left} is left to credit on its invoice.`;
+    if (compare(abs(gross), left) > 0) context.warn('CREDIT_ABOVE_INVOICE', message, SOURCE_FIELD);
+  }
   for (const [index, line] of lines.entries())
     Object.assign(values, underLine(`new${index + 1}`, line.values));
   return {
@@ -142,19 +154,19 @@ async function planInvoice(
   };
 }
 
-async function resolveSource(
+async function findSource(
   { customer, kind }: CreateRequest,
   { sourceInvoice }: DolibarrCreateInput,
   context: PlanContext,
-): Promise<Body> {
-  const field = ['dolibarr', 'sourceInvoice'];
+): Promise<InvoiceWith<'totals'> | undefined> {
+  const field = SOURCE_FIELD;
   if (sourceInvoice == null) {
     if (kind === 'REPLACEMENT') throw invalid('A replacement needs the invoice that it replaces.', field);
-    return {};
+    return undefined;
   }
   if (kind !== 'REPLACEMENT' && kind !== 'CREDIT_NOTE')
     throw invalid('Only a credit note or a replacement has a source invoice.', field);
-  const source = await context.invoice(sourceInvoice, field, ['status']);
+  const source = await context.invoice(sourceInvoice, field, ['status', 'totals']);
   if (source.customerKey !== customer.key) throw invalid("The source invoice is another customer's.", field);
   const { hasPayments, hasCredits } = factsOf(source);
   if (
@@ -167,7 +179,7 @@ async function resolveSource(
       field,
     );
   }
-  return { fk_facture_source: source.key };
+  return source;
 }
 
 function unknownCurrency(currency: string): Refusal {
@@ -197,7 +209,11 @@ async function loadNamesakes(
   );
 }
 
-async function create(tools: Tools, { head, lines }: CreatePlan, steps: Steps): Promise<string> {
+export async function createDraft(
+  tools: Tools,
+  { head, lines }: Omit<CreatePlan, 'expected'>,
+  steps: Steps,
+): Promise<string> {
   const { api } = tools;
   const { marker } = steps;
   const reference = textOf(head.ref_ext) ?? marker;
@@ -212,7 +228,7 @@ async function create(tools: Tools, { head, lines }: CreatePlan, steps: Steps): 
       api.create('/invoices', steps.calls, {
         ...head,
         ref_ext: reference,
-        lines: lines.map((line) => ({ ...line, ref_ext: marker })),
+        lines: lines.map((line) => ({ ref_ext: marker, ...line })),
       }),
     async find() {
       const ours = (await namesakes()).filter((row) => {

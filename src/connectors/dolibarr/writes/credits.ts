@@ -3,7 +3,7 @@ import { Refusal, type FieldPath } from '../../../domain/errors.js';
 import type { Invoice } from '../../../domain/invoice.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { step } from '../../steps.js';
-import type { CreditRequest, OwnRequest, Write } from '../../writes.js';
+import type { CreditRequest, OwnRequest, Steps, Write } from '../../writes.js';
 import type { Api } from '../api.js';
 import { loadCreditRows } from '../reads/credits.js';
 import { factsOf } from '../mappers/facts.js';
@@ -87,7 +87,7 @@ export function useCredit(tools: Tools, noun: 'discount' | 'deposit'): Write<Cre
   };
 }
 
-async function isUsedOn(
+export async function isUsedOn(
   api: Api,
   { key, customerKey, creditKey }: Pick<UsePlan, 'key' | 'customerKey' | 'creditKey'>,
   calls: CallContext,
@@ -101,7 +101,7 @@ async function isUsedOn(
   return inconclusive("The credit is not among the customer's.");
 }
 
-async function isCredit(api: Api, key: string, calls: CallContext): Promise<boolean> {
+export async function isCredit(api: Api, key: string, calls: CallContext): Promise<boolean> {
   const row = await api.row(`/invoices/${key}/discount`, calls);
   return row !== undefined && (idOf(row.id) !== null || unreadable('id'));
 }
@@ -122,6 +122,16 @@ export async function requireNoCredit(
   }
 }
 
+/** Turns a credit note, a deposit or an invoice's excess into the customer's credit. */
+export function makeCredit(api: Api, key: string, steps: Steps, name = 'make credit'): Promise<undefined> {
+  return step(
+    steps,
+    name,
+    () => api.write('POST', `/invoices/${key}/markAsCreditAvailable`, steps.calls),
+    () => isCredit(api, key, steps.calls),
+  );
+}
+
 export function makeCreditAvailable(tools: Tools): Write<OwnRequest, { key: string; isCredit: boolean }> {
   const { api } = tools;
   return {
@@ -137,9 +147,7 @@ export function makeCreditAvailable(tools: Tools): Write<OwnRequest, { key: stri
       return plan;
     },
     async run({ key, isCredit: already }, steps) {
-      const send = (): Promise<unknown> =>
-        api.write('POST', `/invoices/${key}/markAsCreditAvailable`, steps.calls);
-      if (!already) await step(steps, 'make credit', send, () => isCredit(api, key, steps.calls));
+      if (!already) await makeCredit(api, key, steps);
       steps.leftBehind('The credit is available.');
       // Dolibarr leaves a deposit open.
       return closeCovered(tools, key, steps);

@@ -2,6 +2,7 @@ import type { Day } from '../../../domain/day.js';
 import type { FieldPath } from '../../../domain/errors.js';
 import type { DolibarrUpdateInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
+import { merge } from '../../inputs.js';
 import { step } from '../../steps.js';
 import type { Steps } from '../../writes.js';
 import type { Api } from '../api.js';
@@ -17,16 +18,24 @@ interface HeadChanges {
   issuedOn: Day | undefined;
   dueOn: Day | null | undefined;
   note: string | null | undefined;
+  purchaseOrder?: string | undefined;
   options: unknown;
 }
 
 /** An invoice's own fields under Dolibarr's names, with only those that were given, and what its options must read as. */
 export async function toHeadMembers(
   api: Api,
-  { issuedOn, dueOn, note, options: given }: HeadChanges,
+  { issuedOn, dueOn, note, purchaseOrder, options: given }: HeadChanges,
   calls: CallContext,
 ): Promise<{ body: Body; values: Values }> {
-  const options = (given ?? {}) as DolibarrUpdateInput;
+  const options = { ...(given as DolibarrUpdateInput | undefined) };
+  if (purchaseOrder !== undefined) {
+    checkedText(purchaseOrder, 255, ['purchaseOrder']);
+    options.customerReference = merge(purchaseOrder, options.customerReference, [
+      'dolibarr',
+      'customerReference',
+    ]);
+  }
   const { externalReference, customerReference, privateNote, paymentTerms, paymentMode, bankAccountId } =
     options;
   const at = (name: keyof DolibarrUpdateInput): FieldPath => ['dolibarr', name];

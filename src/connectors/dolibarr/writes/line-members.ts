@@ -1,19 +1,25 @@
-import { abs, multiply, negate, type Decimal } from '../../../domain/decimal.js';
+import { abs, multiply, negate, sign, type Decimal } from '../../../domain/decimal.js';
 import { Refusal, type FieldPath } from '../../../domain/errors.js';
 import type { InvoiceKind } from '../../../domain/invoice.js';
 import type { DolibarrLineInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { comparableText } from '../../expectation.js';
-import { invalid } from '../../inputs.js';
-import { isRow } from '../../rows.js';
-import type { LineRequest } from '../../writes.js';
+import { invalid, merge } from '../../inputs.js';
+import type { LineRequest, PlanContext } from '../../writes.js';
 import type { Api } from '../api.js';
+import { loadProductRow } from '../reads/catalog.js';
 import { idOf, textOf, type Row } from '../wire.js';
 import { checkedNumber, checkedPercent, checkedRichText, checkedText } from './checks.js';
 import { checkedExtraFields, expectExtraFields, requireDefined } from './extra-fields.js';
 import { toTimestamp } from './lookups.js';
 import { comparable, type Values } from './snapshot.js';
-import { chooseProductTaxes, requireLocalTaxesKept, requireNoLocalTaxOwed } from './taxes.js';
+import {
+  chooseProductTaxes,
+  copyProductTaxes,
+  requireLocalTaxesKept,
+  requireNoLocalTaxOwed,
+  whyNotProductRate,
+} from './taxes.js';
 import type { Body } from './tools.js';
 
 export type LineChanges = { [Name in keyof LineRequest]: LineRequest<DolibarrLineInput>[Name] | undefined };
@@ -79,6 +85,10 @@ export async function toLineMembers(
     checkedNumber(multiply(price, quantity ?? '1'), Infinity, [...at, 'quantity']);
   }
   if (taxRate !== undefined) body.tva_tx = checkedPercent(taxRate, [...at, 'taxRate']);
+  if (line.discountPercent !== undefined) {
+    merge(line.discountPercent, options.discountPercent, option('discountPercent'));
+    body.remise_percent = checkedPercent(line.discountPercent, [...at, 'discountPercent']);
+  }
   if (options.progressPercent != null && kind !== 'PROGRESS')
     throw invalid('Only a progress invoice takes this.', option('progressPercent'));
   for (const [name, member, lowest] of PERCENT_OPTIONS) {
@@ -117,13 +127,13 @@ export async function toNewLine(
   line: LineRequest,
   { kind, customer }: { kind: InvoiceKind; customer: Row },
   at: FieldPath,
-  calls: CallContext,
+  { calls, warn }: PlanContext,
 ): Promise<LineMembers> {
   const option = (name: string): FieldPath => [...at, 'dolibarr', name];
-  const { productId } = (line.options ?? {}) as DolibarrLineInput;
-  const product =
-    productId == null ? null : productId > 0 && (await api.getIfOffered(`/products/${productId}`, calls));
-  if (product !== null && !isRow(product))
+  const options = (line.options ?? {}) as DolibarrLineInput;
+  const productId = merge(line.product && Number(line.product.key), options.productId, option('productId'));
+  const product = productId === undefined ? null : await loadProductRow(api, String(productId), calls);
+  if (productId !== undefined && !product)
     throw new Refusal('NOT_FOUND', `Dolibarr has no product ${productId}.`, option('productId'));
   const given = await toLineMembers(api, line as LineChanges, kind, at, calls);
   const members: Body = {
@@ -131,10 +141,16 @@ export async function toNewLine(
     ...(product &&
       line.taxRate === undefined &&
       (await chooseProductTaxes(api, product, customer, [...at, 'taxRate'], calls))),
+    ...(product && line.hasProductRate && (await copyProductTaxes(api, product, calls))),
     ...given.body,
   };
   if (product && members.product_type !== Number(product.type))
     throw invalid("Dolibarr gives a product's line the type of that product.", option('productType'));
+  if (product && line.hasProductRate && sign(line.taxRate ?? '0') > 0) {
+    const doubt = await whyNotProductRate(api, customer, calls);
+    const message = `The line has its product's ${line.taxRate} % VAT, but ${doubt}. Give the rate to be sure.`;
+    if (doubt) warn('PRODUCT_TAX_MAY_NOT_APPLY', message, [...at, 'taxRate']);
+  }
   const localTax = (number: number): FieldPath => option(`localTax${number}Rate`);
   await requireLocalTaxesKept(api, members, localTax, calls);
   await requireNoLocalTaxOwed(api, customer, members, localTax, calls);

@@ -58,12 +58,19 @@ export function lineAdd({
   const findAdded = async (key: string, steps: Steps): Promise<string | null> =>
     idOf((await loadLineRows(api, key, steps.calls)).find((row) => row.ref_ext === steps.marker)?.id);
   return {
-    async plan({ invoice, line }, { calls }) {
+    async plan({ invoice, line }, context) {
+      const { calls } = context;
       const [customer, rows] = await Promise.all([
         loadCustomerRow(api, invoice.customerKey, calls),
         loadLineRows(api, invoice.key, calls),
       ]);
-      const { body, values } = await toNewLine(api, line, { kind: invoice.kind, customer }, ['line'], calls);
+      const { body, values } = await toNewLine(
+        api,
+        line,
+        { kind: invoice.kind, customer },
+        ['line'],
+        context,
+      );
       const rules = pricingRules(api, invoice);
       const price = body.multicurrency_subprice as Decimal;
       const place = Number(body.rang ?? Infinity);

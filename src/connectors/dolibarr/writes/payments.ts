@@ -2,35 +2,39 @@ import { compare, divide, sign, sum, toDecimal, type Decimal } from '../../../do
 import { Refusal } from '../../../domain/errors.js';
 import type { DolibarrPaymentInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
-import { invalid } from '../../inputs.js';
-import { step } from '../../steps.js';
-import type { PaymentRequest, PaymentUpdateRequest, Write } from '../../writes.js';
+import { invalid, merge } from '../../inputs.js';
+import type { PaymentRequest, Steps, Write } from '../../writes.js';
 import type { Api } from '../api.js';
 import { factsOf } from '../mappers/facts.js';
-import { markerOf, loadPaymentRows, paymentTag } from '../reads/payments.js';
+import { decodeTag, encodeTag, NUMBER_LENGTH, toOneLine, type PaymentTag } from '../mappers/payment-tag.js';
+import { loadPaymentRows } from '../reads/payments.js';
 import { loadCompany } from '../reads/setup.js';
 import { amountOf, textOf, unreadable, type Row } from '../wire.js';
 import { checkedNumber, checkedText } from './checks.js';
 import { requireNoCredit } from './credits.js';
+import { loadCustomerRow } from './installation.js';
 import { findBankAccount, findCodeId, toTimestamp } from './lookups.js';
 import { inconclusive, loadRow } from './records.js';
 import { closeCovered } from './status.js';
 import type { Body, Tools } from './tools.js';
 
-interface PaymentPlan {
+/** Its shares are signed as the payment will read. */
+export interface Booking extends Omit<PaymentTag, 'marker' | 'bankAccountId'> {
   body: Body;
+  /** One of its invoices. */
   invoiceKey: string;
-  /** Signed as the payment will read. */
+}
+
+interface PaymentPlan extends Booking {
   foreignShares: [key: string, amount: Decimal][];
   /** Invoices that this settles, and that Dolibarr may not close itself. */
   toClose: string[];
 }
 
-const REFERENCE_LENGTH = 50;
-const MARKER_LENGTH = 36;
+const ANY_MARKER = 'x'.repeat(36);
 const ACCOUNT_FIELD = ['dolibarr', 'bankAccountId'];
 /** Dolibarr wants an account even with its bank module off, and then ignores it. With the module on, this one is refused. */
-const NO_ACCOUNT = 2_147_483_647;
+export const NO_ACCOUNT = 2_147_483_647;
 
 /** Dolibarr converts a payment into the company's currency, and books it unconverted in any other. */
 async function chooseAccount(
@@ -61,7 +65,7 @@ async function sendPayment(api: Api, body: Body, calls: CallContext): Promise<st
 }
 
 /** Undefined only where the payments that are listed add up to what the invoice says is paid. */
-async function findPayment(
+export async function findPayment(
   api: Api,
   invoiceKey: string,
   matches: (row: Row) => boolean,
@@ -76,16 +80,45 @@ async function findPayment(
   return undefined;
 }
 
+function toTag({ body, ...rest }: Booking, marker: string): string | undefined {
+  const bankAccountId = body.accountid === NO_ACCOUNT ? undefined : (body.accountid as number | undefined);
+  return encodeTag({ ...rest, marker, bankAccountId });
+}
+
+/** Gives the payment's number. */
+export async function bookPayment(
+  api: Api,
+  booking: Booking,
+  steps: Steps,
+  afterwards: () => Promise<void>,
+): Promise<string> {
+  const { marker } = steps;
+  const booked = (): Promise<Row | undefined> =>
+    findPayment(api, booking.invoiceKey, (row) => decodeTag(row).marker === marker, steps.calls);
+  const id = await steps.once<string | null>('pay', {
+    send: () => sendPayment(api, { ...booking.body, ref_ext: toTag(booking, marker) }, steps.calls),
+    find: async () => ((await booked()) ? null : undefined),
+  });
+  if (id !== null) await api.host.memory.set(`payment ${marker}`, id);
+  await afterwards();
+  return steps.remember('number', async () => textOf((await booked())?.ref) ?? unreadable('ref'));
+}
+
 /** Always through `paymentsdistributed`: the route for "the remainder" can book the whole total again. */
 export function paymentRecord(tools: Tools): Write<PaymentRequest, PaymentPlan> {
   const { api } = tools;
   return {
-    async plan({ allocations, paidOn, reference, allowOverpayment, options: given }, { calls }) {
+    async plan(
+      { allocations, paidOn, reference, method, allowOverpayment, options: given },
+      { calls, warn },
+    ) {
       const options = (given ?? {}) as DolibarrPaymentInput;
       const text = (name: 'comment' | 'chequeIssuer' | 'chequeBank'): string =>
         checkedText(options[name] ?? '', 255, ['dolibarr', name]);
-      const mode = (options.paymentMode ?? api.settings.paymentMode).toUpperCase();
-      if (mode === 'CHQ' && !options.chequeIssuer)
+      const mode =
+        merge(method?.key, options.paymentMode?.toUpperCase(), ['dolibarr', 'paymentMode']) ??
+        api.settings.paymentMode;
+      if (mode === 'CHQ' && !options.chequeIssuer && !method)
         throw invalid('A cheque needs its issuer.', ['dolibarr', 'chequeIssuer']);
       const refund = allocations[0]?.invoice.kind === 'CREDIT_NOTE';
       const closes = options.closePaidInvoices !== false;
@@ -125,92 +158,46 @@ export function paymentRecord(tools: Tools): Write<PaymentRequest, PaymentPlan> 
           calls,
         ),
       ]);
+      const number = toOneLine(reference ?? '', NUMBER_LENGTH);
+      if (reference !== undefined && number !== reference.trim()) {
+        plan.reference = reference;
+        if (toTag(plan, ANY_MARKER) === undefined)
+          throw invalid('Dolibarr has room for a reference of about 200 characters.', ['reference']);
+        const message = `Dolibarr shows ${NUMBER_LENGTH} plain characters as a payment's number. The whole reference is kept beside it.`;
+        warn('WRITTEN_DIFFERENTLY', message, ['reference']);
+      }
+      const customerKey = allocations[0]?.invoice.customerKey ?? null;
+      const drawer =
+        mode === 'CHQ' && !options.chequeIssuer && (await loadCustomerRow(api, customerKey, calls));
       plan.body = {
         arrayofamounts: amounts,
         datepaye: await toTimestamp(api, paidOn, ['paidOn'], calls),
         paymentid,
         accountid,
         closepaidinvoices: closes && allocations.some(({ settles }) => settles) ? 'yes' : 'no',
-        num_payment: checkedText(reference ?? '', REFERENCE_LENGTH, ['reference']),
-        comment: text('comment'),
-        chqemetteur: text('chequeIssuer'),
+        num_payment: number,
+        comment: [text('comment'), toOneLine(plan.reference ?? '', Infinity)].filter(Boolean).join('\n'),
+        chqemetteur: drawer ? toOneLine(textOf(drawer.name) ?? 'Customer', 255) : text('chequeIssuer'),
         chqbank: text('chequeBank'),
         // Version 16 finds every refund higher than the negative remainder. The core has checked the amount.
         accepthigherpayment: allowOverpayment || refund,
       };
       return plan;
     },
-    async run({ body, invoiceKey, foreignShares, toClose }, steps) {
-      const { marker } = steps;
-      const booked = (): Promise<Row | undefined> =>
-        findPayment(api, invoiceKey, (row) => markerOf(row) === marker, steps.calls);
-      const id = await steps.once<string | null>('pay', {
-        send: () => sendPayment(api, { ...body, ref_ext: paymentTag(marker, foreignShares) }, steps.calls),
-        find: async () => ((await booked()) ? null : undefined),
-      });
-      steps.leftBehind('The payment is recorded.');
-      if (id !== null) await api.host.memory.set(`payment ${marker}`, id);
-      for (const key of toClose) await closeCovered(tools, key, steps);
-      return {
-        paymentKey: await steps.remember(
-          'number',
-          async () => textOf((await booked())?.ref) ?? unreadable('ref'),
-        ),
-      };
-    },
-    expect({ allocations }, { foreignShares }, invoiceKey) {
-      const [, amount] = foreignShares.find(([key]) => key === invoiceKey) ?? [];
+    run: async (plan, steps) => ({
+      paymentKey: await bookPayment(api, plan, steps, async () => {
+        steps.leftBehind('The payment is recorded.');
+        for (const key of plan.toClose) await closeCovered(tools, key, steps);
+      }),
+    }),
+    expect({ allocations }, plan, invoiceKey) {
+      const [, amount] = plan.foreignShares.find(([key]) => key === invoiceKey) ?? [];
       const invoice = allocations.find((share) => share.invoice.key === invoiceKey)?.invoice;
-      if (
-        !amount ||
-        !invoice ||
-        paymentTag('x'.repeat(MARKER_LENGTH), foreignShares).includes(` ${invoiceKey}=`)
-      )
-        return {};
+      if (!amount || !invoice || toTag(plan, ANY_MARKER)?.includes(` ${invoiceKey}=`)) return {};
       // A share that has no room in the tag reads as converted from the company's currency.
       return {
         values: { 'payment.amount': { near: amount, roundings: Math.ceil(Number(factsOf(invoice).rate)) } },
       };
     },
-  };
-}
-
-export function paymentUpdate({
-  api,
-}: Tools): Write<
-  PaymentUpdateRequest,
-  { id: string; invoiceKey: string; paymentKey: string; reference: string }
-> {
-  return {
-    async plan({ invoice, payment, reference }, { calls }) {
-      if (reference.trim() === '' || reference === '0')
-        throw invalid("Dolibarr cannot clear a payment's number.", ['reference']);
-      const row = (await loadPaymentRows(api, invoice.key, calls)).find(({ ref }) => ref === payment.key);
-      const marker = row && markerOf(row);
-      const id = marker && (await api.host.memory.get(`payment ${marker}`));
-      if (!id) {
-        const message =
-          "Dolibarr tells a payment's id only in the reply that records it, and this gateway never had that reply. Change the number in Dolibarr.";
-        throw new Refusal('NOT_SUPPORTED', message, ['id']);
-      }
-      return {
-        id,
-        invoiceKey: invoice.key,
-        paymentKey: payment.key,
-        reference: checkedText(reference, REFERENCE_LENGTH, ['reference']).trim(),
-      };
-    },
-    async run({ id, invoiceKey, paymentKey, reference }, steps) {
-      await step(
-        steps,
-        'renumber',
-        () => api.write('PUT', `/invoices/payments/${id}`, steps.calls, { num_payment: reference }),
-        async () =>
-          (await findPayment(api, invoiceKey, ({ ref }) => ref === paymentKey, steps.calls))?.num ===
-          reference,
-      );
-      return { paymentKey };
-    },
-    expect: () => ({}),
   };
 }

@@ -64,6 +64,21 @@ export async function requireNoLocalTaxOwed(
   }
 }
 
+const NO_VAT = 'the company charges no VAT';
+const ABROAD = 'the customer is in another country';
+
+/** Why Dolibarr's own pages might not charge this customer a product's VAT. */
+export async function whyNotProductRate(
+  api: Api,
+  customer: Row,
+  calls: CallContext,
+): Promise<string | undefined> {
+  const company = await loadCompanyRow(api, calls);
+  if (company && ['0', 'franchise'].includes(textOf(company.tva_assuj) ?? '')) return NO_VAT;
+  const [from, to] = [company, customer].map((party) => textOf(party?.country_code)?.replace('MC', 'FR'));
+  return from && to && from !== to ? ABROAD : undefined;
+}
+
 /** The taxes that Dolibarr's own pages give a product's line. The API gives it none. */
 export async function chooseProductTaxes(
   api: Api,
@@ -72,22 +87,25 @@ export async function chooseProductTaxes(
   field: FieldPath,
   calls: CallContext,
 ): Promise<Body> {
+  const exception = await whyNotProductRate(api, customer, calls);
+  if (exception === undefined) return copyProductTaxes(api, product, calls);
+  if (exception === NO_VAT || customer.typent_code !== 'TE_PRIVATE' || textOf(customer.tva_intra)) return {};
+  throw invalid("The VAT for a private customer abroad need not be the product's, so give the rate.", field);
+}
+
+export async function copyProductTaxes(api: Api, product: Row, calls: CallContext): Promise<Body> {
   const company = await loadCompanyRow(api, calls);
-  if (company && ['0', 'franchise'].includes(textOf(company.tva_assuj) ?? '')) return {};
-  const [from, to] = [company, customer].map((party) => textOf(party?.country_code)?.replace('MC', 'FR'));
-  if (from && to && from !== to) {
-    if (customer.typent_code !== 'TE_PRIVATE' || textOf(customer.tva_intra)) return {};
-    throw invalid(
-      "The VAT for a private customer abroad need not be the product's, so give the rate.",
-      field,
-    );
-  }
   const taxes: Body = { tva_tx: toDecimal(product.tva_tx) ?? '0' };
   if (textOf(product.default_vat_code)) taxes.vat_src_code = product.default_vat_code;
   if (flagOf(product.tva_npr)) taxes.info_bits = 1;
   for (const { number } of LOCAL_TAXES) {
     const rate = product[`localtax${number}_tx`];
-    if (company && from !== SPAIN && flagOf(company[`localtax${number}_assuj`]) && isSet(rate))
+    if (
+      company &&
+      company.country_code !== SPAIN &&
+      flagOf(company[`localtax${number}_assuj`]) &&
+      isSet(rate)
+    )
       taxes[`localtax${number}_tx`] = toDecimal(rate);
   }
   return taxes;

@@ -1,19 +1,12 @@
 import { Refusal } from '../../../domain/errors.js';
-import type {
-  DolibarrContact,
-  DolibarrContactInput,
-  DolibarrCustomerInput,
-} from '../../../generated/schema.js';
+import type { DolibarrContact, DolibarrContactInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { isRow } from '../../rows.js';
 import { step } from '../../steps.js';
-import type { CustomerRequest, OwnRequest, Steps, Write } from '../../writes.js';
+import type { OwnRequest, Steps, Write } from '../../writes.js';
 import { loadContacts } from '../reads/extras.js';
-import { resembles } from '../mappers/sql-filters.js';
-import { idOf, unreadable } from '../wire.js';
-import { checkedText } from './checks.js';
-import { requireRows } from './records.js';
-import type { Body, Tools } from './tools.js';
+import { idOf } from '../wire.js';
+import type { Tools } from './tools.js';
 
 interface ContactPlan {
   key: string;
@@ -128,44 +121,6 @@ export function contactRemove(tools: Tools): Write<OwnRequest, ContactPlan> {
       );
       if (!(await isOff())) throw notThere();
       return undefined;
-    },
-    expect: () => ({}),
-  };
-}
-
-export function customerCreate({ api }: Tools): Write<CustomerRequest, Body> {
-  return {
-    plan({ name, email = '', phone = '', options }) {
-      const { street, postalCode, city, vatNumber } = (options ?? {}) as DolibarrCustomerInput;
-      return {
-        name: checkedText(name, 128, ['name']),
-        email: checkedText(email, 128, ['email']),
-        phone: checkedText(phone, 20, ['phone']),
-        address: (street ?? '')
-          .split(/\r?\n/)
-          .map((line) => checkedText(line, 255, ['dolibarr', 'street']))
-          .join('\n'),
-        zip: checkedText(postalCode ?? '', 25, ['dolibarr', 'postalCode']),
-        town: checkedText(city ?? '', 50, ['dolibarr', 'city']),
-        tva_intra: checkedText(vatNumber ?? '', 20, ['dolibarr', 'vatNumber']),
-        client: 1,
-        // Asks for the next customer code.
-        code_client: '-1',
-      };
-    },
-    async run(body, steps) {
-      const query = { sqlfilters: resembles('t.ref_ext', steps.marker), properties: 'id' };
-      const customerKey = await steps.once('create', {
-        send: () => api.create('/thirdparties', steps.calls, { ...body, ref_ext: steps.marker }),
-        async find() {
-          const listed = await api.get('/thirdparties', steps.calls, query);
-          // Dolibarr says "no match" with a 404 here, so an empty list is not its answer.
-          return listed === undefined
-            ? undefined
-            : (idOf(requireRows(listed, 'list')[0]?.id) ?? unreadable('list'));
-        },
-      });
-      return { customerKey };
     },
     expect: () => ({}),
   };
