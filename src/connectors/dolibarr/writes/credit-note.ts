@@ -1,6 +1,7 @@
 import { abs, compare, negate, sign, subtract, toDecimal, type Decimal } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
 import type { CreditNoteRequest, CreditNoteWrite } from '../../corrections.js';
+import type { Expectation } from '../../expectation.js';
 import { step } from '../../steps.js';
 import type { PlanContext, Steps } from '../../writes.js';
 import { factsOf } from '../mappers/facts.js';
@@ -48,7 +49,7 @@ export function creditNoteCreate(tools: Tools): CreditNoteWrite<CreditNotePlan> 
       if (sign(plan.due) > 0) await useOnInvoice(tools, key, plan, steps);
       return { invoiceKey: key };
     },
-    expect({ invoice }, { total, tax, due, lines }, invoiceKey) {
+    expect({ invoice }, { total, tax, due, lines }, invoiceKey): Expectation {
       if (invoiceKey === null)
         return { values: { total: negate(total), tax: { near: negate(tax), roundings: lines.length } } };
       // A foreign credit is converted from the company's currency.

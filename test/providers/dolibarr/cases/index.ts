@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe } from 'vitest';
 import { openDolibarr } from '../support.js';
+import { corrections } from './corrections.js';
 import { creating } from './creating.js';
 import { credits } from './credits.js';
 import { editing } from './editing.js';
@@ -7,6 +8,7 @@ import { faithfulWrites } from './faithful-writes.js';
 import { figures } from './figures.js';
 import { lists } from './lists.js';
 import { lostReplies } from './lost-replies.js';
+import { neutralInputs } from './neutral-inputs.js';
 import { payments } from './payments.js';
 import { pdfs } from './pdfs.js';
 import { people } from './people.js';
@@ -27,6 +29,8 @@ const GROUPS = {
   states,
   payments,
   credits,
+  corrections,
+  neutralInputs,
   people,
   traps,
   lostReplies,

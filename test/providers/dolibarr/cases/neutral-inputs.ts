@@ -1,0 +1,146 @@
+import { randomUUID } from 'node:crypto';
+import { expect, test } from 'vitest';
+import { flat } from '../../../support/flat.js';
+import { customerId, FIGURES, line } from '../support.js';
+
+const CUSTOMER = `customer { id externalId name email address { street city region postalCode country } }
+  operation { verified } warnings { code field }`;
+
+export function neutralInputs(world) {
+  const products = async (search, after?) =>
+    flat(
+      await world.data(
+        `query ($search: String, $after: String) { backends { products(search: $search, first: 1, after: $after) {
+          nodes { id code name unitPrice { amount } taxRate } pageInfo { hasNextPage endCursor } } } }`,
+        { search, after },
+      ),
+    ).backends[0].products;
+
+  async function newProduct(fields = {}) {
+    const ref = randomUUID();
+    await world.rest.createProduct({ ref, price: 12.5, tva_tx: 5.5, status: 1, ...fields });
+    return (await products(ref)).nodes[0];
+  }
+
+  test('lists the products that are for sale, page by page', async () => {
+    const label = `Paper (A4) ${randomUUID()}`;
+    for (const status of [1, 0, 1]) await world.rest.createProduct({ label, price: 4, tva_tx: 20, status });
+    const first = await products(label.toUpperCase());
+    expect(first).toMatchObject({
+      nodes: [{ name: label, unitPrice: '4.00', taxRate: '20' }],
+      pageInfo: { hasNextPage: true },
+    });
+    const second = await products(label, first.pageInfo.endCursor);
+    expect(second.nodes[0].id).not.toBe(first.nodes[0].id);
+    expect(second.pageInfo.hasNextPage).toBe(false);
+    expect((await products(randomUUID())).nodes).toEqual([]);
+  });
+
+  test("issues an invoice in one call, with a product's name, price and rate", async () => {
+    const product = await newProduct();
+    const invoice = await world.draft(await world.rest.createCustomer(), {
+      issue: true,
+      purchaseOrder: 'PO-7',
+      lines: [
+        { product: product.id, quantity: '8', discountPercent: '10' },
+        { product: product.id, unitPrice: '10', taxRate: '20' },
+      ],
+    });
+    // 90.00 + 4.95, and 10.00 + 2.00.
+    expect(invoice).toMatchObject({ status: 'OPEN', total: '106.95' });
+    expect(invoice.lines[0]).toMatchObject({ description: 'Labels', taxRate: '5.5', discountPercent: '10' });
+    const held = await world.held(invoice);
+    expect(held.ref_client).toBe('PO-7');
+    expect(Number(held.lines[0].fk_product)).toBeGreaterThan(0);
+  });
+
+  test("warns where a customer abroad gets a product's rate, and refuses a price in another currency", async () => {
+    const product = await newProduct();
+    const input = { backend: 'dolibarr', name: `Abroad ${randomUUID()}`, address: { countryCode: 'DE' } };
+    const { customer } = await world.succeed('customerCreate', input, CUSTOMER);
+    const create = { customer: customer.id, lines: [{ product: product.id }] };
+    expect(await world.succeed('invoiceCreate', create, 'warnings { code }')).toMatchObject({
+      warnings: [{ code: 'PRODUCT_TAX_MAY_NOT_APPLY' }],
+    });
+    await world.refuses(
+      'invoiceCreate',
+      { ...create, currency: 'USD' },
+      'INVALID_INPUT',
+      'lines.0.unitPrice',
+    );
+  });
+
+  test('refuses a value that the block gives differently', async () => {
+    const customer = customerId(await world.rest.createCustomer());
+    const lines = [line('1', { discountPercent: '5', dolibarr: { discountPercent: '6' } })];
+    await world.refuses(
+      'invoiceCreate',
+      { customer, lines },
+      'INVALID_INPUT',
+      'lines.0.dolibarr.discountPercent',
+    );
+  });
+
+  test('makes a customer with an address and numbers, and changes only what is named', async () => {
+    const address = {
+      street: '1 High St\nUnit 2',
+      city: 'Austin',
+      region: 'TX',
+      postalCode: '73301',
+      countryCode: 'us',
+    };
+    const name = `Whole ${randomUUID()}`;
+    const input = {
+      backend: 'dolibarr',
+      name,
+      email: 'a@example.com',
+      address,
+      taxId: 'US 12-345',
+      registrationId: '99',
+    };
+    const made = await world.succeed('customerCreate', input, CUSTOMER);
+    const { id, externalId } = made.customer;
+    const whole = {
+      street: '1 High St\nUnit 2',
+      city: 'Austin',
+      region: 'Texas',
+      postalCode: '73301',
+      country: 'US',
+    };
+    expect(made).toMatchObject({ customer: { address: whole }, operation: { verified: true }, warnings: [] });
+
+    const changed = await world.succeed(
+      'customerUpdate',
+      { id, email: null, address: { city: 'Dallas' } },
+      CUSTOMER,
+    );
+    expect(changed).toMatchObject({
+      customer: { name, email: null, address: { ...whole, city: 'Dallas' } },
+      operation: { verified: true },
+    });
+    const held = await world.rest.get(`/thirdparties/${externalId}`);
+    expect(held).toMatchObject({ tva_intra: 'US 12-345', idprof1: '99', client: '1' });
+    expect(held.code_client).toMatch(/^CU/);
+
+    const moved = { street: '2 rue Neuve', region: 'Nulle-Part', countryCode: 'FR' };
+    expect(
+      await world.succeed('customerUpdate', { id, address: moved, taxId: null }, CUSTOMER),
+    ).toMatchObject({
+      customer: { address: { street: '2 rue Neuve\nNulle-Part', region: null, country: 'FR' } },
+      warnings: [{ code: 'WRITTEN_DIFFERENTLY', field: ['input', 'address', 'region'] }],
+    });
+    expect(
+      (await world.succeed('customerUpdate', { id, address: null }, CUSTOMER)).customer.address,
+    ).toBeNull();
+  });
+
+  test.each([
+    `SEPA "Müller & Söhne" <RF18 5390> 100% a/b \\ ref:x 1=2 ${'0123456789'.repeat(8)}`,
+    'Cheque "7"',
+    'Thanks 🙏',
+  ])('keeps the reference %s whole', async (reference) => {
+    const invoice = await world.issued(await world.rest.createCustomer());
+    await world.pay(invoice, '10', { reference, method: 'CASH' });
+    expect((await world.read(invoice, FIGURES)).payments).toMatchObject([{ reference, method: 'LIQ' }]);
+  });
+}
