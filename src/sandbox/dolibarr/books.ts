@@ -63,6 +63,7 @@ export interface Payment {
   mode: string;
   number: string;
   externalRef: string;
+  bankAccountId?: string;
 }
 
 export interface Discount {

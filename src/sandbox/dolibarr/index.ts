@@ -1,6 +1,7 @@
 import type { Handler, SandboxFactory } from '../sandbox.js';
 import { notFoundPage } from '../server.js';
 import { Books, COMPANY_CURRENCY, type Customer, type Invoice } from './books.js';
+import { catalogRoutes } from './catalog.js';
 import { documentRoutes } from './documents.js';
 import { installationRoutes, readInstallation } from './installation.js';
 import { invoiceRoutes } from './invoice-routes.js';
@@ -44,6 +45,7 @@ export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks 
       't.situation_counter': (invoice) => Number(invoice.columns.situation_counter) || null,
       't.type': (invoice) => invoice.type,
       't.situation_cycle_ref': (invoice) => Number(invoice.columns.situation_cycle_ref) || null,
+      't.fk_facture_source': (invoice) => Number(invoice.columns.fk_facture_source) || null,
       't.fk_soc': (invoice) => invoice.customerId,
       't.fk_statut': (invoice) => invoice.status,
       't.paye': (invoice) => Number(invoice.paid),
@@ -90,6 +92,7 @@ export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks 
     ...invoiceRoutes(books, render),
     ...moneyRoutes(books, render),
     ...orderRoutes(books),
+    ...catalogRoutes(books),
     ...documentRoutes(books),
     ...installationRoutes(books.installation, version),
     ...otherRoutes(books, render),

@@ -6,6 +6,7 @@ import { bodyOf, fail, fields, found, ok, success, toNumber, toText } from './ph
 import { amounts, type Renderer } from './render.js';
 import { discountFrom, makeCredit, pay, useAsLine, useAsPayment, type Share } from './settlement.js';
 import type { Reply } from './shapes.js';
+import { compileFilter } from './sql-filters.js';
 
 /** Payments and credits, with all their traps. */
 export function moneyRoutes(books: Books, render: Renderer): Record<string, Handler> {
@@ -24,7 +25,8 @@ export function moneyRoutes(books: Books, render: Renderer): Record<string, Hand
     if (bankAccounts && !bankAccounts.some(({ id }) => id === toText(input.accountid)))
       fail(400, 'Add payment to bank error : ');
     const details = { at: toNumber(input.datepaye), mode, number: toText(input.num_payment), externalRef };
-    return ok(pay(books, details, shares, input.closepaidinvoices === 'yes').id);
+    const bankAccountId = toText(input.accountid);
+    return ok(pay(books, { ...details, bankAccountId }, shares, input.closepaidinvoices === 'yes').id);
   }
 
   function shareOf(id: string, asked: Reply, acceptsMore: boolean): Share {
@@ -56,6 +58,31 @@ export function moneyRoutes(books: Books, render: Renderer): Record<string, Hand
         shareOf(id, fields(asked), Boolean(input.accepthigherpayment)),
       );
       return book(request, shares, toText(input.ref_ext));
+    },
+    'GET /bankaccounts/{id}/lines': ({ params, query }) => {
+      const shares = [...books.invoices.values()].flatMap((invoice) => invoice.shares);
+      const lines = [...books.payments.values()]
+        .filter(({ bankAccountId = '1' }) => bankAccountId === params.id)
+        .map((payment) => ({
+          day: books.dayOf(payment.at),
+          amount: sum(shares, (share) => (share.payment === payment ? share.amount : 0)),
+          number: payment.number,
+        }));
+      const filter = query.get('sqlfilters');
+      const passes = filter
+        ? compileFilter<(typeof lines)[number]>(
+            filter,
+            { dateo: ({ day }) => day, amount: ({ amount }) => amount },
+            books.version,
+          )
+        : (): boolean => true;
+      return ok(
+        lines.filter(passes).map(({ day, amount, number }) => ({
+          dateo: books.midnight(day),
+          amount: amount.toFixed(8),
+          num_chq: number || null,
+        })),
+      );
     },
     'PUT /invoices/payments/{payment}': (request) => {
       const payment = found(books.payments, request.params.payment, 'Payment');

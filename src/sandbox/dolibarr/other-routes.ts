@@ -1,5 +1,6 @@
 import type { Handler } from '../sandbox.js';
 import { COMPANY_CURRENCY, RATES, now, round, sum, type Books, type Customer } from './books.js';
+import { COUNTRIES } from './catalog.js';
 import { PAYMENT_MODES, PAYMENT_TERMS, STAFF } from './dictionaries.js';
 import { bodyOf, fail, found, ok, toNumber, toText } from './php.js';
 import { amounts, type Renderer } from './render.js';
@@ -18,6 +19,8 @@ const CUSTOMER_COLUMNS = [
   'zip',
   'town',
   'country_code',
+  'country_id',
+  'state_id',
   'tva_intra',
   'idprof1',
   'ref_ext',
@@ -29,23 +32,32 @@ const CUSTOMER_COLUMNS = [
   'localtax2_assuj',
 ];
 
-export function createCustomer(books: Books, input: Reply, at = now()): Customer {
-  const id = books.next('customer');
+function readColumns(input: Reply): Reply {
   const given = CUSTOMER_COLUMNS.filter((name) => input[name] != null).map((name): [string, string] => [
     name,
     toText(input[name]),
   ]);
+  const columns = Object.fromEntries(given);
+  if ('country_id' in columns)
+    columns.country_code = COUNTRIES.find(({ id }) => id === columns.country_id)?.code ?? '';
+  else if (columns.country_code)
+    columns.country_id = COUNTRIES.find(({ code }) => code === columns.country_code)?.id ?? '0';
+  return columns;
+}
+
+export function createCustomer(books: Books, input: Reply, at = now()): Customer {
+  const id = books.next('customer');
   const code_client = `CU2601-${String(id).padStart(5, '0')}`;
   const customer = {
     id,
     name: toText(input.name),
-    columns: { ...Object.fromEntries(given), code_client, date_creation: at, date_modification: at },
+    columns: { ...readColumns(input), code_client, date_creation: at, date_modification: at },
   };
   books.customers.set(id, customer);
   return customer;
 }
 
-/** Everything beside invoices: set-up, third parties, contacts, products and templates. */
+/** Everything beside invoices: set-up, third parties, contacts and templates. */
 export function otherRoutes(books: Books, render: Renderer): Record<string, Handler> {
   return {
     'GET /status': () => {
@@ -69,19 +81,6 @@ export function otherRoutes(books: Books, render: Renderer): Record<string, Hand
       'GET /multicurrencies/bycode/{code}': ({ params: { code = '' } }) =>
         ok({ code, name: code, rate: { rate: RATES[code] ?? fail(404, 'Currency not found') } }),
     }),
-    'POST /products': (request) => {
-      const { ref, label, type, tva_tx } = bodyOf(request, 'ref', 'label');
-      const id = books.next('product');
-      books.products.set(id, {
-        ref,
-        label,
-        type: String(toNumber(type)),
-        tva_tx: toNumber(tva_tx).toFixed(3),
-      });
-      return ok(id);
-    },
-    'GET /products/{id}': ({ params }) =>
-      ok({ id: params.id, ...found(books.products, params.id, 'Product') }),
     'GET /users/info': describeUser,
     'GET /users/{id}': ({ params }) => ok(params.id === STAFF.id ? STAFF : fail(404, 'User not found')),
     'POST /thirdparties': (request) => {
@@ -91,6 +90,13 @@ export function otherRoutes(books: Books, render: Renderer): Record<string, Hand
     },
     'GET /thirdparties/{id}': ({ params }) =>
       ok(render.customer(found(books.customers, params.id, 'Thirdparty'))),
+    'PUT /thirdparties/{id}': (request) => {
+      const customer = found(books.customers, request.params.id, 'Thirdparty');
+      const input = bodyOf(request);
+      customer.name = toText(input.name ?? customer.name);
+      Object.assign(customer.columns, readColumns(input), { date_modification: now() });
+      return ok(render.customer(customer));
+    },
     'POST /contacts': (request) => {
       const { lastname, firstname = '', email = '', socid } = bodyOf(request, 'lastname');
       const id = books.next('contact');

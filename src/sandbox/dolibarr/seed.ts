@@ -1,5 +1,6 @@
 import { AWKWARD_NAME, BUSY_DAY, addDays, companyName, createDice, emailFor, issueDay } from '../invent.js';
 import { Status, Type, remainder, round, type Books, type Discount, type Invoice } from './books.js';
+import { addProduct } from './catalog.js';
 import { buildDocument } from './documents.js';
 import { close, createInvoice, validate } from './invoicing.js';
 import { createCustomer } from './other-routes.js';
@@ -49,8 +50,8 @@ export function seed(books: Books, count: number): void {
       socid: String(id),
     });
   }
-  books.products.set(books.next('product'), { ref: 'HOSTING', label: 'Managed hosting', type: '1' });
-  books.products.set(books.next('product'), { ref: 'PRINTER', label: 'Label printer', type: '0' });
+  addProduct(books, { ref: 'HOSTING', label: 'Managed hosting', type: 1, price: 30, tva_tx: 20, status: 1 });
+  addProduct(books, { ref: 'PRINTER', label: 'Label printer', type: 0, price: 149, tva_tx: 20, status: 1 });
   for (const customerId of [1, 2, 3]) {
     const lines = [
       {

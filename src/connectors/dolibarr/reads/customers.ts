@@ -1,20 +1,36 @@
 import type { Customer, CustomerPart } from '../../../domain/customer.js';
 import type { CallContext } from '../../../upstream/call-context.js';
-import { loadEach, loadInChunks } from '../../batch.js';
+import { loadEach, loadInChunks, unwrap } from '../../batch.js';
 import type { Batch, CustomerPage, CustomerQuery } from '../../connector.js';
 import type { Api } from '../api.js';
 import { allOf, among, contains } from '../mappers/sql-filters.js';
 import { idOf, textOf, unreadable, type Row } from '../wire.js';
 
 const IDS_A_CALL = 250;
+const HOUR_MS = 3_600_000;
 // Customers, prospects and those that are both. A mere supplier is 0.
 const CUSTOMER_CODES = [1, 2, 3];
 
 function propertiesFor(want: ReadonlySet<CustomerPart>): string {
-  return `id,name,email,phone,tva_intra,idprof1${want.has('address') ? ',address,zip,town,state,country_code' : ''}`;
+  return `id,name,email,phone,tva_intra,idprof1${want.has('address') ? ',address,zip,town,state_id,country_code' : ''}`;
 }
 
-function toCustomer(row: Row, want: ReadonlySet<CustomerPart>): Customer {
+/** A customer's row has the id of its state or province, and not the name. */
+async function loadRegion(api: Api, row: Row, context: CallContext): Promise<string | null> {
+  const id = idOf(row.state_id);
+  if (id === null) return null;
+  const path = `/setup/dictionary/states/${id}`;
+  return api.host.cached(path, HOUR_MS, () =>
+    context.once(path, async () => textOf((await api.row(path, context))?.name)),
+  );
+}
+
+async function loadCustomer(
+  api: Api,
+  row: Row,
+  want: ReadonlySet<CustomerPart>,
+  context: CallContext,
+): Promise<Customer> {
   const key = idOf(row.id) ?? unreadable('id');
   const customer: Customer = {
     key,
@@ -31,7 +47,7 @@ function toCustomer(row: Row, want: ReadonlySet<CustomerPart>): Customer {
     const address = {
       street: textOf(row.address),
       city: textOf(row.town),
-      region: textOf(row.state),
+      region: await loadRegion(api, row, context),
       postalCode: textOf(row.zip),
       country: textOf(row.country_code),
     };
@@ -52,7 +68,7 @@ export function getCustomers(
     return loadEach(chunk, async (key) => {
       // A customer is gone only where its own route says so.
       const row = rows.get(key) ?? (await api.row(`/thirdparties/${key}`, context));
-      return row ? toCustomer(row, want) : null;
+      return row ? loadCustomer(api, row, want, context) : null;
     });
   });
 }
@@ -75,7 +91,7 @@ export async function listCustomers(
   });
   const readable = rows.filter((row) => idOf(row.id) !== null);
   return {
-    customers: readable.map((row) => toCustomer(row, want)),
+    customers: (await loadEach(readable, (row) => loadCustomer(api, row, want, context))).map(unwrap),
     more: rows.length >= limit,
     problems: readable.length < rows.length ? ['A customer with no id was left out.'] : [],
   };

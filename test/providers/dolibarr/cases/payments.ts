@@ -197,7 +197,7 @@ export function payments(world) {
   test.for([
     ['dolibarr.paymentMode', { dolibarr: { paymentMode: 'GOLD' } }],
     ['dolibarr.bankAccountId', { dolibarr: { bankAccountId: 2_000_000_000 } }],
-    ['reference', { reference: 'x'.repeat(51) }],
+    ['reference', { reference: 'x'.repeat(251) }],
   ])('refuses a bad %s', async ([field, input]) => {
     await world.refuses('paymentRecord', paying(await open('100'), '1', input), 'INVALID_INPUT', field);
   });

@@ -153,6 +153,23 @@ export function describeSetups(open) {
       expect((await world.pay(dollars, undefined, { dolibarr })).status).toBe('PAID');
     });
 
+    test('a payment made in Dolibarr is taken back out of its own account', async ({ skip }) => {
+      const world = await open({ quirks: { dollarAccount: true } }, skip);
+      const { id: account } = (await world.rest.list('/bankaccounts')).find(
+        ({ currency_code }) => currency_code === 'USD',
+      );
+      const invoice = await world.issued(await world.rest.createCustomer());
+      const number = `N${invoice.externalId}`;
+      await world.payDirectly(
+        invoice,
+        { amount: '31.17' },
+        { accountid: Number(account), num_payment: number },
+      );
+      await world.succeed('paymentReverse', { payment: (await world.read(invoice)).payments[0].id });
+      const lines = await world.rest.get(`/bankaccounts/${account}/lines`);
+      expect(lines.slice(-2).map(({ amount }) => Number(amount))).toEqual([31.17, -31.17]);
+    });
+
     test('with the module off, a payment needs no account', async ({ skip }) => {
       const world = await open(
         { quirks: { noBankModule: true }, settings: { bankAccountId: undefined } },
