@@ -42,10 +42,22 @@ function invoiceOf(n, count) {
     note: null,
     status: open ? 'OPEN' : 'PAID',
     paymentStatus: open ? 'UNPAID' : 'PAID',
-    totals: sums,
+    totals: { ...sums, taxShares: [{ rate: '20', net: sums.subtotal.amount, tax: sums.tax.amount }] },
     amountPaid: open ? money(0) : sums.total,
     amountCredited: money(0),
     amountDue: open ? sums.total : money(0),
+    payments: open
+      ? []
+      : [
+          {
+            key: '1',
+            amount: sums.total,
+            paidOn: dayAfter(issuedOn, scatter(n, 8, 45)),
+            method: null,
+            reference: `TR-${n}`,
+          },
+        ],
+    movements: [],
   };
 }
 
@@ -62,12 +74,24 @@ export async function fillIndex(file, { url, ...settings }, count) {
       await indexes.save(index, { [name]: records, quiet: true });
     }
   }
-  await saveAll('customers', count / INVOICES_A_CUSTOMER, (n) => ({ key: String(n), name: nameOf(n) }));
+  await saveAll('customers', count / INVOICES_A_CUSTOMER, (n) => ({
+    key: String(n),
+    externalId: String(n),
+    name: nameOf(n),
+  }));
   await saveAll('invoices', count, (n) => invoiceOf(n, count));
 
   const now = Date.now();
   const sweep = { number: 1, revision: 0, stage: 'missing', resume: null, share: 1, invoicesRead: count };
-  const swept = { ...sweep, startedAt: now, endedAt: now, workedMs: 0, problems: [], nameProblems: [] };
+  const swept = {
+    ...sweep,
+    startedAt: now,
+    endedAt: now,
+    workedMs: 0,
+    problems: [],
+    nameProblems: [],
+    hasRecords: true,
+  };
   await indexes.save(index, { progress: { swept, asOf: now, timeZone: settings.timeZone } });
   await store.close();
 }

@@ -75,8 +75,7 @@ export async function withDemo(
 function withIndexes(backends: SandboxServer['backends']): SandboxServer['backends'] {
   return Object.fromEntries(
     Object.entries(backends).map(([id, backend]) => {
-      const index = providers.find(({ name }) => name === backend.provider)?.needsIndex ?? false;
-      return [id, { ...backend, index }];
+      return [id, { ...backend, index: true }];
     }),
   );
 }

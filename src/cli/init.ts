@@ -73,11 +73,11 @@ function providerNamed(name: string): Provider {
   );
 }
 
-function block({ name, title, exampleSettings, needsIndex }: Provider, mark: string): string {
+function block({ name, title, exampleSettings }: Provider, mark: string): string {
   const settings = [`provider: ${name}`, ...exampleSettings.trim().split('\n')];
-  if (needsIndex && !/^index:/m.test(exampleSettings)) {
+  if (!/^index:/m.test(exampleSettings)) {
     settings.push(
-      `# Without an index, each list has to read all of ${title}'s invoices.`,
+      `# The gateway's copy of ${title}'s records. Payments, reports and sorting by amount need it.`,
       'index: { intervalSeconds: 60 }',
     );
   }

@@ -35,7 +35,7 @@ export interface Provider<Settings = unknown> {
   defaultUrl?: string;
   /** Commented YAML for `init`: this backend's keys from `url` on, not indented. */
   exampleSettings: string;
-  /** True where a live list has to read everything, so that `init` and `demo` switch the index on. */
+  /** True where a live list has to read everything, so that the backend is slow without an index. */
   needsIndex?: boolean;
   /** The settings that decide which invoices are read, or how. A change to one drops the index. */
   indexDependsOn?: readonly string[];

@@ -16,7 +16,7 @@ export interface Access {
   backends: ReadonlyMap<string, Backend>;
 }
 
-const OF_CUSTOMER: readonly IdType[] = ['Customer', 'Discount', 'Deposit'];
+const OF_CUSTOMER: readonly IdType[] = ['Customer', 'Discount', 'Deposit', 'CustomerPayment'];
 
 export function findBackend({ viewer, backends }: Access, id: string): Backend | undefined {
   return maySeeBackend(viewer, id) ? backends.get(id) : undefined;
@@ -27,7 +27,8 @@ export function locate(access: Access, id: string, type?: IdType): Location | nu
   const parts = decodeId(id);
   if (!parts || (type && parts.type !== type)) return null;
   const backend = findBackend(access, parts.backend);
-  if (!backend?.connector.isKey(OF_CUSTOMER.includes(parts.type) ? 'Customer' : 'Invoice', parts.key))
-    return null;
+  const hasNoOwner = parts.type === 'CustomerPayment' && parts.key === '-';
+  const owner = OF_CUSTOMER.includes(parts.type) ? 'Customer' : 'Invoice';
+  if (!backend || !(hasNoOwner || backend.connector.isKey(owner, parts.key))) return null;
   return { type: parts.type, backend, key: parts.key, part: parts.part };
 }

@@ -1,44 +1,12 @@
 import type { Day } from './day.js';
 import { add, negate, sign, subtract, sum, type Decimal } from './decimal.js';
+import type { DayRange } from './filter.js';
 import type { InvoiceWith, Payment, TaxShare } from './invoice.js';
-import { paymentKey, type Account } from './payments.js';
+import type { EntryKind, Movement } from './movement.js';
+import { paymentKey, sourceKeyOfShare, type Account } from './payments.js';
 import { scaleShares, taxShares } from './totals.js';
 
-export const ENTRY_KINDS = [
-  'INVOICE',
-  'CREDIT_NOTE',
-  'PAYMENT',
-  'REFUND',
-  'REVERSAL',
-  'WRITE_OFF',
-  'VOID',
-  'APPLICATION',
-  'ADJUSTMENT',
-] as const;
-export type EntryKind = (typeof ENTRY_KINDS)[number];
-
-/**
- * One event in the books of an invoice or of a customer's account. Positive amounts raise the debt. It makes an
- * entry for each side that is not zero, so credit that moves between the two makes a pair.
- */
-export interface Movement {
-  /** Unique within its invoice or account, and the same on every read. */
-  key: string;
-  kind: EntryKind;
-  /** Null where the backend does not tell it. The core then infers one, and keeps it. */
-  day: Day | null;
-  /** The earliest day that may be inferred, such as that of the credit note that was used. */
-  notBefore?: Day | null;
-  onInvoice: Decimal;
-  onAccount: Decimal;
-  /**
-   * What it does to revenue, signed like the debt. Left out, a credit note or a void takes its share of the invoice's
-   * own, and other kinds do nothing.
-   */
-  revenue?: TaxShare[];
-  /** The `sourceKey` of the payment whose money moves. */
-  sourceKey?: string;
-}
+export { ENTRY_KINDS, type EntryKind, type Movement } from './movement.js';
 
 /** One dated change to what a customer owes. */
 export interface Entry {
@@ -54,6 +22,14 @@ export interface Entry {
   invoiceKey: string | null;
   paymentKey: string | null;
   revenue: TaxShare[];
+}
+
+export interface EntryFilter {
+  customerKeys?: readonly string[] | undefined;
+  invoiceKeys?: readonly string[] | undefined;
+  kinds?: readonly EntryKind[] | undefined;
+  currencies?: readonly string[] | undefined;
+  day?: DayRange | undefined;
 }
 
 /** An invoice with all that its entries are derived from. */
@@ -148,7 +124,7 @@ function toMovement(invoice: BookedInvoice, payment: Payment): Movement {
   const common = {
     key: `payment ${payment.key}`,
     onInvoice: negate(amount.amount),
-    sourceKey: payment.sourceKey ?? `${invoice.key}/${payment.key}`,
+    sourceKey: sourceKeyOfShare(invoice.key, payment),
   };
   return fromAccount
     ? {

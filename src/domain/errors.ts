@@ -16,6 +16,7 @@ export type ErrorCode =
   | 'OVERLOADED'
   | 'STORE_UNAVAILABLE'
   | 'CURSOR_EXPIRED'
+  | 'INDEX_REQUIRED'
   | 'SHUTTING_DOWN';
 
 /** A failure whose message is fit for a caller. GraphQL copies `extensions` to the response. */

@@ -1,4 +1,5 @@
 import type { Day } from './day.js';
+import { compare, type Decimal } from './decimal.js';
 import {
   isOverdue,
   type Invoice,
@@ -8,7 +9,10 @@ import {
   type InvoiceWith,
   type KnownHead,
   type Part,
+  type PaymentStatus,
 } from './invoice.js';
+import type { Money } from './money.js';
+import { findsByName, findsByNumber } from './search.js';
 import { containsText } from './text.js';
 
 /** Both ends included. An invoice with no date is in no range. */
@@ -17,10 +21,19 @@ export interface DayRange {
   to?: Day | undefined;
 }
 
+/** Both ends included. */
+export interface AmountRange {
+  min?: Decimal | undefined;
+  max?: Decimal | undefined;
+}
+
 /** A filter on one backend's invoices. No list in it is empty, and its keys have passed `isKey`. */
 export interface SourceFilter {
   customerKeys?: readonly string[] | undefined;
   statuses?: readonly InvoiceStatus[] | undefined;
+  paymentStatuses?: readonly PaymentStatus[] | undefined;
+  total?: AmountRange | undefined;
+  amountDue?: AmountRange | undefined;
   kinds?: readonly InvoiceKind[] | undefined;
   currencies?: readonly string[] | undefined;
   issuedOn?: DayRange | undefined;
@@ -29,15 +42,19 @@ export interface SourceFilter {
   overdue?: { is: boolean; today: Day } | undefined;
   numberContains?: string | undefined;
   /**
-   * The number or the customer's name contains `text`. A connector gets the customers so named as
+   * See `findsByNumber` and `findsByName`. A connector gets the customers so named as
    * `customerKeys`, which may be empty; the index knows the names itself.
    */
   search?: { text: string; customerKeys?: readonly string[] } | undefined;
 }
 
 export function partsToFilter(filter: SourceFilter): Part[] {
-  if (filter.overdue) return ['status', 'amountDue'];
-  return filter.statuses ? ['status'] : [];
+  const parts: Part[] = [];
+  if (filter.statuses ?? filter.overdue) parts.push('status');
+  if (filter.amountDue ?? filter.overdue) parts.push('amountDue');
+  if (filter.paymentStatuses) parts.push('paymentStatus');
+  if (filter.total) parts.push('totals');
+  return parts;
 }
 
 /** The conditions that need no part. */
@@ -54,8 +71,11 @@ export function headMatches(invoice: InvoiceHead, filter: SourceFilter): boolean
 }
 
 /** The other conditions. The invoice must hold {@link partsToFilter}. */
-export function partsMatch(invoice: Invoice, { statuses, overdue }: SourceFilter): boolean {
-  if (!isAmong(invoice.status ?? null, statuses)) return false;
+export function partsMatch(invoice: Invoice, filter: SourceFilter): boolean {
+  const { statuses, paymentStatuses, total, amountDue, overdue } = filter;
+  if (!isAmong(invoice.status ?? null, statuses) || !isAmong(invoice.paymentStatus ?? null, paymentStatuses))
+    return false;
+  if (!isBetween(invoice.totals?.total, total) || !isBetween(invoice.amountDue, amountDue)) return false;
   return !overdue || isOverdue(invoice as InvoiceWith<'status' | 'amountDue'>, overdue.today) === overdue.is;
 }
 
@@ -73,7 +93,8 @@ export function mayMatch(known: KnownHead, filter: SourceFilter): boolean {
     (dueOn === undefined || isWithin(dueOn, filter.dueOn)) &&
     (numberContains === undefined || mayHaveNumber(numberContains)) &&
     (!search ||
-      mayHaveNumber(search.text) ||
+      number === undefined ||
+      findsByNumber({ number, externalId: known.key }, search.text) ||
       customerKey === undefined ||
       isAmong(customerKey, search.customerKeys))
   );
@@ -87,7 +108,13 @@ function isWithin(day: Day | null, range: DayRange | undefined): boolean {
   return !range || (day !== null && day >= (range.from ?? day) && day <= (range.to ?? day));
 }
 
+function isBetween(money: Money | undefined, range: AmountRange | undefined): boolean {
+  if (!range || !money) return !range;
+  const { amount } = money;
+  return compare(amount, range.min ?? amount) >= 0 && compare(amount, range.max ?? amount) <= 0;
+}
+
 function isFound(invoice: InvoiceHead, { text, customerKeys }: NonNullable<SourceFilter['search']>): boolean {
-  if (containsText(invoice.number, text)) return true;
-  return customerKeys ? isAmong(invoice.customerKey, customerKeys) : containsText(invoice.customerName, text);
+  if (findsByNumber(invoice, text)) return true;
+  return customerKeys ? isAmong(invoice.customerKey, customerKeys) : findsByName(invoice.customerName, text);
 }

@@ -6,6 +6,8 @@ const TAGS = {
   CostCenter: 'k',
   Discount: 'd',
   Deposit: 'e',
+  CustomerPayment: 'y',
+  ReceivableEntry: 'n',
 } as const;
 
 export type IdType = keyof typeof TAGS;
@@ -13,7 +15,7 @@ export type IdType = keyof typeof TAGS;
 export interface IdParts {
   type: IdType;
   backend: string;
-  /** The invoice's key; for a Customer, Discount or Deposit, the customer's. Holds no colon. */
+  /** The invoice's key; for a Customer, Discount, Deposit or CustomerPayment, the customer's. Holds no colon. */
   key: string;
   /** The record's own key within that invoice or customer. Absent for an Invoice or a Customer. */
   part?: string | undefined;
@@ -24,6 +26,12 @@ const TYPES = new Map<string, IdType>(Object.entries(TAGS).map(([type, tag]) => 
 export function encodeId({ type, backend, key, part }: IdParts): string {
   const text = `${TAGS[type]}:${backend}:${key}${part === undefined ? '' : `:${part}`}`;
   return Buffer.from(text).toString('base64url');
+}
+
+/** `paymentKey` starts with the customer's key, or with `-` where there is no customer. */
+export function encodePaymentId(backend: string, paymentKey: string): string {
+  const [key = '', ...rest] = paymentKey.split(':');
+  return encodeId({ type: 'CustomerPayment', backend, key, part: rest.join(':') });
 }
 
 /** Null for anything that {@link encodeId} cannot have made. The connector must still vouch for `key`. */

@@ -1,6 +1,8 @@
 import type { Day } from './day.js';
-import type { Movement } from './entries.js';
+import type { DayRange } from './filter.js';
+import type { InvoiceHead, Payment } from './invoice.js';
 import type { Money } from './money.js';
+import type { Movement } from './movement.js';
 
 /** Money that a customer paid or got back, however many invoices it covers. */
 export interface CustomerPayment {
@@ -40,6 +42,16 @@ export interface Account {
   movements: Movement[];
 }
 
+export interface PaymentFilter {
+  customerKeys?: readonly string[] | undefined;
+  currencies?: readonly string[] | undefined;
+  paidOn?: DayRange | undefined;
+  /** Text in the reference or in the customer's name. */
+  search?: string | undefined;
+  /** True where the reference of a payment that also covers another customer must not be searched. */
+  hideShared?: boolean;
+}
+
 export interface PaymentIdentity {
   customerKey: string | null;
   currency: string;
@@ -49,4 +61,16 @@ export interface PaymentIdentity {
 /** A transfer that covers two customers or two currencies is a payment for each, so that access and sums hold. */
 export function paymentKey({ customerKey, currency, sourceKey }: PaymentIdentity): string {
   return `${customerKey ?? '-'}:${currency}:${sourceKey}`;
+}
+
+export function sourceKeyOfShare(invoiceKey: string, share: Pick<Payment, 'key' | 'sourceKey'>): string {
+  return share.sourceKey ?? `${invoiceKey}/${share.key}`;
+}
+
+/** The key of the payment that an invoice's share belongs to. */
+export function paymentKeyOfShare(
+  { key, customerKey, currency }: Pick<InvoiceHead, 'key' | 'customerKey' | 'currency'>,
+  share: Pick<Payment, 'key' | 'sourceKey'>,
+): string {
+  return paymentKey({ customerKey, currency, sourceKey: sourceKeyOfShare(key, share) });
 }

@@ -50,6 +50,19 @@ export function taxShares({ totals, lines = [] }: InvoiceWith<'totals'>): TaxSha
   return mergeShares([...ofLines, rest]);
 }
 
+/** Net and tax by rate alone, the highest first. */
+export function taxBreakdown(
+  invoice: InvoiceWith<'totals'>,
+): { rate: Decimal | null; net: Money; tax: Money }[] {
+  return mergeShares(taxShares(invoice).map(({ rate, net, tax }) => ({ rate, net, tax })))
+    .sort((a, b) => compare(b.rate ?? '-1', a.rate ?? '-1'))
+    .map(({ rate, net, tax }) => ({
+      rate,
+      net: money(net, invoice.currency),
+      tax: money(tax, invoice.currency),
+    }));
+}
+
 /** One share for each rate and cost centre, without those that are zero. */
 export function mergeShares(shares: readonly TaxShare[]): TaxShare[] {
   const merged = new Map<string, TaxShare>();

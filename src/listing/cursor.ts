@@ -2,11 +2,14 @@ import { z } from 'zod';
 import type { Backend } from '../connectors/backend.js';
 import { isDay, type Day } from '../domain/day.js';
 import { GatewayError } from '../domain/errors.js';
+import { whyNeverValid } from '../domain/input.js';
+import type { Start } from '../domain/order.js';
 
 /** A place in a list. It holds no server state, so it works on any replica. */
 export interface Cursor {
-  /** An invoice sort, or `CUSTOMERS`. */
+  /** An invoice sort, or `CUSTOMERS`, `PAYMENTS` or `ENTRIES`. */
   order: string;
+  /** As in a {@link Start}. */
   day: Day | null;
   backend: string;
   key: string;
@@ -16,7 +19,10 @@ export interface Cursor {
 
 const cursorShape = z.tuple([
   z.string(),
-  z.string().refine(isDay).nullable(),
+  z
+    .string()
+    .refine((text) => isDay(text) || /^[012]\d*~?$/.test(text))
+    .nullable(),
   z.string(),
   z.string(),
   z.array(z.string()),
@@ -37,8 +43,17 @@ export function decodeCursor(text: string, expected: string, backends: ReadonlyM
     );
   }
   const type = order === 'CUSTOMERS' ? 'Customer' : 'Invoice';
-  if (backends.get(backend)?.connector.isKey(type, key) === false) throw notACursor();
+  const isKey = ['PAYMENTS', 'ENTRIES'].includes(order)
+    ? !whyNeverValid(key)
+    : backends.get(backend)?.connector.isKey(type, key);
+  if (isKey === false || (day !== null && isDay(day) === /^(TOTAL|AMOUNT)/.test(order))) throw notACursor();
   return { order, day, backend, key, skipped };
+}
+
+/** Where one backend's share of the next page starts. Within a day, rows go by backend. */
+export function startFor(backend: Backend, { day, key, backend: reached }: Cursor): Start {
+  if (backend.id === reached) return { day, past: { key } };
+  return { day, past: backend.id < reached ? 'all' : 'none' };
 }
 
 function notACursor(): GatewayError {

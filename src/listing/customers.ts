@@ -13,6 +13,7 @@ export interface CustomerListing {
   first: number;
   after: string | null | undefined;
   want: ReadonlySet<CustomerPart>;
+  live: boolean;
 }
 
 const ORDER = 'CUSTOMERS';
@@ -30,7 +31,9 @@ export async function listCustomers(reader: Reader, listing: CustomerListing): P
   const all = answers.flatMap(({ backend, customers }) => customers.map((record) => ({ backend, record })));
   const rows = all.slice(0, first);
   const end = rows.at(-1);
-  const sources = answers.map((answer) => reportOf(reader.viewer, answer.backend, answer, { after }));
+  const sources = answers.map((answer) =>
+    reportOf(reader.viewer, answer.backend, answer, { after, indexed: answer.indexed }),
+  );
   // A backend that the walk has not reached yet has lost nothing by failing now.
   const reached = sources.filter(({ backend }) => end !== undefined && backend.id <= end.backend.id);
   const skipped = skippedBackends(reached, after);
@@ -51,9 +54,9 @@ export async function listCustomers(reader: Reader, listing: CustomerListing): P
 async function readShare(
   reader: Reader,
   backend: Backend,
-  { filter, first, want }: CustomerListing,
+  { filter, first, want, live }: CustomerListing,
   after: Cursor | null,
-): Promise<Coverage & { customers: Customer[] }> {
+): Promise<Coverage & { customers: Customer[]; indexed?: boolean }> {
   const coverage = { asOf: new Date(), problems: [] };
   if (after && backend.id < after.backend) return { ...coverage, customers: [] };
   const query = {
@@ -64,6 +67,11 @@ async function readShare(
     want,
   };
   try {
+    const stored = live
+      ? undefined
+      : await reader.indexOf(backend)?.customerPage(query, reader.calls(backend));
+    if (stored?.customers.every((customer) => [...want].every((part) => customer[part] !== undefined)))
+      return { ...stored, indexed: true };
     return {
       ...coverage,
       customers: await readCustomers(backend, query, reader.calls(backend), coverage.problems),

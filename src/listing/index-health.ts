@@ -65,3 +65,11 @@ export function gapsOf(progress: IndexProgress, schedule: Schedule, filter: Sour
     ...problemsWithin([...swept.problems, ...problems, ...unreadable], filter),
   ];
 }
+
+export function describeMissingEntries({ swept, bookProblem }: IndexProgress): string[] {
+  if (!swept?.hasRecords) return ['The index is still loading its payments and entries.'];
+  return [
+    'Some payments and entries have changed, and are not read yet.',
+    ...(bookProblem ? [bookProblem] : []),
+  ];
+}

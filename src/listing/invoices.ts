@@ -1,15 +1,20 @@
 import type { Backend } from '../connectors/backend.js';
-import type { Invoice, Part, Want } from '../domain/invoice.js';
-import { compareDays, compareText, sortField, type InvoiceSort, type Start } from '../domain/order.js';
-import { decodeCursor, encodeCursor, type Cursor } from './cursor.js';
+import { GatewayError } from '../domain/errors.js';
+import type { Invoice } from '../domain/invoice.js';
+import { compareDays, compareText, isByDay, sortValue, type ListSort } from '../domain/order.js';
+import { decodeCursor, encodeCursor, startFor, type Cursor } from './cursor.js';
 import { withParts } from './live-source.js';
+import { readAfresh, type InvoiceNeeds, type ListedInvoice } from './one-age.js';
 import { failed, reportOf, skippedBackends, type SourceReport } from './report.js';
 import type { SourcePage } from './source.js';
-import { targetsOf, type ListFilter, type Reader, type Target } from './targets.js';
+import { addCounts, sumTallies, type ListTotal } from './tally.js';
+import { parseCurrencies, targetsOf, type ListFilter, type Reader, type Target } from './targets.js';
 
 export interface Row<T> {
   backend: Backend;
   record: T;
+  /** The copy that gave the row its place, where the record was read again since. */
+  listedAs?: T;
 }
 
 export interface Page<T> {
@@ -21,21 +26,21 @@ export interface Page<T> {
   end: Row<T> | undefined;
   sources: SourceReport[];
   totalCount(): Promise<number | null>;
+  totals?(): Promise<ListTotal[] | null>;
 }
 
 export interface InvoiceListing {
   filter: ListFilter;
-  sort: InvoiceSort;
+  sort: ListSort;
   first: number;
   after: string | null | undefined;
   live: boolean;
-  want: (backend: Backend) => Want;
-  /** Parts that a row cannot be shown without. A row that lacks one is left out, and its source says so. */
-  required: readonly Part[];
+  needs: InvoiceNeeds;
 }
 
 /** One page of the list over all backends. They are asked at once, and none can fail the others. */
-export async function listInvoices(reader: Reader, listing: InvoiceListing): Promise<Page<Invoice>> {
+export async function listInvoices(reader: Reader, listing: InvoiceListing): Promise<Page<ListedInvoice>> {
+  requireOneCurrency(listing);
   const { sort, first } = listing;
   const after = listing.after ? decodeCursor(listing.after, sort, reader.backends) : null;
   const targets = targetsOf(reader, listing.filter, listing.live);
@@ -46,7 +51,7 @@ export async function listInvoices(reader: Reader, listing: InvoiceListing): Pro
   const merged = answers.flatMap(({ backend, page }) => page.invoices.map((record) => ({ backend, record })));
   if (answers.length > 1) merged.sort(rowOrder(sort));
   const covered = merged.slice(0, first);
-  const rows = await withRequiredParts(reader, covered, answers, listing.required);
+  const rows = await completeRows(reader, covered, answers, listing.needs);
 
   const sources = answers.map(({ backend, source, page }) =>
     reportOf(reader.viewer, backend, page, { indexed: source.indexed, after }),
@@ -56,10 +61,10 @@ export async function listInvoices(reader: Reader, listing: InvoiceListing): Pro
     rows,
     hasNextPage: merged.length > first,
     hasPreviousPage: after !== null,
-    cursorOf: ({ backend, record }) =>
+    cursorOf: ({ backend, record, listedAs = record }) =>
       encodeCursor({
         order: sort,
-        day: record[sortField(sort)],
+        day: sortValue(listedAs, sort),
         backend: backend.id,
         key: record.key,
         skipped,
@@ -71,22 +76,30 @@ export async function listInvoices(reader: Reader, listing: InvoiceListing): Pro
       const counts = await Promise.all(
         answers.map(async (answer) => (after ? undefined : answer.page.remaining) ?? count(reader, answer)),
       );
-      return counts.reduce((total, each) => (total === null || each === null ? null : total + each), 0);
+      return addCounts(counts);
+    },
+    async totals(): Promise<ListTotal[] | null> {
+      if (sources.some((source) => !source.complete)) return null;
+      const tallies = answers.map(async (answer) => {
+        const filter = await answer.filter();
+        return filter ? answer.source.tally?.(filter, reader.calls(answer.backend)) : [];
+      });
+      return sumTallies(await Promise.all(tallies));
     },
   };
 }
 
-/** By day, then by backend. Used in a stable sort, it keeps each backend's own order within a day. */
-export function rowOrder(sort: InvoiceSort): (a: Row<Invoice>, b: Row<Invoice>) => number {
-  const field = sortField(sort);
+/** By day or amount, then by backend. Used in a stable sort, it keeps each backend's own order within a day. */
+export function rowOrder(sort: ListSort): (a: Row<Invoice>, b: Row<Invoice>) => number {
   return (a, b) =>
-    compareDays(a.record[field], b.record[field], sort) || compareText(a.backend.id, b.backend.id);
+    compareDays(sortValue(a.record, sort), sortValue(b.record, sort), sort) ||
+    compareText(a.backend.id, b.backend.id);
 }
 
 async function readPage(
   reader: Reader,
   target: Target,
-  { sort, first, want }: InvoiceListing,
+  { sort, first, needs }: InvoiceListing,
   after: Cursor | null,
 ): Promise<SourcePage> {
   const { backend, source } = target;
@@ -97,9 +110,9 @@ async function readPage(
     const query = {
       filter,
       sort,
-      start: after && startOf(backend, after),
+      start: after && startFor(backend, after),
       limit: first + 1,
-      want: want(backend),
+      want: needs.want(backend),
     };
     return await source.page(query, reader.calls(backend));
   } catch (error) {
@@ -107,30 +120,50 @@ async function readPage(
   }
 }
 
-function startOf(backend: Backend, { day, key, backend: reached }: Cursor): Start {
-  if (backend.id === reached) return { day, past: { key } };
-  return { day, past: backend.id < reached ? 'all' : 'none' };
+function requireOneCurrency({ sort, filter, live }: InvoiceListing): void {
+  if (isByDay(sort)) return;
+  if (live)
+    throw new GatewayError('BAD_USER_INPUT', `Only an index can sort by ${sort}, so leave out "live".`);
+  if (parseCurrencies(filter.currencies)?.length !== 1)
+    throw new GatewayError(
+      'BAD_USER_INPUT',
+      `To sort by ${sort}, give exactly one currency in "filter.currencies".`,
+    );
 }
 
-async function withRequiredParts(
+/** The page's rows as they are shown. A row that cannot be is left out. */
+async function completeRows(
   reader: Reader,
   rows: Row<Invoice>[],
-  answers: readonly { backend: Backend; page: SourcePage }[],
-  required: readonly Part[],
-): Promise<Row<Invoice>[]> {
-  if (rows.every(({ record }) => required.every((part) => record[part] !== undefined))) return rows;
-  const whole = new Map<string, Invoice>();
+  answers: readonly (Target & { page: SourcePage })[],
+  needs: InvoiceNeeds,
+): Promise<Row<ListedInvoice>[]> {
+  const shown = new Map<Invoice, ListedInvoice | undefined>();
   await Promise.all(
-    answers.map(async ({ backend, page }) => {
-      const own = rows.filter((row) => row.backend === backend).map((row) => row.record);
-      for (const invoice of await withParts(backend, own, required, reader.calls(backend), page.problems)) {
-        whole.set(`${backend.id}:${invoice.key}`, invoice);
-      }
+    answers.map(async (answer) => {
+      const { backend, source, page } = answer;
+      const isWhole = (invoice: Invoice): boolean =>
+        source.indexed ? needs.isMetBy(invoice) : needs.required.every((part) => invoice[part] !== undefined);
+      const lacking = rows
+        .filter((row) => row.backend === backend && !isWhole(row.record))
+        .map((row) => row.record);
+      if (lacking.length === 0) return;
+      const calls = reader.calls(backend);
+      const whole = source.indexed
+        ? await readAfresh(backend, lacking, { needs, filter: (await answer.filter()) ?? {} }, calls)
+        : new Map(
+            (await withParts(backend, lacking, needs.required, calls, page.problems)).map((row) => [
+              row.key,
+              row,
+            ]),
+          );
+      for (const invoice of lacking) shown.set(invoice, whole.get(invoice.key));
     }),
   );
-  return rows.flatMap(({ backend, record: { key } }) => {
-    const record = whole.get(`${backend.id}:${key}`);
-    return record ? [{ backend, record }] : [];
+  if (shown.size === 0) return rows;
+  return rows.flatMap((row) => {
+    const record = shown.has(row.record) ? shown.get(row.record) : row.record;
+    return record ? [{ backend: row.backend, record, listedAs: row.record }] : [];
   });
 }
 

@@ -4,7 +4,7 @@ import type { CustomerPage, CustomerQuery } from '../connectors/connector.js';
 import type { Customer } from '../domain/customer.js';
 import { BackendError } from '../domain/errors.js';
 import { compareKeys } from '../domain/order.js';
-import { containsText } from '../domain/text.js';
+import { findsByName } from '../domain/search.js';
 import type { CallContext } from '../upstream/call-context.js';
 
 const LARGE_PAGE = 250;
@@ -32,7 +32,7 @@ export async function readCustomers(
     const rows = page.customers
       .filter(({ key }) => from === null || compareKeys(key, from) > 0)
       .sort((a, b) => compareKeys(a.key, b.key));
-    for (const row of rows) if (containsText(row.name, query.nameContains ?? '')) found.set(row.key, row);
+    for (const row of rows) if (findsByName(row.name, query.nameContains ?? '')) found.set(row.key, row);
     if (!page.more) break;
     afterKey = rows.at(-1)?.key ?? null;
     if (afterKey === null) {

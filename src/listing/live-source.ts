@@ -4,10 +4,11 @@ import type { InvoiceQuery } from '../connectors/connector.js';
 import { BackendError } from '../domain/errors.js';
 import { headMatches, partsMatch, partsToFilter, type SourceFilter } from '../domain/filter.js';
 import { isReceivable, type Invoice, type InvoiceWith, type Part } from '../domain/invoice.js';
-import { invoiceOrder, isAtOrAfter, startAfter } from '../domain/order.js';
+import { invoiceOrder, isAtOrAfter, isByDay, startAfter } from '../domain/order.js';
 import { describeProblem, problemsWithin } from '../domain/problems.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { readCustomers } from './live-customers.js';
+import { describeMissingIndex } from './report.js';
 import type { Coverage, Source, SourcePage } from './source.js';
 
 const LARGE_PAGE = 250;
@@ -23,8 +24,9 @@ export function createLiveSource(backend: Backend): Source {
   return {
     indexed: false,
 
-    async page(query, context): Promise<SourcePage> {
-      const onePage = { ...query, onePage: true };
+    async page({ sort, ...query }, context): Promise<SourcePage> {
+      if (!isByDay(sort)) return { invoices: [], asOf: null, problems: [describeMissingIndex(backend)] };
+      const onePage = { ...query, sort, onePage: true };
       const page: SourcePage = { invoices: [], asOf: new Date(), problems: [] };
       try {
         for await (const { invoices, last } of walkLive(backend, onePage, () => context, page.problems)) {
@@ -40,7 +42,10 @@ export function createLiveSource(backend: Backend): Source {
     },
 
     count: async (filter, context) =>
-      filter.search ? null : ((await backend.connector.countInvoices?.(filter, context)) ?? null),
+      // A connector counts by the conditions that it knows, and none knows these.
+      (filter.search ?? filter.paymentStatuses ?? filter.total ?? filter.amountDue)
+        ? null
+        : ((await backend.connector.countInvoices?.(filter, context)) ?? null),
 
     async receivables(filter, add, context): Promise<Coverage> {
       const coverage: Coverage = { asOf: new Date(), problems: [] };

@@ -54,3 +54,7 @@ function summarise(problems: readonly string[]): string[] {
   const rest = distinct.length - SHOWN;
   return rest > 0 ? [...distinct.slice(0, SHOWN), `There are ${rest} more such problems.`] : distinct;
 }
+
+export function describeMissingIndex({ id }: Backend): string {
+  return `This needs an index, and backend "${id}" has none. Set "backends.${id}.index: true" in the configuration.`;
+}

@@ -1,7 +1,10 @@
 import type { InvoiceQuery } from '../connectors/connector.js';
+import type { Customer } from '../domain/customer.js';
 import type { GatewayError } from '../domain/errors.js';
 import type { SourceFilter } from '../domain/filter.js';
 import type { Invoice, Receivable } from '../domain/invoice.js';
+import type { ListSort } from '../domain/order.js';
+import type { CustomerIndexQuery, IndexReader, Tally } from '../store/index/types.js';
 import type { CallContext } from '../upstream/call-context.js';
 
 /** How whole and how fresh a source's answer is. */
@@ -25,13 +28,31 @@ export interface Source {
   indexed: boolean;
   /** The backend's time zone, where the source knows it without a call. It never rejects. */
   timeZone?(): Promise<string | undefined>;
-  page(query: InvoiceQuery, context: CallContext): Promise<SourcePage>;
+  page(query: Omit<InvoiceQuery, 'sort'> & { sort: ListSort }, context: CallContext): Promise<SourcePage>;
   /** Null where it cannot be known cheaply. */
   count(filter: SourceFilter, context: CallContext): Promise<number | null>;
+  /** The same, with sums by currency. */
+  tally?(filter: SourceFilter, context: CallContext): Promise<Tally[] | null>;
   /** Hands every matching receivable to `add`, without holding up other requests. */
   receivables(
     filter: SourceFilter,
     add: (receivable: Receivable) => void,
     context: CallContext,
   ): Promise<Coverage>;
+}
+
+export interface IndexSource extends Source {
+  /** Reads payments, entries or sums of them, and says how whole they are for these customers. */
+  readBooks<T>(
+    scope: { customerKeys?: readonly string[] | undefined; search?: string | undefined },
+    context: CallContext,
+    use: (index: IndexReader) => Promise<T>,
+  ): Promise<Coverage & { value?: T }>;
+  /** Undefined until the index holds all customers. */
+  customerPage(
+    query: CustomerIndexQuery,
+    context: CallContext,
+  ): Promise<(Coverage & { customers: Customer[] }) | undefined>;
+  /** Reads records by key. Undefined where there is no index yet. */
+  lookUp<T>(context: CallContext, use: (index: IndexReader) => Promise<T>): Promise<T | undefined>;
 }

@@ -1,29 +1,34 @@
 import type { Backend } from '../connectors/backend.js';
 import { findBackend, locate, type Access } from '../connectors/locate.js';
 import { addDays, today, type Day } from '../domain/day.js';
+import type { Decimal } from '../domain/decimal.js';
 import { GatewayError } from '../domain/errors.js';
-import type { DayRange, SourceFilter } from '../domain/filter.js';
-import type { InvoiceKind, InvoiceStatus } from '../domain/invoice.js';
+import type { AmountRange, DayRange, SourceFilter } from '../domain/filter.js';
+import type { InvoiceKind, InvoiceStatus, PaymentStatus } from '../domain/invoice.js';
 import { isCurrencyCode } from '../domain/money.js';
 import { maySeeBackend, visibleCustomerKeys, visibleStatuses } from '../domain/viewer.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { createLiveSource } from './live-source.js';
-import type { Source } from './source.js';
+import type { IndexSource, Source } from './source.js';
 
 /** What a listing needs of the request that it serves. */
 export interface Reader extends Access {
   calls(backend: Backend): CallContext;
-  indexOf(backend: Backend): Source | undefined;
+  indexOf(backend: Backend): IndexSource | undefined;
 }
 
-type Maybe<T> = T | null | undefined;
-type RangeInput = Maybe<{ from?: Maybe<Day>; to?: Maybe<Day> }>;
+export type Maybe<T> = T | null | undefined;
+export type RangeInput = Maybe<{ from?: Maybe<Day>; to?: Maybe<Day> }>;
+type AmountsInput = Maybe<{ min?: Maybe<Decimal>; max?: Maybe<Decimal> }>;
 
 /** A filter as callers give it. */
 export interface ListFilter {
   backends?: Maybe<readonly string[]>;
   customers?: Maybe<readonly string[]>;
   statuses?: Maybe<readonly InvoiceStatus[]>;
+  paymentStatuses?: Maybe<readonly PaymentStatus[]>;
+  total?: AmountsInput;
+  amountDue?: AmountsInput;
   kinds?: Maybe<readonly InvoiceKind[]>;
   currencies?: Maybe<readonly string[]>;
   overdue?: Maybe<boolean>;
@@ -58,16 +63,24 @@ export function selectBackends(access: Access, ids: Maybe<readonly string[]>): B
   );
 }
 
+/** The backends to ask, each with the customers that were asked for and may be seen there. Undefined stands for all. */
+export function selectCustomers(
+  access: Access,
+  filter: Pick<ListFilter, 'backends' | 'customers'>,
+): { backend: Backend; customerKeys: readonly string[] | undefined }[] {
+  const customers = filter.customers?.flatMap((id) => locate(access, id, 'Customer') ?? []);
+  return selectBackends(access, filter.backends).flatMap((backend) => {
+    const asked = customers?.filter((customer) => customer.backend === backend).map(({ key }) => key);
+    if (asked?.length === 0) return [];
+    const visible = visibleCustomerKeys(access.viewer, backend.id, asked && [...new Set(asked)]);
+    return { backend, customerKeys: visible?.filter((key) => backend.connector.isKey('Customer', key)) };
+  });
+}
+
 /** The backends to ask, each with the filter narrowed to what the viewer may see there. */
 export function targetsOf(reader: Reader, filter: ListFilter, live: boolean): Target[] {
   const common = commonFilter(filter);
-  const customers = filter.customers?.flatMap((id) => locate(reader, id, 'Customer') ?? []);
-  return selectBackends(reader, filter.backends).flatMap((backend) => {
-    const asked = customers?.filter((customer) => customer.backend === backend).map(({ key }) => key);
-    if (asked?.length === 0) return [];
-    const customerKeys = visibleCustomerKeys(reader.viewer, backend.id, asked && [...new Set(asked)])?.filter(
-      (key) => backend.connector.isKey('Customer', key),
-    );
+  return selectCustomers(reader, filter).map(({ backend, customerKeys }) => {
     return {
       backend,
       source: (live ? undefined : reader.indexOf(backend)) ?? createLiveSource(backend),
@@ -88,8 +101,8 @@ export async function todayAt(reader: Pick<Reader, 'calls' | 'indexOf'>, backend
   );
 }
 
-function commonFilter(filter: ListFilter): SourceFilter {
-  const currencies = filter.currencies?.map((code) => code.trim().toUpperCase());
+export function parseCurrencies(codes: Maybe<readonly string[]>): string[] | undefined {
+  const currencies = codes?.map((code) => code.trim().toUpperCase());
   const wrong = currencies?.find((code) => !isCurrencyCode(code));
   if (wrong !== undefined) {
     throw new GatewayError(
@@ -97,10 +110,17 @@ function commonFilter(filter: ListFilter): SourceFilter {
       `${JSON.stringify(wrong)} is no currency code. Use ISO 4217, such as EUR.`,
     );
   }
+  return currencies && [...new Set(currencies)];
+}
+
+function commonFilter(filter: ListFilter): SourceFilter {
   return {
     statuses: filter.statuses ?? undefined,
+    paymentStatuses: filter.paymentStatuses ?? undefined,
+    total: amountsOf(filter.total),
+    amountDue: amountsOf(filter.amountDue),
     kinds: filter.kinds ?? undefined,
-    currencies,
+    currencies: parseCurrencies(filter.currencies),
     issuedOn: rangeOf(filter.issuedOn),
     dueOn: rangeOf(filter.dueOn),
     numberContains: filter.numberContains || undefined,
@@ -108,7 +128,11 @@ function commonFilter(filter: ListFilter): SourceFilter {
   };
 }
 
-function rangeOf(range: RangeInput): DayRange | undefined {
+function amountsOf(range: AmountsInput): AmountRange | undefined {
+  return range?.min || range?.max ? { min: range.min ?? undefined, max: range.max ?? undefined } : undefined;
+}
+
+export function rangeOf(range: RangeInput): DayRange | undefined {
   return range?.from || range?.to ? { from: range.from ?? undefined, to: range.to ?? undefined } : undefined;
 }
 
@@ -127,11 +151,15 @@ function withOverdue(filter: SourceFilter, is: boolean, day: Day): SourceFilter 
 export function canMatch({
   customerKeys,
   statuses,
+  paymentStatuses,
   kinds,
   currencies,
   issuedOn,
   dueOn,
 }: SourceFilter): boolean {
   const backwards = [issuedOn, dueOn].some((range) => range?.from && range.to && range.from > range.to);
-  return !backwards && [customerKeys, statuses, kinds, currencies].every((list) => list?.length !== 0);
+  return (
+    !backwards &&
+    [customerKeys, statuses, paymentStatuses, kinds, currencies].every((list) => list?.length !== 0)
+  );
 }

@@ -5,6 +5,7 @@ import { BackendError } from '../domain/errors.js';
 import type { Want } from '../domain/invoice.js';
 import { isStaff, maySee, requireScope, type Viewer } from '../domain/viewer.js';
 import { mustHideFailure } from '../listing/hidden-failure.js';
+import type { IndexSource } from '../listing/source.js';
 import type { Reader } from '../listing/targets.js';
 import type { Sync } from '../sync/sync.js';
 import { createCallContext, isCallContext } from '../upstream/call-context.js';
@@ -83,7 +84,10 @@ export function createRequestContext(
         shareKey: viewer.permissionKey,
         caller: turns && { name: viewer.name, nextTurn: () => turns.next() },
       };
-      byBackend.set(backend, (own = createLoaders(backend, createCallContext(options), turns)));
+      byBackend.set(
+        backend,
+        (own = createLoaders(backend, createCallContext(options), turns, indexOf(backend))),
+      );
     }
     return own;
   }
@@ -109,6 +113,11 @@ export function createRequestContext(
         };
       },
     });
+  }
+
+  function indexOf(backend: Backend): IndexSource | undefined {
+    const source = sync.source(backend.id);
+    return source && readInTurns(source);
   }
 
   async function loadInvoice(
@@ -156,10 +165,7 @@ export function createRequestContext(
     loaders,
     loadInvoice,
     calls: (backend) => loaders(backend).calls,
-    indexOf(backend) {
-      const source = sync.source(backend.id);
-      return source && readInTurns(source);
-    },
+    indexOf,
     loadCustomer,
     recentCustomer(backend, key, want) {
       const recent = live ? undefined : backend.recentCustomers.find(key, want);

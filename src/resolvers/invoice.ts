@@ -1,21 +1,24 @@
 import { describeConsequence } from '../domain/consequences.js';
-import { findDiscrepancies, DISCREPANCY_PARTS } from '../domain/discrepancies.js';
+import { findDiscrepancies } from '../domain/discrepancies.js';
 import { GatewayError } from '../domain/errors.js';
 import { encodeId, type IdType } from '../domain/ids.js';
 import { isOverdue, type InvoiceWith, type Part } from '../domain/invoice.js';
 import { formatMoney } from '../domain/money.js';
 import { CORE_ACTIONS, STAFF_ACTIONS, whyNotNow, whyUnsupported } from '../domain/state-table.js';
 import type { RichText } from '../domain/text.js';
+import { amountWrittenOff, listAdjustments, taxBreakdown } from '../domain/totals.js';
 import { hasScope, isStaff, requireScope, type Viewer } from '../domain/viewer.js';
 import type { Resolvers, ResolversTypes } from '../generated/resolvers.js';
 import { todayAt } from '../listing/targets.js';
 import type { Operation } from '../store/store.js';
 import { whyBlocked } from '../writes/blocking.js';
 import type { RequestContext } from './context.js';
+import { INVOICE_FIELDS, type InvoiceField } from './fields.js';
 import { admitCustomer, own, type InvoiceNode, type Owner } from './nodes.js';
 import { withOrigin } from './provider-types.js';
 import { asHtml, asRaw, asText } from './renditions.js';
 import { customerWant, needsNameAlone } from './selection.js';
+import { loadStoredCustomer, loadStoredInvoice } from './stored.js';
 import { loadUnsettled } from './unsettled.js';
 
 type Whole<P extends Part> = InvoiceNode & InvoiceWith<P>;
@@ -28,11 +31,19 @@ function using<P extends Part, T>(
   return (invoice, _, context) => {
     for (const part of parts) {
       if (invoice[part] !== undefined) continue;
+      if (invoice.unreachable) throw invoice.unreachable;
       const { invoices } = context.loaders(invoice.source);
       return invoices.fill(invoice, parts).then(() => read(invoice as Whole<P>, context));
     }
     return read(invoice as Whole<P>, context);
   };
+}
+
+function field<F extends InvoiceField, T>(
+  name: F,
+  read: (invoice: Whole<(typeof INVOICE_FIELDS)[F][number]>, context: RequestContext) => T | Promise<T>,
+): (invoice: InvoiceNode, args: unknown, context: RequestContext) => T | Promise<T> {
+  return using(INVOICE_FIELDS[name] as readonly (typeof INVOICE_FIELDS)[F][number][], read);
 }
 
 export function invoiceIdOf({ source, key }: Owner): string {
@@ -81,7 +92,7 @@ function actionsOn(
   });
 }
 
-const raw = using(['raw'], asRaw);
+const raw = field('raw', asRaw);
 
 // One for all the amounts of an answer: each new error would have its stack written out.
 const BAD_LOCALE = new GatewayError(
@@ -93,9 +104,9 @@ export const invoiceResolvers: Resolvers = {
   Invoice: {
     id: invoiceIdOf,
     backend: ({ source }) => source,
-    status: using(['status'], ({ status }) => status),
-    paymentStatus: using(['paymentStatus'], ({ paymentStatus }) => paymentStatus),
-    overdue: using(['status', 'amountDue'], (invoice, context) => {
+    status: field('status', ({ status }) => status),
+    paymentStatus: field('paymentStatus', ({ paymentStatus }) => paymentStatus),
+    overdue: field('overdue', (invoice, context) => {
       // Only an invoice that could be overdue is worth the call that the backend's time zone may cost.
       if (!isOverdue(invoice, '9999-12-31')) return false;
       return todayAt(context, invoice.source).then(
@@ -105,26 +116,40 @@ export const invoiceResolvers: Resolvers = {
     }),
     note: (invoice, _, { viewer }) => asText(noteFor(viewer, invoice)),
     noteHtml: (invoice, _, { viewer }) => asHtml(noteFor(viewer, invoice)),
-    subtotal: using(['totals'], ({ totals }) => totals.subtotal),
-    tax: using(['totals'], ({ totals }) => totals.tax),
-    total: using(['totals'], ({ totals }) => totals.total),
-    amountPaid: using(['amountPaid'], ({ amountPaid }) => amountPaid),
-    amountCredited: using(['amountCredited'], ({ amountCredited }) => amountCredited),
-    amountDue: using(['amountDue'], ({ amountDue }) => amountDue),
+    subtotal: field('subtotal', ({ totals }) => totals.subtotal),
+    tax: field('tax', ({ totals }) => totals.tax),
+    total: field('total', ({ totals }) => totals.total),
+    adjustments: field('adjustments', ({ totals }) => listAdjustments(totals)),
+    taxBreakdown: field('taxBreakdown', (invoice, context) =>
+      invoice.totals.taxShares
+        ? taxBreakdown(invoice)
+        : using(['totals', 'lines'], taxBreakdown)(invoice, {}, context),
+    ),
+    amountWrittenOff: field('amountWrittenOff', amountWrittenOff),
+    creditedInvoice: ({ source, creditedInvoiceKey }, _, context, info) =>
+      loadStoredInvoice(context, source, creditedInvoiceKey, info),
+    payUrl: field('payUrl', (invoice, context) => {
+      if (invoice.unreachable) throw invoice.unreachable;
+      return context.loaders(invoice.source).payUrl(invoice);
+    }),
+    amountPaid: field('amountPaid', ({ amountPaid }) => amountPaid),
+    amountCredited: field('amountCredited', ({ amountCredited }) => amountCredited),
+    amountDue: field('amountDue', ({ amountDue }) => amountDue),
     customer({ source, customerKey: key, customerName: name, embeddedCustomer }, _, context, info) {
       if (embeddedCustomer) return admitCustomer(context.viewer, source, embeddedCustomer);
       if (key === null) return null;
       // The index knows the name. It does not know `externalId`, which this selection cannot show.
       if (name && needsNameAlone(info))
         return admitCustomer(context.viewer, source, { key, externalId: '', name });
+      if (name !== undefined) return loadStoredCustomer(context, source, key, info);
       return context.recentCustomer(source, key, customerWant(info));
     },
-    lines: using(['lines'], (invoice) => own(invoice.lines, invoice)),
-    payments: using(['payments'], (invoice) => own(invoice.payments, invoice)),
-    discounts: using(['discounts'], (invoice) => own(invoice.discounts, invoice)),
-    deposits: using(['deposits'], (invoice) => own(invoice.deposits, invoice)),
-    costCenters: using(['costCenters'], (invoice) => own(invoice.costCenters, invoice)),
-    discrepancies: using(DISCREPANCY_PARTS, findDiscrepancies),
+    lines: field('lines', (invoice) => own(invoice.lines, invoice)),
+    payments: field('payments', (invoice) => own(invoice.payments, invoice)),
+    discounts: field('discounts', (invoice) => own(invoice.discounts, invoice)),
+    deposits: field('deposits', (invoice) => own(invoice.deposits, invoice)),
+    costCenters: field('costCenters', (invoice) => own(invoice.costCenters, invoice)),
+    discrepancies: field('discrepancies', findDiscrepancies),
     actions(invoice, args, context) {
       // Asked for at once, so that a page's invoices share a query however their parts arrive.
       const unsettled = hasScope(context.viewer, 'write')
@@ -134,8 +159,8 @@ export const invoiceResolvers: Resolvers = {
         actionsOn(whole, context, await unsettled),
       )(invoice, args, context);
     },
-    details: using(
-      ['details'],
+    details: field(
+      'details',
       (invoice) =>
         withOrigin(invoice.details, { backend: invoice.source, invoice }) as ResolversTypes['InvoiceDetails'],
     ),

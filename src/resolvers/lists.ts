@@ -5,15 +5,15 @@ import { encodeId } from '../domain/ids.js';
 import type { Invoice } from '../domain/invoice.js';
 import { compareKeys, compareText } from '../domain/order.js';
 import { requireScope } from '../domain/viewer.js';
-import type { PageInfo, QueryInvoicesArgs, Resolvers } from '../generated/resolvers.js';
+import type { QueryInvoicesArgs, Resolvers } from '../generated/resolvers.js';
 import { ageReceivables } from '../listing/ageing.js';
 import { listCustomers } from '../listing/customers.js';
 import { listInvoices, type Page } from '../listing/invoices.js';
 import type { RequestContext } from './context.js';
 import { admitCustomer, admitInvoice } from './nodes.js';
+import { DEFAULT_PAGE_SIZE, toPageInfo } from './paging.js';
 import { customerPageWant, customerWant, invoicePageNeeds, selectedFields } from './selection.js';
 
-const DEFAULT_PAGE_SIZE = 25;
 const DEFAULT_BUCKET_DAYS = [30, 60, 90];
 
 export function invoicePage(
@@ -29,25 +29,16 @@ export function invoicePage(
     first: first ?? DEFAULT_PAGE_SIZE,
     after,
     live: live ?? false,
-    ...invoicePageNeeds(info),
+    needs: invoicePageNeeds(info),
   });
-}
-
-function pageInfoOf<T>(page: Page<T>): PageInfo {
-  const [start] = page.rows;
-  return {
-    hasNextPage: page.hasNextPage,
-    hasPreviousPage: page.hasPreviousPage,
-    startCursor: start ? page.cursorOf(start) : null,
-    endCursor: page.end ? page.cursorOf(page.end) : null,
-  };
 }
 
 export const listResolvers: Resolvers = {
   Query: {
     invoices: (_, args, context, info) => invoicePage(args, context, info),
-    customers: (_, { filter, first, after }, context, info) =>
+    customers: (_, { filter, first, after, live }, context, info) =>
       listCustomers(context, {
+        live: live ?? false,
         filter: filter ?? {},
         first: first ?? DEFAULT_PAGE_SIZE,
         after,
@@ -70,13 +61,14 @@ export const listResolvers: Resolvers = {
         const node = admitInvoice(viewer, row.backend, row.record);
         return node ? [{ node, cursor: page.cursorOf(row) }] : [];
       }),
-    pageInfo: pageInfoOf,
+    pageInfo: toPageInfo,
     totalCount: (page) => page.totalCount(),
+    totals: async (page) => (await page.totals?.())?.map((sum) => ({ ...sum, amountDue: sum.open })) ?? null,
   },
   CustomerConnection: {
     nodes: ({ rows }, _, { viewer }) =>
       rows.flatMap(({ backend, record }) => admitCustomer(viewer, backend, record) ?? []),
-    pageInfo: pageInfoOf,
+    pageInfo: toPageInfo,
     totalCount: (page) => page.totalCount(),
   },
   AgedReceivables: {

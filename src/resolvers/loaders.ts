@@ -2,10 +2,12 @@ import DataLoader from 'dataloader';
 import type { Backend } from '../connectors/backend.js';
 import { completeCustomers, completeInvoices } from '../connectors/complete.js';
 import type { Batch } from '../connectors/connector.js';
-import type { Customer, CustomerPart } from '../domain/customer.js';
-import type { Invoice, Part } from '../domain/invoice.js';
+import type { Customer, CustomerPart, CustomerParts } from '../domain/customer.js';
+import type { Invoice, InvoiceWith, Part } from '../domain/invoice.js';
+import type { IndexSource } from '../listing/source.js';
 import type { CallContext } from '../upstream/call-context.js';
-import type { RequestScheduler } from './pacing.js';
+import { createIndexLoaders, type IndexLoaders } from './index-loaders.js';
+import { batchInTurns, type RequestScheduler } from './pacing.js';
 
 /** Gathers one request's reads of one kind of record into batches. Its errors name the backend. */
 export interface RecordLoader<R, P> {
@@ -19,6 +21,13 @@ export interface BackendLoaders {
   calls: CallContext;
   invoices: RecordLoader<Invoice, Part>;
   customers: RecordLoader<Customer, CustomerPart>;
+  payUrl(invoice: InvoiceWith<'status'>): Promise<string | null> | null;
+  /** Undefined where the provider gives these with a customer's `contact`. */
+  customerNumbers(
+    customer: Customer,
+  ): Promise<Pick<CustomerParts['contact'], 'taxId' | 'registrationId'>> | undefined;
+  /** Undefined for a backend with no index. */
+  index: IndexLoaders | undefined;
 }
 
 interface Reads<R, P> {
@@ -32,10 +41,24 @@ export function createLoaders(
   backend: Backend,
   calls: CallContext,
   turns?: RequestScheduler,
+  index?: IndexSource,
 ): BackendLoaders {
   const { connector } = backend;
+  const payUrl = batchByKey(
+    backend,
+    turns,
+    async (invoices: InvoiceWith<'status'>[]) => (await connector.payUrls?.(invoices, calls)) ?? [],
+  );
+  const numbers = batchByKey(
+    backend,
+    turns,
+    async (customers: Customer[]) => (await connector.customerNumbers?.(customers, calls)) ?? [],
+  );
   return {
     calls,
+    payUrl: (invoice) => (connector.payUrls ? payUrl(invoice) : null),
+    customerNumbers: (customer) => connector.customerNumbers && numbers(customer),
+    index: index && createIndexLoaders(index, calls, turns),
     invoices: createRecordLoader(backend, turns, {
       get: (keys, want) => connector.getInvoices(keys, want, calls),
       complete: (records, parts) => completeInvoices(backend, records, parts, calls),
@@ -49,6 +72,34 @@ export function createLoaders(
   };
 }
 
+function createLoader<K, V>(
+  backend: Backend,
+  turns: RequestScheduler | undefined,
+  cacheKeyFn: (key: K) => string,
+  read: (keys: K[]) => Batch<V>,
+): DataLoader<K, V, string> {
+  return new DataLoader<K, V, string>(
+    async (keys) => {
+      try {
+        const results = await read([...keys]);
+        return results.map((result) => (result instanceof Error ? backend.toGatewayError(result) : result));
+      } catch (error) {
+        throw backend.toGatewayError(error);
+      }
+    },
+    { cacheKeyFn, ...batchInTurns(turns) },
+  );
+}
+
+function batchByKey<R extends { key: string }, V>(
+  backend: Backend,
+  turns: RequestScheduler | undefined,
+  read: (records: R[]) => Batch<V>,
+): (record: R) => Promise<V> {
+  let loader: DataLoader<R, V, string> | undefined;
+  return (record) => (loader ??= createLoader(backend, turns, ({ key }: R) => key, read)).load(record);
+}
+
 function createRecordLoader<R extends { key: string }, P extends keyof R>(
   backend: Backend,
   turns: RequestScheduler | undefined,
@@ -60,19 +111,11 @@ function createRecordLoader<R extends { key: string }, P extends keyof R>(
     cacheKeyFn: (key: K) => string,
   ): (key: K, parts: Iterable<P>) => Promise<V> {
     let wanted = new Set<P>();
-    const loader = new DataLoader<K, V, string>(
-      async (keys) => {
-        const parts = wanted;
-        wanted = new Set();
-        try {
-          const results = await read([...keys], parts);
-          return results.map((result) => (result instanceof Error ? backend.toGatewayError(result) : result));
-        } catch (error) {
-          throw backend.toGatewayError(error);
-        }
-      },
-      { cacheKeyFn, ...(turns && { batchScheduleFn: (dispatch) => void turns.last().then(dispatch) }) },
-    );
+    const loader = createLoader(backend, turns, cacheKeyFn, (keys: K[]) => {
+      const parts = wanted;
+      wanted = new Set();
+      return read(keys, parts);
+    });
     return (key, parts) => {
       for (const part of parts) wanted.add(part);
       return loader.load(key);

@@ -8,8 +8,9 @@ import type { Resolvers } from '../generated/resolvers.js';
 import { findByNumber } from '../listing/by-number.js';
 import { requireBackend, selectBackends } from '../listing/targets.js';
 import type { RequestContext } from './context.js';
-import { admitInvoice, type CustomerNode, type InvoiceNode } from './nodes.js';
+import { admitInvoice, type CustomerNode, type CustomerPaymentNode, type InvoiceNode } from './nodes.js';
 import { customerWant, invoiceNeeds } from './selection.js';
+import { loadPayment } from './stored.js';
 
 export async function customerById(
   id: string,
@@ -24,13 +25,18 @@ export function nodeById(
   id: string,
   context: RequestContext,
   info: GraphQLResolveInfo,
-): Promise<InvoiceNode | CustomerNode | null> {
+): Promise<InvoiceNode | CustomerNode | CustomerPaymentNode | null> {
+  const payment = locate(context, id, 'CustomerPayment');
+  if (payment) return loadPayment(context, payment.backend, `${payment.key}:${payment.part}`);
   return locate(context, id, 'Customer')
     ? customerById(id, context, info)
     : context.invoiceById(id, invoiceNeeds(info).want);
 }
 
-export function typeOfNode(node: InvoiceNode | CustomerNode): 'Invoice' | 'Customer' {
+export function typeOfNode(
+  node: InvoiceNode | CustomerNode | CustomerPaymentNode,
+): 'Invoice' | 'Customer' | 'CustomerPayment' {
+  if ('allocations' in node) return 'CustomerPayment';
   return 'kind' in node ? 'Invoice' : 'Customer';
 }
 

@@ -1,12 +1,16 @@
 import type { Backend } from '../connectors/backend.js';
 import type { Customer } from '../domain/customer.js';
 import type { CostCenter, Credit, Invoice, InvoiceLine, Payment } from '../domain/invoice.js';
+import type { Money } from '../domain/money.js';
+import type { CustomerPayment } from '../domain/payments.js';
 import { maySee, maySeeInvoice, type Viewer } from '../domain/viewer.js';
 import type { Ageing, CustomerAgeing } from '../listing/ageing.js';
 import type { Page } from '../listing/invoices.js';
+import type { ListedInvoice } from '../listing/one-age.js';
 import type { SourceReport } from '../listing/report.js';
+import type { StoredEntry } from '../store/index/types.js';
 import type { Operation } from '../store/store.js';
-import type { FeedEvent } from '../sync/feed.js';
+import type { FeedEvent, FeedPage } from '../sync/feed.js';
 import type { Outcome } from '../writes/submit.js';
 
 // What resolvers hand to each other. codegen.ts maps each GraphQL type to the `…Node` of its name.
@@ -16,11 +20,13 @@ export type ActionName = string;
 
 declare const admitted: unique symbol;
 
-/** A request's own copy of a record that its viewer may see. Only the two functions below can make one. */
+/** A request's own copy of a record that its viewer may see. Only the functions below can make one. */
 type Admitted<T> = T & { source: Backend; [admitted]: true };
 
-export type InvoiceNode = Admitted<Invoice>;
+export type InvoiceNode = Admitted<ListedInvoice>;
 export type CustomerNode = Admitted<Customer>;
+export type CustomerPaymentNode = Admitted<CustomerPayment>;
+export type ReceivableEntryNode = Admitted<StoredEntry>;
 
 /** Null for someone else's, or a draft that the viewer may not see, which so looks the same as a missing one. */
 export function admitInvoice(viewer: Viewer, source: Backend, invoice: Invoice | null): InvoiceNode | null {
@@ -35,6 +41,19 @@ export function admitCustomer(
 ): CustomerNode | null {
   if (!customer || !maySee(viewer, source.id, customer.key)) return null;
   return { source, ...customer } as CustomerNode;
+}
+
+export function admitPayment(
+  viewer: Viewer,
+  source: Backend,
+  payment: CustomerPayment | null,
+): CustomerPaymentNode | null {
+  if (!payment || !maySee(viewer, source.id, payment.customerKey)) return null;
+  return { source, ...payment } as CustomerPaymentNode;
+}
+
+export function admitEntry(viewer: Viewer, source: Backend, entry: StoredEntry): ReceivableEntryNode | null {
+  return maySee(viewer, source.id, entry.customerKey) ? ({ source, ...entry } as ReceivableEntryNode) : null;
 }
 
 /** The invoice or customer that a smaller record hangs from, as far as its id needs. */
@@ -58,6 +77,11 @@ export type DepositNode = Owned<Credit>;
 export type CostCenterNode = Owned<CostCenter>;
 export type InvoiceConnectionNode = Page<Invoice>;
 export type CustomerConnectionNode = Page<Customer>;
+export type CustomerPaymentConnectionNode = Page<CustomerPayment>;
+export type ReceivableEntryConnectionNode = Page<StoredEntry>;
+export type PaymentAllocationNode = { source: Backend; invoiceKey: string; amount: Money };
+export type ChangeNode = FeedEvent;
+export type ChangeConnectionNode = FeedPage & { backends: Backend[] };
 export type SourceReportNode = SourceReport;
 export type AgedReceivablesNode = Ageing;
 export type CustomerAgeingNode = CustomerAgeing;

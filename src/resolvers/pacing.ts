@@ -18,6 +18,13 @@ export interface RequestScheduler {
   readStore<T>(read: () => Promise<T>): Promise<T>;
 }
 
+/** The DataLoader option that holds a batch back until the request's waiting turns have added their keys. */
+export function batchInTurns(turns: RequestScheduler | undefined): {
+  batchScheduleFn?: (dispatch: () => void) => void;
+} {
+  return turns ? { batchScheduleFn: (dispatch) => void turns.last().then(dispatch) } : {};
+}
+
 /** About a millisecond's work. */
 const VALUES_PER_TURN = 1_000;
 

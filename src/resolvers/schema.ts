@@ -8,12 +8,14 @@ import { createCommands } from '../writes/commands/index.js';
 import { catalogResolvers } from './catalog.js';
 import { changeResolvers } from './changes.js';
 import { customerResolvers } from './customer.js';
+import { entryResolvers } from './entry.js';
 import { federationResolvers, federationTypeDefs } from './federation.js';
 import { guardSchema } from './guards.js';
 import { invoiceResolvers } from './invoice.js';
 import { listResolvers } from './lists.js';
 import { lookupResolvers } from './lookups.js';
 import { mutationResolvers, resolveWrite } from './mutations.js';
+import { paymentResolvers } from './payment.js';
 import { providerResolvers } from './provider-types.js';
 import { createScalars } from './scalars.js';
 
@@ -41,6 +43,8 @@ export function buildSchema(
       mutationResolvers,
       catalogResolvers,
       changeResolvers,
+      paymentResolvers,
+      entryResolvers,
       federation ? federationResolvers : {},
       { Mutation: Object.fromEntries(writes) },
       ...providers.map(providerResolvers),

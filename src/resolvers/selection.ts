@@ -2,73 +2,50 @@ import {
   getDirectiveValues,
   GraphQLIncludeDirective,
   GraphQLSkipDirective,
+  isNonNullType,
   Kind,
   type FieldNode,
+  type GraphQLObjectType,
   type GraphQLResolveInfo,
+  type GraphQLSchema,
   type SelectionNode,
 } from 'graphql';
 import type { Backend } from '../connectors/backend.js';
 import type { CustomerPart } from '../domain/customer.js';
-import { DISCREPANCY_PARTS } from '../domain/discrepancies.js';
 import type { Part, Want } from '../domain/invoice.js';
+import type { InvoiceNeeds } from '../listing/one-age.js';
+import { CUSTOMER_FIELDS, INVOICE_FIELDS, LIVE_FIELDS } from './fields.js';
 
 type Path = readonly string[];
-
-/** What a selection needs of each invoice. */
-export interface InvoiceNeeds {
-  want: (backend: Backend) => Want;
-  /** The parts behind its non-null fields. */
-  required: Part[];
-}
-
-const REQUIRED_PARTS: Record<string, readonly Part[]> = {
-  status: ['status'],
-  paymentStatus: ['paymentStatus'],
-  overdue: ['status', 'amountDue'],
-};
-
-const INVOICE_PARTS: Record<string, readonly Part[]> = {
-  ...REQUIRED_PARTS,
-  subtotal: ['totals'],
-  tax: ['totals'],
-  total: ['totals'],
-  amountPaid: ['amountPaid'],
-  amountCredited: ['amountCredited'],
-  amountDue: ['amountDue'],
-  lines: ['lines'],
-  payments: ['payments'],
-  discounts: ['discounts'],
-  deposits: ['deposits'],
-  costCenters: ['costCenters'],
-  discrepancies: DISCREPANCY_PARTS,
-  actions: ['status'],
-  details: ['details'],
-  raw: ['raw'],
-};
-
-const CUSTOMER_PARTS: Record<string, readonly CustomerPart[]> = {
-  email: ['contact'],
-  phone: ['contact'],
-  address: ['address'],
-  availableDiscounts: ['availableDiscounts'],
-  availableDeposits: ['availableDeposits'],
-};
 
 /** The fields of a customer that follow from its key and its name. */
 const NAME_FIELDS = new Set(['__typename', 'id', 'backend', 'name']);
 
 function partsOf<P>(fields: readonly string[], table: Record<string, readonly P[]>): Set<P> {
-  return new Set(fields.flatMap((field) => table[field] ?? []));
+  return new Set(fields.flatMap((field) => (Object.hasOwn(table, field) ? (table[field] ?? []) : [])));
 }
 
 function invoiceNeedsAt(...paths: Path[]): (info: GraphQLResolveInfo) => InvoiceNeeds {
-  return fromSelection(paths, (fields) => {
-    const parts = partsOf(fields, INVOICE_PARTS);
+  return fromSelection(paths, (fields, schema) => {
+    const parts = [...partsOf<Part>(fields, INVOICE_FIELDS)];
+    const mayNeedLines = fields.includes('taxBreakdown');
+    const wanted = new Set<Part>(mayNeedLines ? [...parts, 'lines'] : parts);
     const withActions = (backend: Backend): Want =>
-      new Set([...parts, ...backend.connector.stateTable.needs]);
+      new Set([...wanted, ...backend.connector.stateTable.needs]);
+    const types = (schema.getType('Invoice') as GraphQLObjectType).getFields();
+    const isLive = LIVE_FIELDS.some((field) => fields.includes(field));
     return {
-      want: fields.includes('actions') ? withActions : (): Want => parts,
-      required: [...partsOf(fields, REQUIRED_PARTS)],
+      want: fields.includes('actions') ? withActions : (): Want => wanted,
+      required: [
+        ...partsOf<Part>(
+          fields.filter((field) => isNonNullType(types[field]?.type)),
+          INVOICE_FIELDS,
+        ),
+      ],
+      isMetBy: (copy) =>
+        !isLive &&
+        parts.every((part) => copy[part] !== undefined) &&
+        (!mayNeedLines || (copy.lines ?? copy.totals?.taxShares) !== undefined),
     };
   });
 }
@@ -76,8 +53,10 @@ function invoiceNeedsAt(...paths: Path[]): (info: GraphQLResolveInfo) => Invoice
 export const invoiceNeeds = invoiceNeedsAt([]);
 export const invoicePageNeeds = invoiceNeedsAt(['nodes'], ['edges', 'node']);
 export const payloadNeeds = invoiceNeedsAt(['invoice'], ['invoices'], ['creditNote']);
-export const customerWant = fromSelection([[]], (fields) => partsOf(fields, CUSTOMER_PARTS));
-export const customerPageWant = fromSelection([['nodes']], (fields) => partsOf(fields, CUSTOMER_PARTS));
+export const customerWant = fromSelection([[]], (fields) => partsOf<CustomerPart>(fields, CUSTOMER_FIELDS));
+export const customerPageWant = fromSelection([['nodes']], (fields) =>
+  partsOf<CustomerPart>(fields, CUSTOMER_FIELDS),
+);
 export const needsNameAlone = fromSelection([[]], (fields) =>
   fields.every((field) => NAME_FIELDS.has(field)),
 );
@@ -86,7 +65,7 @@ export const selectedFields = fromSelection([[]], (fields) => fields);
 /** Derives a value from the names of the fields selected at some paths, once for each place in a document. */
 function fromSelection<T>(
   paths: readonly Path[],
-  derive: (fields: string[]) => T,
+  derive: (fields: string[], schema: GraphQLSchema) => T,
 ): (info: GraphQLResolveInfo) => T {
   const known = new WeakMap<FieldNode, T>();
   return (info) => {
@@ -104,7 +83,7 @@ function fromSelection<T>(
         childrenOf(info.fieldNodes, walk),
       ),
     );
-    const value = derive([...new Set(leaves.map((field) => field.name.value))]);
+    const value = derive([...new Set(leaves.map((field) => field.name.value))], info.schema);
     if (only && !walk.conditional) known.set(only, value);
     return value;
   };

@@ -9,6 +9,7 @@ export interface Sql {
 
 /** The few pieces of SQL in which the two engines differ. */
 export interface Dialect {
+  engine: 'sqlite' | 'postgres';
   /** The store's clock, in epoch milliseconds. */
   now: string;
   /** The type of a primary key that numbers itself, and never uses a number twice. */
@@ -23,6 +24,11 @@ export interface Dialect {
   elements: string;
   /** Makes other migrators wait until this transaction ends. */
   migrationLock: string;
+  /** The type of an exact amount. */
+  decimal: string;
+  /** The aggregate that adds amounts exactly. */
+  decimalSum: string;
+  decimalAdd(a: string, b: string): string;
   greatest: string;
   position: string;
   /** The condition that a column is among the results of a subquery, which is to be run first. */
@@ -40,7 +46,7 @@ export interface Database extends Sql {
 }
 
 /** A subquery over a JSON parameter that holds an array of rows, each an array of these columns. */
-export function rowsOf(dialect: Dialect, columns: Record<string, 'text' | 'bigint'>): string {
+export function rowsOf(dialect: Dialect, columns: Record<string, string>): string {
   const list = Object.entries(columns).map(([name, type], n) => `cast(value ->> ${n} as ${type}) as ${name}`);
   return `(select ${list.join(', ')} from ${dialect.elements})`;
 }

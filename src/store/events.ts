@@ -1,7 +1,18 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
-import { only, rowsOf, type Database, type Dialect, type Sql } from './database.js';
+import { inList, listOf, only, rowsOf, type Database, type Dialect, type Sql } from './database.js';
+
+export const RECORD_TYPES = ['INVOICE', 'PAYMENT', 'CUSTOMER'] as const;
+export type RecordType = (typeof RECORD_TYPES)[number];
+
+/** A webhook's receiver, and the types of record that it hears of. */
+export interface Endpoint {
+  name: string;
+  types: readonly RecordType[];
+}
 
 export interface Change {
+  /** Absent for an invoice. RESET says that the backend's index was dropped. */
+  type?: 'PAYMENT' | 'CUSTOMER' | 'RESET';
   backend: string;
   key: string;
   /** Decides who may hear of it. */
@@ -9,6 +20,8 @@ export interface Change {
   deleted: boolean;
   /** True where the invoice was no more than a draft, both before and after the change. */
   draft?: boolean;
+  /** True where a first load met the record. Only `changes` tells of that. */
+  loaded?: boolean;
 }
 
 export interface ChangeEvent extends Change {
@@ -27,7 +40,7 @@ export interface LogBounds {
 
 export interface Events {
   /** Adds events, and a delivery of each to each endpoint, all or nothing. */
-  append(changes: readonly Change[], endpoints: readonly string[]): Promise<void>;
+  append(changes: readonly Change[], endpoints: readonly Endpoint[]): Promise<void>;
   bounds(): Promise<LogBounds>;
   after(sequence: number, limit: number): Promise<ChangeEvent[]>;
   /** Removes the events before an instant, and says how many deliveries went with them. */
@@ -63,7 +76,7 @@ export async function appendEvents(
   sql: Sql,
   dialect: Dialect,
   changes: readonly Change[],
-  endpoints: readonly string[],
+  endpoints: readonly Endpoint[],
 ): Promise<void> {
   if (changes.length === 0) return;
   const { newest } = only(
@@ -77,10 +90,14 @@ export async function appendEvents(
      from ${rowsOf(dialect, { sequence: 'bigint', body: 'text' })} given`,
     [JSON.stringify(changes.map((change, n) => [first + n, JSON.stringify(change)]))],
   );
-  for (const endpoint of endpoints) {
+  for (const { name, types } of endpoints) {
+    const heard = changes.flatMap(({ type = 'INVOICE', loaded }, n) =>
+      !loaded && types.some((each) => each === type) ? first + n : [],
+    );
+    if (heard.length === 0) continue;
     await sql.run(
-      'insert into deliveries select sequence, ?, 0, occurred_at - 1 from events where sequence >= ?',
-      [endpoint, first],
+      `insert into deliveries select sequence, ?, 0, occurred_at - 1 from events where ${inList(dialect, 'sequence', 'bigint')}`,
+      [name, listOf(heard)],
     );
   }
 }

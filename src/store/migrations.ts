@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import type { Database, Dialect, Sql } from './database.js';
+import { format4 } from './format-4/index.js';
 
 export class NewerStoreError extends Error {}
 
 /**
- * Entry N takes a store from version N to N + 1. A released entry never changes, and a new one must suit replicas
- * of the release before, which go on running while it is applied.
+ * Entry N takes a store from version N to N + 1. A released entry never changes. Replicas of the release before
+ * may be running while one is applied: they must go on working, or fail, and never answer wrongly.
  */
 const MIGRATIONS: ((dialect: Dialect) => string[])[] = [
   ({ clustered, createScratchTable }): string[] => [
@@ -61,6 +62,8 @@ const MIGRATIONS: ((dialect: Dialect) => string[])[] = [
     `create index index_invoices_receivable
       on index_invoices (receivable_in, customer_key, id, currency, by_due, amount_due) where receivable_in is not null`,
   ],
+
+  format4,
 ];
 
 /** The newest format that this release knows. */

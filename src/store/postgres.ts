@@ -4,6 +4,7 @@ import type { Database, Dialect, Sql, Value } from './database.js';
 import { isTlsMismatch, listTlsAttempts } from './postgres-tls.js';
 
 const dialect: Dialect = {
+  engine: 'postgres',
   now: 'cast(extract(epoch from clock_timestamp()) * 1000 as double precision)',
   serial: 'bigint generated always as identity primary key',
   bytewise: 'text collate "C"',
@@ -11,6 +12,9 @@ const dialect: Dialect = {
   createScratchTable: 'create unlogged table',
   elements: 'jsonb_array_elements(cast(? as jsonb))',
   migrationLock: "select pg_advisory_xact_lock(hashtext('invoice-gateway migrations'))",
+  decimal: 'numeric',
+  decimalSum: 'sum',
+  decimalAdd: (a, b) => `${a} + ${b}`,
   greatest: 'greatest',
   position: 'strpos',
   among: (column, subquery) => `${column} = any(array(${subquery}))`,
@@ -21,7 +25,6 @@ const dialect: Dialect = {
 const settings = (scope: 'session' | 'local'): string => `
   set ${scope} jit = off;
   set ${scope} enable_seqscan = off;
-  set ${scope} enable_bitmapscan = off;
   set ${scope} idle_in_transaction_session_timeout = '15s';
   select set_config('synchronous_commit', 'on', ${scope === 'local'})
     where current_setting('synchronous_commit') = 'off'`;

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import { LRUCache } from 'lru-cache';
+import { add } from '../domain/decimal.js';
 import type { Database, Dialect, Sql, Value } from './database.js';
 
 export const IN_MEMORY = ':memory:';
@@ -11,6 +12,7 @@ const BUSY_PATIENCE_MS = 5_000;
 const BUSY_RETRY_MS = 10;
 
 const dialect: Dialect = {
+  engine: 'sqlite',
   now: "(unixepoch('subsec') * 1000)",
   serial: 'integer primary key autoincrement',
   bytewise: 'text',
@@ -19,6 +21,10 @@ const dialect: Dialect = {
   elements: 'json_each(?)',
   // Every transaction here already excludes all other writers.
   migrationLock: 'select 1',
+  // SQLite's own sums are exact for 64-bit integers only, so `connect` adds these two functions.
+  decimal: 'text',
+  decimalSum: 'decimal_sum',
+  decimalAdd: (a, b) => `decimal_add(${a}, ${b})`,
   greatest: 'max',
   position: 'instr',
   among: (column, subquery) => `${column} in (${subquery})`,
@@ -96,6 +102,11 @@ function connect(path: string): Sqlite.Database {
     connection.pragma('journal_mode = wal');
     connection.pragma('synchronous = full');
     connection.pragma('fullfsync = on');
+    connection.function('decimal_add', { deterministic: true }, add);
+    connection.aggregate<string | null>('decimal_sum', {
+      start: null,
+      step: (total, amount) => (amount === null ? total : add(total ?? '0', amount)),
+    });
     return connection;
   } catch (error) {
     connection.close();

@@ -1,5 +1,6 @@
+import { countOf } from '../listing/tally.js';
 import type { Findings, Sweep } from '../store/index/types.js';
-import { joinProblems, REREAD_CHUNK, toFindings, type TaskContext } from './findings.js';
+import { joinProblems, readStored, REREAD_CHUNK, toFindings, type TaskContext } from './findings.js';
 import { readByKey, type Read } from './reading.js';
 
 /** So many deletions in one sweep are held back, whatever the size of the index. */
@@ -14,7 +15,7 @@ const FEW = 5;
  */
 export async function checkMissing(task: TaskContext, sweep: Sweep): Promise<Findings & { next: Sweep }> {
   const { backend, indexes, index, context } = task;
-  const unseen = await indexes.unseen(index.id, sweep.number, sweep.resume);
+  const unseen = await indexes.sweepReads(index.id).unseen(sweep.number, sweep.resume);
   const keys = unseen.keys.slice(0, REREAD_CHUNK);
   const resume = unseen.keys.length > keys.length ? (keys.at(-1) ?? null) : unseen.next;
   const read = await readByKey(backend, keys, context);
@@ -45,13 +46,13 @@ async function goneBefore(
 ): Promise<string[]> {
   const { swept } = index.progress;
   if (!swept?.held || keys.length === 0) return [];
-  const earlier = new Set((await indexes.unseen(index.id, swept.number, sweep.resume)).keys);
+  const earlier = new Set((await indexes.sweepReads(index.id).unseen(swept.number, sweep.resume)).keys);
   return keys.filter((key) => earlier.has(key));
 }
 
 async function isMass({ indexes, index }: TaskContext, { length }: readonly string[]): Promise<boolean> {
   if (length < 2) return false;
-  const size = (await indexes.reader(index.id).count({})) ?? 0;
+  const size = countOf(await indexes.reader(index).tally({})) ?? 0;
   return length >= size || length >= Math.max(FEW, size * MASS_SHARE);
 }
 
@@ -77,10 +78,7 @@ async function countOmitted(
   // The sweep has already said which stretches it lacks.
   if (sweep.problems.length > 0) return 0;
   const unreadable = new Set(index.progress.unreadable?.map(({ key }) => key));
-  const stored = await indexes.stored(
-    index.id,
-    invoices.map(({ key }) => key),
-  );
+  const stored = await readStored({ indexes, index }, invoices);
   // One that got a new date during the sweep may have moved behind it.
   return invoices.filter(
     ({ key, issuedOn }) => !unreadable.has(key) && stored.get(key)?.issuedOn === issuedOn,

@@ -1,5 +1,6 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { GatewayError } from '../domain/errors.js';
+import { encodeId, encodePaymentId } from '../domain/ids.js';
 import type { ChangeEvent, Events } from '../store/events.js';
 import { Alarm, sleep } from './alarm.js';
 
@@ -15,17 +16,28 @@ export interface Subscriber {
   signal: AbortSignal;
 }
 
+export interface FeedPage {
+  events: FeedEvent[];
+  /** Past the events that were passed over too. */
+  endCursor: string;
+  hasNextPage: boolean;
+}
+
 export interface Feed {
   /** The cursor of this moment. */
   cursor(): Promise<string>;
   /** Rejects a cursor that cannot be resumed. The stream reads on only when it is asked for the next event. */
   subscribe(subscriber: Subscriber): Promise<AsyncGenerator<FeedEvent, void>>;
+  /** The next accepted events. A page may be short, or empty, with more to follow. */
+  page(request: { after: string; first: number; accepts(event: ChangeEvent): boolean }): Promise<FeedPage>;
   /** Says that this process may have stored events, so that nobody waits for the next poll. */
   notify(): void;
 }
 
 /** All that a subscriber holds in memory, however far behind it is. */
 const BATCH = 100;
+/** How many events one page looks through. */
+const MOST_READ = 2_000;
 
 export function createFeed(events: Events, pollMs: number, stopped: AbortSignal): Feed {
   const waiting = new Set<{ sequence: number; wake: () => void }>();
@@ -73,8 +85,19 @@ export function createFeed(events: Events, pollMs: number, stopped: AbortSignal)
     if (id === logId && sequence >= purged && sequence <= newest) return;
     throw new GatewayError(
       'CURSOR_EXPIRED',
-      'The changes after this cursor are no longer kept. Take a new `changeCursor`, read the invoices again, and subscribe after it.',
+      'The changes after this cursor are no longer kept. Take a new `changeCursor`, read the records again, and go on after it.',
     );
+  }
+
+  async function resume(cursor: string): Promise<{ logId: string; sequence: number }> {
+    const [, logId, digits] = /^e:(\w+):(\d{1,15})$/.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
+    if (!logId)
+      throw new GatewayError(
+        'BAD_USER_INPUT',
+        '`after` is not the cursor of an event, nor a `changeCursor`.',
+      );
+    await requireKept(logId, Number(digits));
+    return { logId, sequence: Number(digits) };
   }
 
   async function* stream(
@@ -109,16 +132,28 @@ export function createFeed(events: Events, pollMs: number, stopped: AbortSignal)
         const { id, newest } = await events.bounds();
         return stream(id, newest, subscriber);
       }
-      const [, logId, digits] =
-        /^e:(\w+):(\d{1,15})$/.exec(Buffer.from(subscriber.after, 'base64url').toString()) ?? [];
-      if (!logId) {
-        throw new GatewayError(
-          'BAD_USER_INPUT',
-          '`after` is not the cursor of an event, nor a `changeCursor`.',
-        );
+      const { logId, sequence } = await resume(subscriber.after);
+      return stream(logId, sequence, subscriber);
+    },
+    async page(request): Promise<FeedPage> {
+      const { logId, sequence: from } = await resume(request.after);
+      const found: FeedEvent[] = [];
+      let sequence = from;
+      const end = (hasNextPage: boolean): FeedPage => ({
+        events: found,
+        endCursor: cursorOf(logId, sequence),
+        hasNextPage,
+      });
+      while (sequence - from < MOST_READ) {
+        const batch = await readOn(logId, sequence);
+        for (const event of batch) {
+          if (found.length === request.first) return end(true);
+          if (request.accepts(event)) found.push({ ...event, cursor: cursorOf(logId, event.sequence) });
+          sequence = event.sequence;
+        }
+        if (batch.length < BATCH) return end(false);
       }
-      await requireKept(logId, Number(digits));
-      return stream(logId, Number(digits), subscriber);
+      return end(true);
     },
     notify: () => alarm.ring(),
   };
@@ -126,4 +161,9 @@ export function createFeed(events: Events, pollMs: number, stopped: AbortSignal)
 
 export function cursorOf(logId: string, sequence: number): string {
   return Buffer.from(`e:${logId}:${sequence}`).toString('base64url');
+}
+
+export function recordIdOf({ type, backend, key }: ChangeEvent): string {
+  if (type === 'PAYMENT') return encodePaymentId(backend, key);
+  return encodeId({ type: type === 'CUSTOMER' ? 'Customer' : 'Invoice', backend, key });
 }

@@ -25,8 +25,15 @@ export interface TaskContext {
   skipFailures: boolean;
 }
 
+export interface Step extends Findings {
+  /** Says which invoices to read whole, although they seem unchanged. */
+  recheck?: (key: string) => boolean;
+  /** True where the invoices were read without asking for their lines. */
+  withoutLines?: boolean;
+}
+
 /** Makes one step, or gives null where none is due. One that throws is made again later. */
-export type Task = (task: TaskContext) => Promise<Findings | null>;
+export type Task = (task: TaskContext) => Promise<Step | null>;
 
 /** How many invoices one step reads by key. */
 export const REREAD_CHUNK = 50;
@@ -56,10 +63,7 @@ export async function toFindings(
   const problems = reported.filter((problem) => typeof problem === 'string');
   const notes = new Map(index.progress.unreadable?.map((note) => [note.key, note]));
   for (const key of [...invoices.map((invoice) => invoice.key), ...gone]) notes.delete(key);
-  const stored = await indexes.stored(
-    index.id,
-    unreadable.map(({ key }) => key),
-  );
+  const stored = await readStored({ indexes, index }, unreadable);
   for (const invoice of unreadable) {
     const { key, reason } = invoice;
     const earlier = notes.get(key);
@@ -79,6 +83,15 @@ export async function toFindings(
     },
     problems,
   };
+}
+
+/** The index's copies of those of these invoices that it holds, by key. */
+export async function readStored(
+  { indexes, index }: Pick<TaskContext, 'indexes' | 'index'>,
+  invoices: readonly { key: string }[],
+): Promise<Map<string, IndexedInvoice>> {
+  const copies = await indexes.reader(index).invoices(invoices.map(({ key }) => key));
+  return new Map(copies.map((copy) => [copy.key, copy]));
 }
 
 /** A note must spoil both the lists that the invoice belongs in now, and those that show its old copy. */

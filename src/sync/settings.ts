@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { secret, text, wholeNumber } from '../connectors/settings.js';
+import { RECORD_TYPES } from '../store/events.js';
 
 const MIN_SECRET_BYTES = 24;
 
@@ -11,6 +12,7 @@ const webhook = z.strictObject({
   ),
   /** Left out, it hears of all backends. */
   backends: z.array(text).min(1, 'is empty').optional(),
+  types: z.array(z.enum(RECORD_TYPES)).min(1, 'is empty').default(['INVOICE']),
 });
 
 /** The configuration's `changes` block. */

@@ -1,5 +1,6 @@
 import { describeProblem } from '../domain/problems.js';
 import { asOf, describeDoubts, failureOf, overdueOf, type Schedule } from '../listing/index-health.js';
+import { countOf } from '../listing/tally.js';
 import type { Indexes, IndexTarget } from '../store/index/types.js';
 
 export interface IndexStatus {
@@ -27,7 +28,7 @@ export async function readStatus(
   const last = swept ?? sweep;
   return {
     state: faults.length > 0 ? 'FAILING' : swept ? 'READY' : 'LOADING',
-    invoices: (index && (await indexes.reader(index.id).count({}))) ?? 0,
+    invoices: (index && countOf(await indexes.reader(index).tally({}))) ?? 0,
     asOf: asOf(progress),
     sweptAt: swept ? new Date(swept.startedAt) : null,
     sweep: sweep
@@ -40,6 +41,7 @@ export async function readStatus(
         ...problems,
         ...unreadable.map(describeProblem),
         ...(last?.nameProblems ?? []),
+        ...(progress.bookProblem ? [`Some payments could not be read. ${progress.bookProblem}`] : []),
       ]),
     ],
   };

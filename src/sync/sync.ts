@@ -4,31 +4,31 @@ import type { Backend } from '../connectors/backend.js';
 import type { WebhookHint } from '../connectors/connector.js';
 import { toError } from '../domain/errors.js';
 import { createIndexSource } from '../listing/index-source.js';
-import type { Source } from '../listing/source.js';
-import type { IndexChanges } from '../store/index/types.js';
+import type { IndexSource } from '../listing/source.js';
+import type { Endpoint } from '../store/events.js';
 import type { Store } from '../store/store.js';
 import { createCallContext, type CallContext } from '../upstream/call-context.js';
 import { Alarm, sleep } from './alarm.js';
 import type { Feed } from './feed.js';
 import { whileLeading } from './lease.js';
-import { missingNames } from './reading.js';
 import type { SyncSettings } from './settings.js';
 import { readStatus, type IndexStatus } from './status.js';
 import { runSyncer } from './syncer.js';
 import { scheduleOf, targetOf } from './target.js';
 import { endpointOf, deliverWebhooks } from './webhooks.js';
+import { completeWrite, type Written } from './written.js';
 
 export { INDEXED_PARTS } from '../store/index/types.js';
 
-export type Written = Required<Pick<IndexChanges, 'invoices' | 'deleted'>> & Pick<IndexChanges, 'wasDraft'>;
+export type { Written };
 
 export interface Sync {
   /** Starts to sync the indexes, deliver webhooks and drop old events. All else works without it. */
   start(): void;
   stop(): Promise<void>;
-  feed: Pick<Feed, 'cursor' | 'subscribe'>;
+  feed: Pick<Feed, 'cursor' | 'subscribe' | 'page'>;
   /** The backend's index, where it has one. */
-  source(backendId: string): Source | undefined;
+  source(backendId: string): IndexSource | undefined;
   /** Null for a backend with no index. */
   status(backend: Backend): Promise<IndexStatus | null>;
   askForSweep(backend: Backend): Promise<void>;
@@ -73,8 +73,10 @@ export function createSync({ backends, store, logger, feed, settings }: SyncOpti
 
   const briefRead = (): CallContext => createCallContext({ deadline: Date.now() + BRIEF_READ_MS });
 
-  function endpointsOf({ id }: Backend): string[] {
-    return settings.webhooks.filter((webhook) => webhook.backends?.includes(id) ?? true).map(endpointOf);
+  function endpointsOf({ id }: Backend): Endpoint[] {
+    return settings.webhooks
+      .filter((webhook) => webhook.backends?.includes(id) ?? true)
+      .map((webhook) => ({ name: endpointOf(webhook), types: webhook.types }));
   }
 
   function onSaved(): void {
@@ -169,16 +171,12 @@ export function createSync({ backends, store, logger, feed, settings }: SyncOpti
     recordWrite: (backend, written) =>
       recording(backend, async () => {
         const target = targetOf(backend);
-        await indexes.write(target, { ...written, endpoints: endpointsOf(backend) });
-        const index = indexed.has(backend.id) && (await indexes.find(target));
-        if (!index) return;
-        const customers = await missingNames(
-          backend,
-          { indexes, indexId: index.id },
-          written.invoices,
-          briefRead(),
-        );
-        if (customers.length > 0) await indexes.write(target, { customers });
+        const own = indexed.get(backend.id);
+        const index = own && (await indexes.find(target));
+        const changes = index
+          ? await completeWrite(backend, indexes.sweepReads(index.id), written, briefRead())
+          : written;
+        await indexes.write(target, { ...changes, endpoints: endpointsOf(backend) });
       }),
 
     hint: (backend, { invoiceKeys, sweep }) =>

@@ -4,11 +4,13 @@ import type { Backend } from '../connectors/backend.js';
 import { chunks } from '../connectors/batch.js';
 import { describeProblem } from '../domain/problems.js';
 import { describeDoubts, type Schedule } from '../listing/index-health.js';
+import type { Endpoint } from '../store/events.js';
 import type { Findings, Indexes, IndexProgress, IndexRecord } from '../store/index/types.js';
 import { createCallContext } from '../upstream/call-context.js';
 import { sleep, type Alarm } from './alarm.js';
+import { readMissingCustomers } from './customers.js';
 import { joinProblems, type Task, type TaskContext } from './findings.js';
-import { missingNames } from './reading.js';
+import { addRecords } from './records.js';
 import { targetOf } from './target.js';
 import { createTasks } from './tasks.js';
 
@@ -20,13 +22,13 @@ export interface SyncerOptions {
   pollMs: number;
   /** Rings when this process has left the syncer something to do. */
   alarm: Alarm;
-  endpoints: readonly string[];
+  endpoints: readonly Endpoint[];
   /** Told when events may have been stored. */
   onSaved: () => void;
 }
 
 /** Small enough that one transaction holds up no request for long. */
-const SAVE_CHUNK = 100;
+const SAVE_CHUNK = 50;
 const TRIES = 3;
 const FIRST_RETRY_MS = 500;
 const LAST_RETRY_MS = 60_000;
@@ -52,17 +54,24 @@ export async function runSyncer(options: SyncerOptions, signal: AbortSignal): Pr
 
   async function save(
     { index, context }: TaskContext,
-    { invoices = [], customers = [], ...rest }: Findings,
+    { invoices = [], customers = [], accounts = [], ...rest }: Findings,
   ): Promise<void> {
+    const hasEntries = invoices.length + accounts.length > 0;
+    const timeZone =
+      index.progress.timeZone ??
+      (hasEntries ? await backend.connector.timeZone(context).catch(() => undefined) : undefined);
     const store = async (findings: Findings): Promise<void> => {
       signal.throwIfAborted();
-      await indexes.save(index, { ...findings, quiet: rest.quiet ?? false, endpoints });
+      await indexes.save(index, { ...findings, quiet: rest.quiet ?? false, endpoints, timeZone });
       options.onSaved();
       await yieldTurn();
     };
     for (const chunk of chunks(customers, SAVE_CHUNK)) await store({ customers: chunk });
-    const names = await missingNames(backend, { indexes, indexId: index.id }, invoices, context);
+    const names = await readMissingCustomers(backend, indexes.sweepReads(index.id), invoices, context);
     for (const chunk of chunks(names, SAVE_CHUNK)) await store({ customers: chunk });
+    // An invoice that is stored ahead of its account would look unchanged after a crash, and the account never be read.
+    for (const chunk of chunks(accounts, SAVE_CHUNK)) await store({ accounts: chunk });
+    if (rest.staleCustomers?.length) await store({ staleCustomers: rest.staleCustomers });
     // Progress goes with the last chunk, so that a crash repeats a step and never skips one.
     const batches = chunks(invoices, SAVE_CHUNK);
     for (const chunk of batches.slice(0, -1)) await store({ invoices: chunk });
@@ -81,7 +90,8 @@ export async function runSyncer(options: SyncerOptions, signal: AbortSignal): Pr
     try {
       // No record is given up in an outage of the whole backend.
       if (taskContext.skipFailures) await backend.connector.check(context);
-      const findings = await job.task(taskContext);
+      const found = await job.task(taskContext);
+      const findings = found && (await addRecords(taskContext, found));
       if (!findings && !index.progress.failures?.[job.name]) return false;
       await save(taskContext, { ...findings, progress: noting(undefined, findings?.progress) });
       job.failures = 0;
@@ -108,6 +118,11 @@ export async function runSyncer(options: SyncerOptions, signal: AbortSignal): Pr
         clearing = true;
       }
       if (index.epoch !== claimed.epoch) return;
+      if (index.hasOldRows) {
+        await indexes.upgrade(index);
+        await yieldTurn();
+        continue;
+      }
       let busy = (clearing &&= await indexes.clearRetired());
       for (const job of jobs) {
         if (index?.id !== claimed.id || index.epoch !== claimed.epoch || !(await step(job, index))) continue;

@@ -1,10 +1,12 @@
 import { toError } from '../domain/errors.js';
-import type { Findings, Sweep } from '../store/index/types.js';
+import type { Sweep } from '../store/index/types.js';
+import { readWithAccounts } from './customers.js';
 import {
   joinProblems,
   REREAD_CHUNK,
   retryDelayMs,
   toFindings,
+  type Step,
   type Task,
   type TaskContext,
 } from './findings.js';
@@ -18,15 +20,21 @@ type AskForSweep = () => Promise<unknown>;
 
 /** Their names are the keys of `IndexProgress.failures`. */
 export function createTasks(askForSweep: AskForSweep): Record<string, Task> {
-  return { reread, increment: createIncrement(askForSweep), sweep: createSweep(), retry: retryUnreadable };
+  return {
+    reread,
+    increment: createIncrement(askForSweep),
+    sweep: createSweep(),
+    retry: retryUnreadable,
+    book: createBooking(),
+  };
 }
 
 /** Reads the invoices that are known to have changed. */
-async function reread(task: TaskContext): Promise<Findings | null> {
+async function reread(task: TaskContext): Promise<Step | null> {
   return readAgain(task, await task.indexes.toReread(task.index.id, REREAD_CHUNK));
 }
 
-async function retryUnreadable(task: TaskContext): Promise<Findings | null> {
+async function retryUnreadable(task: TaskContext): Promise<Step | null> {
   const due = (task.index.progress.unreadable ?? []).filter(
     ({ triedAt, retries }) => Date.now() >= triedAt + retryDelayMs(retries, task.schedule),
   );
@@ -36,7 +44,7 @@ async function retryUnreadable(task: TaskContext): Promise<Findings | null> {
   );
 }
 
-async function readAgain(task: TaskContext, keys: readonly string[]): Promise<Findings | null> {
+async function readAgain(task: TaskContext, keys: readonly string[]): Promise<Step | null> {
   if (keys.length === 0) return null;
   const read = await readByKey(task.backend, keys, task.context).catch((error: unknown): Read => {
     return { invoices: [], gone: [], failed: keys.map((key) => ({ known: { key }, error: toError(error) })) };
@@ -49,8 +57,39 @@ async function readAgain(task: TaskContext, keys: readonly string[]): Promise<Fi
   });
   return {
     ...findings,
+    recheck: () => true,
     abandoned: read.failed.map(({ known }) => known.key),
     progress: { ...findings.progress, swept: swept && noted(swept), sweep: sweep && noted(sweep) },
+  };
+}
+
+/** Goes round the invoices and accounts whose entries are missing or out of date, more slowly while that fails. */
+function createBooking(): Task {
+  let after = '';
+  let rounds = 0;
+  let notBefore = 0;
+  return async (task) => {
+    const { backend, indexes, index, schedule, context } = task;
+    const { progress } = index;
+    if (!progress.swept?.hasRecords || Date.now() < notBefore) return null;
+    const keys = await indexes.sweepReads(index.id).unbooked(after, REREAD_CHUNK);
+    const isIdle = after === '' && keys.length === 0;
+    after = keys.at(-1) ?? '';
+    if (keys.length > 0) return readAgain(task, keys);
+
+    const customerKeys = await indexes.toReread(index.id, REREAD_CHUNK, 'customers');
+    if (isIdle && customerKeys.length === 0) {
+      rounds = 0;
+      return progress.bookProblem ? { progress: { ...progress, bookProblem: undefined } } : null;
+    }
+    const { failure, staleCustomers, ...read } = await readWithAccounts(backend, customerKeys, context);
+    if (!isIdle || failure) notBefore = Date.now() + retryDelayMs(rounds++, schedule);
+    return {
+      ...read,
+      staleCustomers,
+      refreshedCustomers: customerKeys.filter((key) => !staleCustomers.includes(key)),
+      ...(failure && { progress: { ...progress, bookProblem: backend.toGatewayError(failure).message } }),
+    };
   };
 }
 

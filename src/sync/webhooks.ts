@@ -7,7 +7,7 @@ import { encodeId } from '../domain/ids.js';
 import type { ChangeEvent, Delivery } from '../store/events.js';
 import type { Store } from '../store/store.js';
 import { sleep, type Alarm } from './alarm.js';
-import { cursorOf } from './feed.js';
+import { cursorOf, recordIdOf } from './feed.js';
 import type { SyncSettings, WebhookSettings } from './settings.js';
 
 /** Deliveries to one endpoint at a time. One that has been on its way for `SLOW_MS` makes room for another. */
@@ -138,16 +138,15 @@ export async function deliverWebhooks(options: DeliveryOptions, signal: AbortSig
   await dispatcher.destroy();
 }
 
-function payloadOf(
-  logId: string,
-  { backend, key, customerKey, deleted, sequence, occurredAt }: ChangeEvent,
-): string {
+function payloadOf(logId: string, event: ChangeEvent): string {
+  const { type = 'INVOICE', backend, customerKey, deleted, sequence, occurredAt } = event;
+  const record = type.toLowerCase();
   return JSON.stringify({
-    type: deleted ? 'invoice.deleted' : 'invoice.changed',
+    type: `${record}.${deleted ? 'deleted' : 'changed'}`,
     timestamp: new Date(occurredAt).toISOString(),
     data: {
       backend,
-      invoiceId: encodeId({ type: 'Invoice', backend, key }),
+      [`${record}Id`]: recordIdOf(event),
       customerId: customerKey && encodeId({ type: 'Customer', backend, key: customerKey }),
       cursor: cursorOf(logId, sequence),
     },

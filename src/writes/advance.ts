@@ -92,22 +92,21 @@ export async function readBack(
   known?: ReadBack,
 ): Promise<Invoice[]> {
   const keys = affectedInvoiceKeys(operation);
-  const { customerKey } = operation.progress;
+  const { customerKey, wasDraft, result } = operation.progress;
   if (operation.mutation === 'customerUpdate' && customerKey) backend.recentCustomers.forget(customerKey);
-  if (keys.length === 0) return [];
+  const customerKeys = keys.length === 0 ? [result?.customerKey ?? customerKey ?? []].flat() : [];
+  if (keys.length + customerKeys.length === 0) return [];
   let invoices: Invoice[] = [];
   let unread = keys;
   let recorded = true;
   try {
-    const results =
-      known && keys.every((key) => known.has(key))
-        ? keys.map((key) => known.get(key))
-        : await readInvoices(backend, keys, want, [], calls);
+    const results = keys.every((key) => known?.has(key))
+      ? keys.map((key) => known?.get(key))
+      : await readInvoices(backend, keys, want, [], calls);
     const read = results.flatMap((result) => (!result || result instanceof Error ? [] : [result]));
     invoices = read;
-    const { wasDraft } = operation.progress;
     const deleted = keys.filter((_, index) => results[index] === null).map((key) => ({ key, customerKey }));
-    recorded = await sync.recordWrite(backend, { invoices: read, deleted, wasDraft });
+    recorded = await sync.recordWrite(backend, { invoices: read, deleted, wasDraft, customerKeys });
     unread = keys.filter((key) => ![...read, ...deleted].some((known) => known.key === key));
   } catch (error) {
     logger.warn(

@@ -81,6 +81,8 @@ const NOUNS: Record<IdType, string> = {
   CostCenter: 'cost centre',
   Discount: 'discount',
   Deposit: 'deposit',
+  CustomerPayment: 'payment',
+  ReceivableEntry: 'entry',
 };
 
 export function notFound({ type, field }: Pick<Target, 'type' | 'field'>): Refusal {

@@ -3,7 +3,15 @@ import { expect, test } from 'vitest';
 import { addDays } from '../../src/domain/day.js';
 import { headMatches, partsMatch } from '../../src/domain/filter.js';
 import { isReceivable } from '../../src/domain/invoice.js';
-import { INVOICE_SORTS, invoiceOrder, isAtOrAfter } from '../../src/domain/order.js';
+import {
+  AMOUNT_SORTS,
+  INVOICE_SORTS,
+  invoiceOrder,
+  isAtOrAfter,
+  isByDay,
+  sortableAmount,
+} from '../../src/domain/order.js';
+import { countOf } from '../../src/listing/tally.js';
 import { invoice, open, range } from './support.js';
 
 const TARGET = { backend: 'erp', identity: 'a' };
@@ -59,12 +67,13 @@ const anInvoice = fc
     currency: oneOf('currency'),
     issuedOn: maybe(day),
     dueOn: maybe(day),
-    retention: seldom(
-      fc.record({ amount: fc.constant({ amount: '5.00', currency: 'EUR' }), dueOn: maybe(day) }),
-    ),
+    retention: seldom(fc.record({ dueOn: maybe(day) })),
     due: fc.constantFrom('0.00', '-5.00', '5.00', '12345678901234567.89'),
   })
-  .map((fields) => invoice(fields.key, fields));
+  .map(({ retention, ...fields }) => {
+    const amount = { amount: '5.00', currency: fields.currency };
+    return invoice(fields.key, { ...fields, retention: retention && { amount, ...retention } });
+  });
 
 const days = seldom(
   fc.oneof(fc.record({ from: day }), fc.record({ to: day }), fc.record({ from: day, to: day })),
@@ -77,17 +86,20 @@ const aQuery = fc.record({
     currencies: someOf('currency'),
     issuedOn: days,
     dueOn: days,
+    amountDue: seldom(fc.constantFrom({ min: '0.01' }, { max: '0' }, { min: '-5', max: '5' })),
     overdue: seldom(fc.record({ is: fc.boolean(), today: day })),
     numberContains: seldom(fc.constantFrom('ü%', '1', '-12', 'a-long-prefix-of-many-letters-1')),
     search: seldom(fc.record({ text: fc.constantFrom(...TEXTS) })),
   }),
-  sort: fc.constantFrom(...INVOICE_SORTS),
+  sort: fc.constantFrom(...INVOICE_SORTS, ...AMOUNT_SORTS),
   start: fc.option(
     fc.record({ day: maybe(day), past: fc.oneof(fc.constantFrom('none', 'all'), fc.record({ key })) }),
     { freq: 2 },
   ),
   limit: fc.constantFrom(1, 2, 7, 40),
 });
+
+const count = async (reader, filter) => countOf(await reader.tally(filter));
 
 async function gather(chunks) {
   const rows = [];
@@ -111,11 +123,12 @@ test('after any changes, pages, counts and receivables are what filtering and so
     for (const each of model.values()) each.customerName = customers[each.customerKey]?.name;
   }
 
-  const reader = indexes.reader(index.id);
+  const reader = indexes.reader(index);
   const sorted = (rows) => rows.map((row) => JSON.stringify(row)).sort();
   let nonEmpty = 0;
   await fc.assert(
-    fc.asyncProperty(aQuery, async ({ filter, sort, start, limit }) => {
+    fc.asyncProperty(aQuery, async ({ filter, sort, start: place, limit }) => {
+      const start = place && !isByDay(sort) ? { ...place, day: sortableAmount('5.00') } : place;
       const matches = [...model.values()].filter(
         (row) => headMatches(row, filter) && partsMatch(row, filter),
       );
@@ -125,7 +138,7 @@ test('after any changes, pages, counts and receivables are what filtering and so
         .slice(0, limit);
       nonEmpty += Number(page.length > 0);
       expect(await reader.page({ filter, sort, start, limit })).toEqual(page);
-      expect(await reader.count(filter)).toBe(matches.length);
+      expect(await count(reader, filter)).toBe(matches.length);
       const receivables = matches
         .filter(isReceivable)
         .map(({ customerKey, currency, dueOn, amountDue, retention }) => ({
@@ -133,7 +146,7 @@ test('after any changes, pages, counts and receivables are what filtering and so
           currency,
           dueOn,
           amount: amountDue.amount,
-          retention: amountDue.amount > 0 ? retention : undefined,
+          retention,
         }));
       expect(sorted(await gather(reader.receivables(filter)))).toEqual(sorted(receivables));
     }),
@@ -150,12 +163,12 @@ test('a long read goes in steps, between which other work runs, and a count of t
     quiet: true,
   });
   let pauses = 0;
-  const reader = indexes.reader(index.id, async () => void pauses++);
+  const reader = indexes.reader(index, async () => void pauses++);
   expect(await gather(reader.receivables({}))).toHaveLength(5_100);
   expect(pauses).toBeGreaterThan(1);
-  expect(await reader.count({ numberContains: 'n' })).toBeNull();
-  expect(await reader.count({ numberContains: 'n51' })).toBe(12);
-  expect(await reader.count({ statuses: ['OPEN'] })).toBe(5_100);
+  expect(await count(reader, { numberContains: 'n' })).toBeNull();
+  expect(await count(reader, { numberContains: 'n51' })).toBe(12);
+  expect(await count(reader, { statuses: ['OPEN'] })).toBe(5_100);
 });
 
 test('text that SQL cannot hold is kept, and can be searched for', async () => {
@@ -171,7 +184,7 @@ test('text that SQL cannot hold is kept, and can be searched for', async () => {
     { search: { text: 'E\0' } },
     { customerKeys: ['1', '\0'] },
   ]) {
-    const page = await indexes.reader(index.id).page({ filter, sort: 'DUE_ON_ASC', start: null, limit: 5 });
+    const page = await indexes.reader(index).page({ filter, sort: 'DUE_ON_ASC', start: null, limit: 5 });
     expect(page).toEqual([{ ...odd, customerName: 'e\0f' }]);
   }
 });

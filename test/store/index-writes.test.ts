@@ -12,11 +12,14 @@ async function start(invoices = [invoice(1)], url?) {
   return {
     indexes,
     index,
-    rows: () => indexes.reader(index.id).page({ filter: {}, sort: 'ISSUED_ON_ASC', start: null, limit: 100 }),
+    rows: () =>
+      indexes
+        .reader(index)
+        .page({ filter: {}, sort: 'ISSUED_ON_ASC', start: null, limit: 100, want: new Set(['lines']) }),
     told: async () =>
-      (await events.after(0, 100)).map(
-        ({ key, customerKey, deleted }) => `${deleted ? '-' : ''}${key} of ${customerKey}`,
-      ),
+      (await events.after(0, 100))
+        .filter(({ loaded }) => !loaded)
+        .map(({ key, customerKey, deleted }) => `${deleted ? '-' : ''}${key} of ${customerKey}`),
   };
 }
 
@@ -99,7 +102,7 @@ test('a backend that points at another system starts afresh, and the old rows go
   while (await indexes.clearRetired());
 
   const database = connect(url);
-  const tables = { indexes: 1, index_invoices: 1, index_streams: 1, index_customers: 1, index_suffixes: 2 };
+  const tables = { backend_indexes: 1, invoices: 1, invoice_totals: 1, customers: 1 };
   for (const [table, count] of Object.entries(tables)) {
     expect(await database.all(`select count(*) as count from ${table}`), table).toEqual([{ count }]);
   }

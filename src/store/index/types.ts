@@ -1,9 +1,14 @@
+import type { Customer } from '../../domain/customer.js';
+import type { Decimal } from '../../domain/decimal.js';
+import type { Entry, EntryFilter, Movement } from '../../domain/entries.js';
 import type { SourceFilter } from '../../domain/filter.js';
-import type { InvoiceWith, Receivable } from '../../domain/invoice.js';
-import type { InvoiceSort, Start } from '../../domain/order.js';
+import type { InvoiceWith, Receivable, Want } from '../../domain/invoice.js';
+import type { ListSort, Start } from '../../domain/order.js';
+import type { Account, CustomerPayment, PaymentFilter } from '../../domain/payments.js';
+import type { Endpoint } from '../events.js';
 import type { UnreadableInvoice } from '../../domain/problems.js';
 
-/** What the index holds of every invoice beside its head. It also keeps lines that it is given. The rest is read live. */
+/** What the index holds of every invoice beside its head. It also keeps the lines and payments that it is given. */
 export const INDEXED_PARTS = [
   'status',
   'paymentStatus',
@@ -13,7 +18,19 @@ export const INDEXED_PARTS = [
   'amountDue',
 ] as const;
 
-export type IndexedInvoice = InvoiceWith<(typeof INDEXED_PARTS)[number]>;
+/** With `payments` and `movements`, its entries are derived as it is stored. */
+export type IndexedInvoice = InvoiceWith<(typeof INDEXED_PARTS)[number]> & { movements?: Movement[] };
+
+/** One with no `externalId` is no more than a name for the search. */
+export type IndexedCustomer = Pick<Customer, 'key'> & {
+  [Field in keyof Customer]?: Customer[Field] | undefined;
+};
+
+export interface StoredEntry extends Entry {
+  /** Names the invoice or account that it is derived from. */
+  origin: string;
+  sortKey: string;
+}
 
 export interface IndexTarget {
   backend: string;
@@ -30,6 +47,8 @@ export interface IndexRecord {
   revision: number;
   /** The revision at which a sweep was last asked for. */
   sweepAsked: number;
+  /** True until the rows of format 3 have moved. */
+  hasOldRows: boolean;
   progress: IndexProgress;
 }
 
@@ -48,6 +67,8 @@ export interface IndexProgress {
   problems?: string[];
   /** Invoices whose last read failed. Each stays until it is read, or is gone. */
   unreadable?: UnreadableNote[];
+  /** Why some payments, entries or accounts could not be read at the last try. */
+  bookProblem?: string | undefined;
 }
 
 export type UnreadableNote = UnreadableInvoice & { retries: number; triedAt: number };
@@ -75,16 +96,24 @@ export interface Sweep {
   omitted?: number;
   /** How many sweeps in a row before this one were not whole. */
   retries?: number;
-  /** These spoil a search by name, and nothing else. */
+  /** These spoil a search by name and the list of customers, and nothing else. */
   nameProblems: string[];
+  /** Absent from a sweep of format 3, which read no whole customers and no accounts. */
+  hasRecords?: boolean;
 }
 
 export interface IndexChanges {
   invoices?: readonly IndexedInvoice[];
   deleted?: readonly { key: string; customerKey: string | null }[];
-  customers?: readonly { key: string; name: string }[];
+  customers?: readonly IndexedCustomer[];
+  deletedCustomers?: readonly string[];
+  accounts?: readonly Account[];
+  /** Customers who, or whose accounts, have changed and could not be read. */
+  staleCustomers?: readonly string[];
+  /** The backend's, for the days that are inferred. */
+  timeZone?: string | undefined;
   /** The webhook endpoints that hear of the events. */
-  endpoints?: readonly string[];
+  endpoints?: readonly Endpoint[];
   /** Whether a written invoice was a draft before the write, for where no index knows. */
   wasDraft?: boolean | undefined;
 }
@@ -94,25 +123,77 @@ export interface Findings extends IndexChanges {
   quiet?: boolean;
   /** Hinted keys that could not be read, and are given up. They are announced all the same. */
   abandoned?: readonly string[];
+  /** Stale customers that have been read again, with their accounts. */
+  refreshedCustomers?: readonly string[];
   progress?: IndexProgress;
+}
+
+export interface RecordQuery<Filter> {
+  filter: Filter;
+  descending: boolean;
+  start: Start | null;
+  limit: number;
+}
+
+export interface IndexQuery {
+  filter: SourceFilter;
+  sort: ListSort;
+  start: Start | null;
+  limit: number;
+  /** Lines and payments come only where they are wanted, and stored. */
+  want?: Want;
+}
+
+export interface CustomerIndexQuery {
+  keys?: readonly string[] | undefined;
+  nameContains?: string | undefined;
+  afterKey: string | null;
+  limit: number;
+}
+
+/** Some of a list's rows, counted. The rest is set where sums were asked for. */
+export interface Tally {
+  count: number;
+  currency?: string;
+  total?: Decimal;
+  /** What is due on the invoices, or unapplied of the payments. */
+  open?: Decimal;
 }
 
 export interface IndexReader {
   /** The next matching invoices, with `customerName`: `limit` of them, unless there are no more. */
-  page(query: {
-    filter: SourceFilter;
-    sort: InvoiceSort;
-    start: Start | null;
-    limit: number;
-  }): Promise<IndexedInvoice[]>;
+  page(query: IndexQuery): Promise<IndexedInvoice[]>;
+  invoices(keys: readonly string[], want?: Want): Promise<IndexedInvoice[]>;
   /** Null where a filter on text or customers matches too many to count cheaply. */
-  count(filter: SourceFilter): Promise<number | null>;
+  tally(filter: SourceFilter, withSums?: boolean): Promise<Tally[] | null>;
   /** Every matching receivable, a chunk at a time. */
   receivables(filter: SourceFilter): AsyncIterable<Receivable[]>;
+  paymentPage(query: RecordQuery<PaymentFilter>): Promise<CustomerPayment[]>;
+  payments(keys: readonly string[]): Promise<CustomerPayment[]>;
+  tallyPayments(filter: PaymentFilter, withSums?: boolean): Promise<Tally[] | null>;
+  entryPage(query: RecordQuery<EntryFilter>): Promise<StoredEntry[]>;
+  /** Whether some payments and entries of these customers, or of any, are missing or out of date. */
+  lacksEntries(customerKeys: readonly string[] | undefined): Promise<boolean>;
+  customerPage(query: CustomerIndexQuery): Promise<Customer[]>;
+  customers(keys: readonly string[]): Promise<Customer[]>;
   hasUnnamedCustomers(): Promise<boolean>;
 }
 
-/** Each backend's copy of its invoices. A change and its event are stored together or not at all. */
+export interface SweepReads {
+  /** Looks through one stretch of the index for invoices that a sweep has not met. `next` is null at the end. */
+  unseen(sweep: number, after: string | null): Promise<{ keys: string[]; next: string | null }>;
+  /** Customers whom a sweep has not met, and whom no invoice names. */
+  unseenCustomers(sweep: number, limit: number): Promise<string[]>;
+  /** For each invoice, what the index would be without if it were stored as it is. */
+  compare(invoices: readonly IndexedInvoice[]): Promise<{ lacksEntries: boolean; lostLines: boolean }[]>;
+  /** The next invoices whose payments and entries are missing or out of date. */
+  unbooked(after: string, limit: number): Promise<string[]>;
+  invoiceKeys(customerKeys: readonly string[]): Promise<Map<string, string[]>>;
+  /** Those of these customers whose name, or whose contact and address, the index lacks. */
+  lacking(what: 'name' | 'details', customerKeys: readonly string[]): Promise<string[]>;
+}
+
+/** Each backend's copy of its records. A change and its event are stored together or not at all. */
 export interface Indexes {
   find(target: IndexTarget): Promise<IndexRecord | undefined>;
   /** Makes the caller the index's one syncer. Where there is no index of this identity, it starts an empty one. */
@@ -133,17 +214,12 @@ export interface Indexes {
   /** Asks the syncer to read invoices again, or to sweep. False where there is no index. */
   hint(target: IndexTarget, keys: readonly string[], sweep: boolean): Promise<boolean>;
 
-  toReread(indexId: number, limit: number): Promise<string[]>;
-  /** Looks through one stretch of the index for invoices that a sweep has not met. `next` is null at the end. */
-  unseen(
-    indexId: number,
-    sweep: number,
-    after: string | null,
-  ): Promise<{ keys: string[]; next: string | null }>;
-  /** The index's copies of those of these invoices that it holds, by key. */
-  stored(indexId: number, keys: readonly string[]): Promise<Map<string, IndexedInvoice>>;
-  /** Those of these customers whose name the index lacks. */
-  unnamed(indexId: number, customerKeys: readonly string[]): Promise<string[]>;
+  /** Moves a chunk of the rows of format 3. */
+  upgrade(record: IndexRecord): Promise<void>;
+
+  toReread(indexId: number, limit: number, type?: 'invoices' | 'customers'): Promise<string[]>;
+  /** For an index with no old rows. */
+  sweepReads(indexId: number): SweepReads;
   /** `pause` is awaited between the chunks of a long read, and may throw to end it. */
-  reader(indexId: number, pause?: () => Promise<void>): IndexReader;
+  reader(index: Pick<IndexRecord, 'id' | 'hasOldRows'>, pause?: () => Promise<void>): IndexReader;
 }
