@@ -19,7 +19,7 @@ const MAX_REASON_LENGTH = 500;
 
 /** Dollr's conventions: its token, its bare replies and its two forms of error. */
 export class Api {
-  /** The lowest and highest id that each invoice list has held, by its query. */
+  /** The lowest and highest id that each list has held, by its request. */
   readonly listBounds = new Map<string, string[]>();
   readonly #upstream: Upstream;
 

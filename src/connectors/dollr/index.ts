@@ -17,7 +17,7 @@ import { exampleSettings, settings as settingsSchema, type Settings } from './se
 import { inputs, stateTable } from './state-table.js';
 import { snapshot } from './writes/drafts.js';
 import { createWrites } from './writes/index.js';
-import { requireCurrency } from './writes/invoice.js';
+import { requireCurrency } from './writes/create.js';
 
 export const dollr: Provider<Settings> = {
   name: 'dollr',

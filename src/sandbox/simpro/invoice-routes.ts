@@ -2,15 +2,7 @@ import { z } from 'zod';
 import type { Handler, SandboxReply, SandboxRequest } from '../sandbox.js';
 import type { Books, CreditNote, Invoice, Payment } from './books.js';
 import { byId, created, elsewhere, NO_CONTENT, notFound, readBody, refuse } from './http.js';
-import {
-  costCenters,
-  creditNoteView,
-  customFields,
-  invoiceView,
-  jobInvoiceView,
-  paymentView,
-  retainageView,
-} from './invoice-views.js';
+import { costCenters, customFields, invoiceView, jobInvoiceView, retainageView } from './invoice-views.js';
 import {
   createInvoice,
   createRetainage,
@@ -30,6 +22,7 @@ import {
   deletePayment,
   paymentBody,
 } from './settling.js';
+import { creditNoteView, paymentView } from './settling-views.js';
 import { CUSTOM_FIELDS } from './setup.js';
 
 /** Invoices, retainage claims, payments and credit notes, by their paths below the company. */

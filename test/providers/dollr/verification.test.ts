@@ -142,6 +142,15 @@ describe('a list', () => {
     ]);
   });
 
+  test('of customers that is emptied is incomplete', async () => {
+    const world = await dollrWorld({ invoices: 0 });
+    const sources = async () =>
+      (await world.data('{ customers { sources { complete } } }')).customers.sources;
+    expect(await sources()).toEqual([{ complete: true }]);
+    world.rewrite('GET /v1/counterparties/list', () => []);
+    expect(await sources()).toEqual([{ complete: false }]);
+  });
+
   test('that outgrows a hidden cap is incomplete', async () => {
     const world = await dollrWorld({ invoices: 8, quirks: { listCap: 8 } });
     await world.data(SOURCES);

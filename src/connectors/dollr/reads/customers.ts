@@ -3,10 +3,11 @@ import { BackendError } from '../../../domain/errors.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { loadEach } from '../../batch.js';
 import type { Connector } from '../../connector.js';
-import type { Sifted } from '../../rows.js';
-import type { Api } from '../api.js';
+import { sift, type Sifted } from '../../rows.js';
+import { readRow, type Api } from '../api.js';
 import { toCustomer } from '../mappers/customer.js';
 import * as wire from '../wire.js';
+import { readCheckedList } from './rows.js';
 
 /** The two lists cost two calls, so up to two customers are read by id. */
 const LISTS_FROM = 3;
@@ -70,12 +71,19 @@ export function customerReads(api: Api): Pick<Connector, 'getCustomers' | 'listC
 
 function readDirectory(api: Api, context: CallContext): Promise<Directory> {
   return context.once('counterparties', async () => {
-    const { records: rows, problems } = await api.list(
-      wire.counterparty,
+    const exists = async (key: string): Promise<boolean> =>
+      (await lookUp(api, key, undefined, context)) !== null;
+    const list = await readCheckedList(
+      api,
       'counterparty',
       { path: '/v1/counterparties/list' },
       context,
+      exists,
     );
+    const { records: rows, problems } = sift<wire.WireCounterparty>(
+      list.rows.map((row) => readRow(wire.counterparty, 'counterparty', row)),
+    );
+    if (list.gap) problems.push(list.gap);
     const needsParties = rows.some(({ party, party_id }) => !party && party_id);
     const parties = needsParties ? await listParties(api, context).catch(ignoreBadReply) : undefined;
     const partiesById = new Map(parties?.records.map((party) => [party.id, party]));

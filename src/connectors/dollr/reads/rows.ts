@@ -1,6 +1,7 @@
 import type { SourceFilter } from '../../../domain/filter.js';
 import type { InvoiceStatus } from '../../../domain/invoice.js';
 import type { CallContext } from '../../../upstream/call-context.js';
+import type { UpstreamRequest } from '../../../upstream/upstream.js';
 import { idOf, type Row } from '../../rows.js';
 import type { Api, WithRaw } from '../api.js';
 import * as wire from '../wire.js';
@@ -16,11 +17,6 @@ export interface List {
   rows: Row[];
   /** Says why the rows are not all, where that can be told. */
   gap: string | undefined;
-}
-
-interface ListQuery {
-  currency: string | undefined;
-  status: string | undefined;
 }
 
 /** One invoice on its own route. */
@@ -43,28 +39,35 @@ export function readList(
     currency: NAMED_CURRENCIES.has(currency) ? currency : undefined,
     status: status && EXACT_STATUSES[status],
   };
-  return context.once(`invoices ${JSON.stringify(query)}`, () => readCheckedList(api, query, context));
+  return context.once(`invoices ${JSON.stringify(query)}`, () =>
+    readCheckedList(api, 'invoice', { path: '/v1/invoices/list', query }, context, async (key) => {
+      const invoice = await retrieve(api, key, context);
+      return invoice !== null && (query.status ?? invoice.status) === invoice.status;
+    }),
+  );
 }
 
 /**
- * The list comes with no count. But Dollr deletes no invoice, so a list that has lost its oldest or newest one, while
- * that invoice's own route still gives it, was cut short.
+ * A list comes with no count. But one that has lost its oldest or newest record, which still `belongs` in it by its own
+ * route, was cut short.
  */
-async function readCheckedList(api: Api, query: ListQuery, context: CallContext): Promise<List> {
-  const name = JSON.stringify(query);
+export async function readCheckedList(
+  api: Api,
+  noun: string,
+  request: UpstreamRequest,
+  context: CallContext,
+  belongs: (key: string) => Promise<boolean>,
+): Promise<List> {
+  const name = JSON.stringify(request);
   const bounds = api.listBounds.get(name) ?? [];
-  const read = (): Promise<Row[]> =>
-    api.rows('invoice', { path: '/v1/invoices/list', query: { ...query } }, context);
-  let rows = await read();
+  let rows = await api.rows(noun, request, context);
   for (const key of bounds) {
     const isListed = (): boolean => rows.some(({ id }) => idOf(id) === key);
+    if (isListed() || !(await belongs(key))) continue;
+    // The first reply may have been shared with a request that began before the record was made.
+    rows = await api.rows(noun, request, context);
     if (isListed()) continue;
-    const invoice = await retrieve(api, key, context);
-    if (!invoice || (query.status ?? invoice.status) !== invoice.status) continue;
-    // The first reply may have been shared with a request that began before the invoice was made.
-    rows = await read();
-    if (isListed()) continue;
-    const gap = `Dollr's list of ${rows.length} invoices lacks invoice ${key}, which exists. A cap or a proxy may be cutting it short.`;
+    const gap = `Dollr's list of ${rows.length} rows lacks ${noun} ${key}, which exists. A cap or a proxy may be cutting it short.`;
     return { rows, gap };
   }
   const ids = rows.flatMap(({ id }) => idOf(id) ?? []).map(Number);

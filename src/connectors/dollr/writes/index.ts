@@ -1,8 +1,9 @@
 import type { Writes } from '../../writes.js';
 import type { Api } from '../api.js';
 import type { Settings } from '../settings.js';
+import { invoiceCreate } from './create.js';
 import { customerCreate, customerUpdate } from './customer.js';
-import { invoiceCreate, invoiceIssue, invoiceUpdate, invoiceVoid } from './invoice.js';
+import { invoiceIssue, invoiceUpdate, invoiceVoid } from './invoice.js';
 import { lineAdd, lineRemove, lineUpdate } from './lines.js';
 
 export function createWrites(api: Api, settings: Settings): Writes {
