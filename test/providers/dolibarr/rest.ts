@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 
 /** Reads past PHP's warnings, where the installation prints them. */
-const parse = (text) => JSON.parse(text.replace(/^\s*<br \/>[^]* on line <b>\d+<\/b><br \/>/, ''));
+export const parse = (text) => JSON.parse(text.replace(/^\s*<br \/>[^]* on line <b>\d+<\/b><br \/>/, ''));
 
 /** Speaks to a Dolibarr, real or sandbox, as another integration would. */
 export function restClient(url, apiKey) {

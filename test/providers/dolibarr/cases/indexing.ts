@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { startGateway } from '../../../support/harness.js';
 import { eventually, listOf, loaded, SWEEPING } from '../../../sync/support.js';
+import { parse } from '../rest.js';
 import { short } from '../support.js';
 
 export function indexing(open) {
@@ -34,7 +35,7 @@ export function indexing(open) {
     world.standBetween(async (call, apply) => {
       const reply = await apply();
       if (reply.status !== 200 || !/^GET \/invoices(\/{id})?$/.test(short(call))) return reply;
-      const body = reply.body ?? JSON.parse(reply.text);
+      const body = reply.body ?? parse(reply.text);
       return { status: 200, body: Array.isArray(body) ? body.map(spoil) : spoil(body) };
     });
     await world.rest.send('DELETE', `/invoices/${deleted.externalId}`);
