@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { customerId, dollrWorld, invoiceId, LIST, RETRIEVE, TOKEN } from '../providers/dollr/support.js';
 
 const sample = (name) =>
@@ -132,6 +132,9 @@ describe("the connector, fed the vendor's samples", () => {
   });
 
   test("sends the vendor's example requests, and reads the replies", async () => {
+    // The example's due date must still lie ahead.
+    vi.useFakeTimers({ toFake: ['Date'], now: new Date('2025-12-01T12:00:00Z'), shouldAdvanceTime: true });
+    onTestFinished(() => void vi.useRealTimers());
     // Each write is read back, so the vendor's placeholders are filled with the vendor's examples.
     const shape = sample('invoice-retrieve.shape');
     const counterparty = {
@@ -156,13 +159,14 @@ describe("the connector, fed the vendor's samples", () => {
       { backend: 'dollr', name: 'Test Customer', phone: '231770000000' },
       'customer { id }',
     );
-    const { invoice } = await world.create({
+    const { invoice, userErrors } = await world.create({
       customer: customer.id,
       note: 'Consulting services',
       dueOn: '2025-12-31',
       lines: [{ description: 'Strategy Session', unitPrice: '250.00' }],
       dollr: { feeBearer: 'PAYER' },
     });
+    expect(userErrors).toEqual([]);
     const bodyOf = (route) => world.calls.find((call) => call.route === route).request.body;
     expect([customer.id, invoice.id]).toEqual([customerId(15), invoiceId(123)]);
     expect(bodyOf(COUNTERPARTY)).toEqual({ relationship_type: 'CUSTOMER', party_id: 42 });
