@@ -3,6 +3,7 @@ import { unwrap } from '../../connectors/batch.js';
 import { completeCustomers } from '../../connectors/complete.js';
 import { comparableText, type Snapshot } from '../../connectors/expectation.js';
 import type { CustomerChanges, WholeCustomer } from '../../connectors/writes.js';
+import { countryCode } from '../../domain/country.js';
 import type { Customer, CustomerPart } from '../../domain/customer.js';
 import type { CallContext } from '../../upstream/call-context.js';
 
@@ -32,7 +33,7 @@ export function snapshotCustomer({ name, contact, address }: Customer): Snapshot
   const values = toCustomerValues({
     ...contact,
     name,
-    address: { ...address, countryCode: address?.countryCode ?? address?.country },
+    address: { ...address, countryCode: address && (countryCode(address) ?? address.country) },
   });
   return { exists: 'yes', ...Object.fromEntries(Object.entries(values).map(([k, v]) => [k, v ?? null])) };
 }

@@ -4,7 +4,6 @@ import { isCurrencyCode } from '../../../domain/money.js';
 import type { SimproCustomerInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { unwrap } from '../../batch.js';
-import type { Expectation } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
 import type { Row } from '../../rows.js';
 import { step } from '../../steps.js';
@@ -68,7 +67,7 @@ export function customerCreate(api: SimproApi): Write<CustomerRequest<SimproCust
       }
       return { customerKey: api.keyOf(id) };
     },
-    expect: expectCountry,
+    expect: () => ({}),
     async undo({ path }, steps, { customerKey }) {
       await deleteOnce(api, steps, 'delete customer', path + idOfKey(unwrap(customerKey)));
       return true;
@@ -107,7 +106,7 @@ export function customerUpdate(
         await update('customer', path, body, steps);
       return undefined;
     },
-    expect: expectCountry,
+    expect: () => ({}),
     async undo({ path, before }, steps) {
       const now = await steps.remember('before restoring', () => read(path, steps.calls));
       const changed = Object.entries(before).filter(([name, value]) => !isDeepStrictEqual(now[name], value));
@@ -140,11 +139,6 @@ function toBody(
 /** Simpro holds a country as text, which it prints. */
 function toCountryName(code: string): string {
   return new Intl.DisplayNames('en', { type: 'region' }).of(code) ?? code;
-}
-
-function expectCountry({ address }: { address?: AddressRequest | undefined }): Expectation {
-  const code = address?.countryCode;
-  return code ? { values: { 'address.countryCode': { oneOf: [code, toCountryName(code)] } } } : {};
 }
 
 function toAddressBody({ street, city, region, postalCode, countryCode }: AddressRequest): Body {
