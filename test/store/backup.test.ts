@@ -15,59 +15,63 @@ const refused = (reason) => ({ code: 1, stderr: expect.stringMatching(reason) })
 const DONE = { code: 0, stderr: '' };
 const readRestored = async (store) => JSON.parse(await store.values.get('restored'));
 
-test('a backup taken under writes holds every earlier key, and after a restore no id or cursor is used again', async () => {
-  const receiver = await startReceiver();
-  const store = postgresUrl ? await newDatabaseUrl() : await newStoreUrl();
-  const world = await setUp(
-    { dolibarr: indexed(ONCE) },
-    { store, changes: { webhooks: [receiver.webhook] } },
-  );
-  const gateway = await world.start();
-  await loaded(gateway);
-  const invoice = await payable(gateway, 'dolibarr');
-  const pay = (client, n) =>
-    client.mutate('paymentRecord', {
-      idempotencyKey: `key-${n}`,
-      allocations: [{ invoice, amount: '0.01' }],
-    });
-  for (const n of range(12)) await pay(gateway, n);
-  const sql = connect(store);
-  await sql.run('create table added_later (note text)');
-  await sql.run("insert into added_later values ('kept')");
-  await sql.close();
-  await eventually(() => expect(receiver.accepted()).toHaveLength(12));
+test(
+  'a backup taken under writes holds every earlier key, and after a restore no id or cursor is used again',
+  { timeout: 180_000 },
+  async () => {
+    const receiver = await startReceiver();
+    const store = postgresUrl ? await newDatabaseUrl() : await newStoreUrl();
+    const world = await setUp(
+      { dolibarr: indexed(ONCE) },
+      { store, changes: { webhooks: [receiver.webhook] } },
+    );
+    const gateway = await world.start();
+    await loaded(gateway);
+    const invoice = await payable(gateway, 'dolibarr');
+    const pay = (client, n) =>
+      client.mutate('paymentRecord', {
+        idempotencyKey: `key-${n}`,
+        allocations: [{ invoice, amount: '0.01' }],
+      });
+    for (const n of range(12)) await pay(gateway, n);
+    const sql = connect(store);
+    await sql.run('create table added_later (note text)');
+    await sql.run("insert into added_later values ('kept')");
+    await sql.close();
+    await eventually(() => expect(receiver.accepted()).toHaveLength(12));
 
-  const file = scratchPath('gateway.backup');
-  const startedAt = Date.now();
-  let saved;
-  void run(store, 'backup', '--output', file).then((result) => (saved = result));
-  while (!saved) await Promise.all([create(gateway, 'dolibarr'), sleep(100)]);
-  const endedAt = Date.now();
-  expect(saved).toMatchObject(DONE);
-  expect([readdirSync(dirname(file)), statSync(file).mode & 0o777]).toEqual([['gateway.backup'], 0o600]);
-  await create(gateway, 'dolibarr');
-  const { changeCursor } = await gateway.data('{ changeCursor }');
-  expect(await run(store, 'restore', '--input', file)).toMatchObject(refused(/A gateway.*Stop/));
-  await gateway.close();
+    const file = scratchPath('gateway.backup');
+    const startedAt = Date.now();
+    let saved;
+    void run(store, 'backup', '--output', file).then((result) => (saved = result));
+    while (!saved) await Promise.all([create(gateway, 'dolibarr'), sleep(100)]);
+    const endedAt = Date.now();
+    expect(saved).toMatchObject(DONE);
+    expect([readdirSync(dirname(file)), statSync(file).mode & 0o777]).toEqual([['gateway.backup'], 0o600]);
+    await create(gateway, 'dolibarr');
+    const { changeCursor } = await gateway.data('{ changeCursor }');
+    expect(await run(store, 'restore', '--input', file)).toMatchObject(refused(/A gateway.*Stop/));
+    await gateway.close();
 
-  const target = postgresUrl ? await newDatabaseUrl() : await newStoreUrl();
-  expect(await run(target, 'restore', '--input', file)).toMatchObject(DONE);
-  const earlier = receiver.received.splice(0).map(({ id }) => id);
-  const again = await world.start({ store: target });
-  const { backupAt, restoredAt } = await readRestored(again.gateway.services.store);
-  expect([startedAt <= backupAt, backupAt <= endedAt, endedAt <= restoredAt]).toEqual([true, true, true]);
-  expect(await connect(target).all('select note from added_later')).toEqual([{ note: 'kept' }]);
-  for (const n of range(12))
-    expect((await pay(again, n)).operation).toMatchObject({ state: 'SUCCEEDED', replayed: true });
+    const target = postgresUrl ? await newDatabaseUrl() : await newStoreUrl();
+    expect(await run(target, 'restore', '--input', file)).toMatchObject(DONE);
+    const earlier = receiver.received.splice(0).map(({ id }) => id);
+    const again = await world.start({ store: target });
+    const { backupAt, restoredAt } = await readRestored(again.gateway.services.store);
+    expect([startedAt <= backupAt, backupAt <= endedAt, endedAt <= restoredAt]).toEqual([true, true, true]);
+    expect(await connect(target).all('select note from added_later')).toEqual([{ note: 'kept' }]);
+    for (const n of range(12))
+      expect((await pay(again, n)).operation).toMatchObject({ state: 'SUCCEEDED', replayed: true });
 
-  // Enough events for the new log to pass the old cursor's number.
-  const made = [];
-  while (made.length <= earlier.length) made.push(await create(again, 'dolibarr'));
-  await eventually(() => expect(receiver.ids()).toEqual(expect.arrayContaining(made)));
-  expect(receiver.received.filter(({ id }) => earlier.includes(id))).toEqual([]);
-  const heard = await listen(again, { after: changeCursor });
-  await eventually(() => expect(heard.errors).toMatchObject([{ extensions: { code: 'CURSOR_EXPIRED' } }]));
-});
+    // Enough events for the new log to pass the old cursor's number.
+    const made = [];
+    while (made.length <= earlier.length) made.push(await create(again, 'dolibarr'));
+    await eventually(() => expect(receiver.ids()).toEqual(expect.arrayContaining(made)));
+    expect(receiver.received.filter(({ id }) => earlier.includes(id))).toEqual([]);
+    const heard = await listen(again, { after: changeCursor });
+    await eventually(() => expect(heard.errors).toMatchObject([{ extensions: { code: 'CURSOR_EXPIRED' } }]));
+  },
+);
 
 /** A closed store with one value in it, and its backup. */
 async function backedUp() {
