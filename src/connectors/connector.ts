@@ -85,6 +85,9 @@ export interface Connector {
   /** Of a new invoice whose caller names none. The core needs it to round a line that it rewrites. */
   defaultCurrency?(customer: Customer, context: CallContext): Promise<string>;
 
+  /** The key under which an earlier release showed an invoice's first payment. Ids that hold it still find that one. */
+  formerPaymentKey?: string;
+
   /** Whether this connector could have made the key. No other key ever reaches it. */
   isKey(type: 'Invoice' | 'Customer', key: string): boolean;
   /** The key of the customer with the backend's own id, where that differs from the id. */

@@ -75,7 +75,8 @@ interface Substitutes {
   /** A fractional quantity becomes one unit at the line's amount. */
   'InvoiceLineInput.quantity': 'asOneLine';
   'InvoiceLineInput.discountPercent': 'inPrice';
-  'InvoiceCreateInput.purchaseOrder': 'inNote';
+  /** `inFirstLine` is for a provider that has no note which the customer sees. */
+  'InvoiceCreateInput.purchaseOrder': 'inNote' | 'inFirstLine';
   /** The gateway keeps the reason with the operation. */
   'PaymentReverseInput.reason': 'inOperation';
   'CreditNoteCreateInput.reason': 'inOperation';

@@ -46,9 +46,14 @@ export function isIssued({ status, kind, neverIssued }: InvoiceWith<'status'>): 
 }
 
 /** For a connector with no `movements`: all that credits took off the remainder counts as one credit note. */
-export function assumeMovements({ amountCredited: { amount } }: InvoiceWith<'amountCredited'>): Movement[] {
+export function assumeMovements({
+  amountCredited: { amount },
+  payments,
+}: InvoiceWith<'amountCredited'>): Movement[] {
   if (sign(amount) === 0) return [];
-  return [{ key: 'credited', kind: 'CREDIT_NOTE', day: null, onInvoice: negate(amount), onAccount: '0' }];
+  // A refund of that very amount tells its day.
+  const day = payments?.find((payment) => sign(add(payment.amount.amount, amount)) === 0)?.paidOn ?? null;
+  return [{ key: 'credited', kind: 'CREDIT_NOTE', day, onInvoice: negate(amount), onAccount: '0' }];
 }
 
 /** Those on an issued invoice always sum to its `amountDue`. */

@@ -1,4 +1,5 @@
 import type { GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
+import { findPayment } from '../connectors/find-payment.js';
 import type { Backend } from '../connectors/backend.js';
 import { sum } from '../domain/decimal.js';
 import type { FieldPath } from '../domain/errors.js';
@@ -74,7 +75,7 @@ async function loadWrittenPayment(outcome: Outcome, context: RequestContext): Pr
       .flatMap((invoice) => invoice ?? [])
       .map(async (owner) => {
         await context.loaders(owner.source).invoices.fill(owner, ['payments']);
-        const share = owner.payments?.find((payment) => payment.key === key);
+        const share = findPayment(owner.source.connector, owner.payments ?? [], key);
         return share ? [{ owner, ...share }] : [];
       }),
   );

@@ -73,8 +73,11 @@ it("reads the vendor's invoice exactly", async () => {
 it("understands the vendor's error and delete replies", async () => {
   const world = await billingWorld();
   const answerDelete = (name) => {
-    world.intercept = ({ request }, apply) =>
-      request.method === 'DELETE' ? { status: 200, text: text(name) } : apply();
+    world.intercept = ({ request }, apply) => {
+      if (request.method !== 'DELETE') return apply();
+      if (sample(name).status === 'successful') apply();
+      return { status: 200, text: text(name) };
+    };
     return world.write('invoiceDelete', { id: invoiceId(1) }, 'deletedId');
   };
   expect((await answerDelete('error.response')).userErrors).toMatchObject([

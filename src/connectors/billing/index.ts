@@ -2,13 +2,16 @@ import type { Provider } from '../connector.js';
 import { NUMERIC_ID } from '../rows.js';
 import { readSchemaFile } from '../schema-file.js';
 import { BillingApi } from './api.js';
+import { FORMER_PAYMENT_KEY } from './mappers/payment.js';
+import { catalog } from './reads/catalog.js';
 import { customerReads } from './reads/customers.js';
 import { check, diagnose } from './reads/diagnose.js';
 import { invoiceReads } from './reads/invoices.js';
 import { exampleSettings, settingsSchema, type Settings } from './settings.js';
 import { stateTable } from './state-table.js';
+import { requireCurrency } from './writes/create.js';
 import { snapshot } from './writes/expectations.js';
-import { createWrites } from './writes/index.js';
+import { createWrites, inputs } from './writes/index.js';
 
 export const billing: Provider<Settings> = {
   name: 'billing',
@@ -27,6 +30,10 @@ export const billing: Provider<Settings> = {
     const api = new BillingApi(host, settings.apiKey);
     return {
       stateTable,
+      inputs,
+      catalog,
+      formerPaymentKey: FORMER_PAYMENT_KEY,
+      defaultCurrency: () => Promise.resolve(requireCurrency(settings)),
       isKey: (_type, key) => NUMERIC_ID.test(key),
       timeZone: () => Promise.resolve(settings.timeZone),
       snapshot,

@@ -70,20 +70,20 @@ export const sumsSchema = headSchema.extend({
   payment_method_commission: optionalNumber(),
   send_bill_to_address: optionalNumber(),
   discounts: list(discountSchema),
+  refund_date: timestamp,
+  tax_rate: optionalNumber(),
+  taxfree: flag,
+  items: list(itemSchema).transform((items) =>
+    items.sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0) || Number(a.id) - Number(b.id)),
+  ),
 });
 
 export const wholeSchema = sumsSchema.extend({
-  refund_date: timestamp,
-  tax_rate: optionalNumber(),
   local: flag,
-  taxfree: flag,
   exchange_rate: optionalNumber(10),
   formalize_file: field((value) => parseText(value) ?? null),
   payment_method_commission_rate: optionalNumber(),
   share: freeForm.pipe(z.object({ token: text, link: text })),
-  items: list(itemSchema).transform((items) =>
-    items.sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0) || Number(a.id) - Number(b.id)),
-  ),
 });
 
 export type WireItem = z.infer<typeof itemSchema>;

@@ -76,6 +76,11 @@ export class Api {
     return data;
   }
 
+  /** A POST that changes nothing. */
+  async ask(path: string, json: Row, context: CallContext): Promise<unknown> {
+    return (await this.read({ method: 'POST', path, json }, context)).data;
+  }
+
   /**
    * A whole list; or only its first page, where that is `enough`. Pages are by offset, so a record that comes or
    * goes meanwhile would hide or double another. The walk starts again where it sees that.

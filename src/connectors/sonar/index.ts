@@ -1,6 +1,9 @@
+import { loadEach } from '../batch.js';
 import type { Connector, Host, Provider } from '../connector.js';
 import { readSchemaFile } from '../schema-file.js';
 import { isKey } from './mappers/keys.js';
+import { getAccounts, loadMovements } from './reads/books.js';
+import { createCatalog } from './reads/catalog.js';
 import { customerParts, getCustomers, listCustomers } from './reads/customers.js';
 import { diagnose, readVersion } from './reads/diagnose.js';
 import { ownFields, ownQueries } from './reads/fields.js';
@@ -9,8 +12,8 @@ import { findInvoiceByNumber, getInvoices, listInvoices, readPdf } from './reads
 import { invoiceParts } from './reads/parts.js';
 import { createScan } from './reads/scan.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
-import { stateTable } from './state-table.js';
-import { createWrites } from './writes/index.js';
+import { createStateTable } from './state-table.js';
+import { createWrites, inputs } from './writes/index.js';
 import { snapshot } from './writes/transitions.js';
 
 export const sonar: Provider<Settings> = {
@@ -19,7 +22,7 @@ export const sonar: Provider<Settings> = {
   typeDefs: readSchemaFile('providers/sonar.graphql'),
   settings,
   exampleSettings,
-  indexDependsOn: ['currency', 'timeZone', 'utcTransactionTimes'],
+  indexDependsOn: ['currency', 'timeZone', 'utcTransactionTimes', 'writeOffServiceId'],
   needsIndex: true,
   mutations: {
     invoiceFreeze: { action: 'FREEZE' },
@@ -33,7 +36,10 @@ export const sonar: Provider<Settings> = {
 function createConnector(given: Settings, host: Host): Connector {
   const instance = new Instance(given, host);
   return {
-    stateTable,
+    stateTable: createStateTable(given),
+    inputs,
+    catalog: createCatalog(instance),
+    defaultCurrency: () => Promise.resolve(given.currency),
     writes: createWrites(instance),
     isKey,
     timeZone: (context) => instance.timeZone(context),
@@ -44,6 +50,9 @@ function createConnector(given: Settings, host: Host): Connector {
     findInvoiceByNumber: (number, want, context) => findInvoiceByNumber(instance, number, want, context),
     listInvoices: (query, context) => listInvoices(instance, query, context),
     parts: invoiceParts(instance),
+    movements: (invoices, context) =>
+      loadEach(invoices, (invoice) => loadMovements(instance, invoice, context)),
+    getAccounts: (keys, context) => getAccounts(instance, keys, context),
     pdf: (invoice, context) => readPdf(instance, invoice, context),
     getCustomers: (keys, _want, context) => getCustomers(instance, keys, context),
     listCustomers: (query, context) => listCustomers(instance, query, context),

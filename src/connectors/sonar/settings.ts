@@ -45,6 +45,8 @@ export const settings = z.strictObject({
       'must have percentages as its keys, such as 8.25',
     )
     .default({}),
+  creditServiceIds: z.array(id).default([]),
+  writeOffServiceId: id.optional(),
   paymentMethod: text.toLowerCase().pipe(z.enum(MANUAL_METHODS)).default('wire'),
   addressTypeId: id.optional(),
   accountTypeId: id.optional(),
@@ -61,6 +63,10 @@ currency: USD # Sonar's records name no currency
 # For invoiceCreate: debit adjustment services. A line gets its tax from its service.
 # serviceId: 10
 # servicesByTaxRate: { 0: 10, 8.25: 11 }
+# For creditNoteCreate: credit adjustment services, one untaxed and one for each set of taxes.
+# creditServiceIds: [20, 21]
+# For invoiceWriteOff: an untaxed credit adjustment service that is used for nothing else.
+# writeOffServiceId: 29
 # For customerCreate:
 # accountTypeId: 1
 # accountStatusId: 1

@@ -107,6 +107,7 @@ const schemas = {
     zip: text,
     country: text,
   }),
+  place: z.object({ county: text, latitude: amount, longitude: amount }),
   'billing details': z.object({
     available_funds: optional(amount),
     next_recurring_charge_amount: optional(amount),

@@ -1,5 +1,15 @@
 import type { Handler } from '../sandbox.js';
-import { ACCOUNT, data, findAccount, optionalText, page, readFields, refuse, type Instance } from './http.js';
+import {
+  ACCOUNT,
+  byId,
+  data,
+  findAccount,
+  optionalText,
+  page,
+  readFields,
+  refuse,
+  type Instance,
+} from './http.js';
 import { DUE_DAYS, GRACE_DAYS, sum, type Profile } from './model.js';
 import { asNumber, showAccount, showBalances, showContact, type Row } from './replies.js';
 
@@ -54,7 +64,45 @@ export function accountRoutes(instance: Instance): Record<string, Handler> {
     [`GET ${ACCOUNT}`]: (request) => data(showAccount(findAccount(instance, request), instance.today())),
     [`GET ${ACCOUNT}/contacts`]: (request) => page(request, [findAccount(instance, request)], showContact),
     [`GET ${ACCOUNT}/addresses`]: (request) =>
-      page(request, findAccount(instance, request).addresses, (address) => address),
+      // Guess: each row has its id, which the reference's example leaves out.
+      page(request, [...findAccount(instance, request).addresses.entries()], ([n, address]) => ({
+        id: n + 1,
+        ...address,
+      })),
+    [`PATCH ${ACCOUNT}`]: (request) => {
+      const account = findAccount(instance, request);
+      account.name = optionalText(readFields(request).name) ?? account.name;
+      return data(showAccount(account, instance.today()));
+    },
+    [`PATCH ${ACCOUNT}/contacts/{id}`]: (request) => {
+      const account = byId([findAccount(instance, request)], request.params.id);
+      const fields = readFields(request);
+      // Guesses: the numbers take the old ones' place, and null clears the e-mail address.
+      if ('phone_numbers' in fields) account.contact.phones = parsePhones(fields);
+      if ('email_address' in fields) account.contact.email = optionalText(fields.email_address);
+      return data(showContact(account), 201);
+    },
+    [`PATCH ${ACCOUNT}/addresses/{id}`]: (request) => {
+      const rows = findAccount(instance, request).addresses.map((address, n) => ({ id: n + 1, address }));
+      const { id, address } = byId(rows, request.params.id);
+      Object.assign(
+        address,
+        toAddress({ ...address, ...readFields(request) }, Number(address.address_type_id)),
+      );
+      return data({ id, ...address });
+    },
+    // Guess: an address is found where its first line has a digit. The sandbox puts them all in one place.
+    'POST /api/v1/_data/validate_address': (request) => {
+      const fields = readFields(request);
+      if (!['city', 'state', 'country'].every((name) => fields[name]) || !/\d/.test(String(fields.line1)))
+        refuse('The address could not be validated.');
+      return data({
+        ...fields,
+        county: fields.country === 'US' ? 'Dane Co.' : null,
+        latitude: 43.1,
+        longitude: -89.4,
+      });
+    },
     [`POST ${ACCOUNT}/addresses`]: (request) => {
       const fields = readFields(request);
       const type = CHOICES.address_types.find(({ id }) => id === fields.address_type_id);
@@ -112,10 +160,6 @@ function parseProfile(fields: Row): Profile {
       ),
     );
   }
-  // Guess: the words. Both of the vendor's clients send digits only.
-  const phones = Object.values((fields.phone_numbers ?? {}) as Record<string, Row>);
-  if (phones.some(({ number }) => !/^\d+$/.test(String(number))))
-    refuse({ phone_numbers: 'A phone number may only contain digits.' });
   const choice = (name: string): number =>
     [1, 2, 3].find((id) => id === fields[name]) ??
     refuse({ [name]: `The selected ${name.replaceAll('_', ' ')} is not valid.` });
@@ -127,12 +171,20 @@ function parseProfile(fields: Row): Profile {
       name: String(fields.contact_name),
       role: String(fields.role),
       email: optionalText(fields.email_address),
-      // Guess: no numbers are an empty array, as PHP writes an empty map.
-      phones: fields.phone_numbers ?? [],
+      phones: parsePhones(fields),
       categories: Array.isArray(fields.email_message_categories) ? fields.email_message_categories : [],
     },
     addresses: [toAddress(fields, 1)],
   };
+}
+
+function parsePhones(fields: Row): unknown {
+  const phones = Object.values((fields.phone_numbers ?? {}) as Record<string, Row>);
+  // Guess: the words. Both of the vendor's clients send digits only.
+  if (phones.some(({ number }) => !/^\d+$/.test(String(number))))
+    refuse({ phone_numbers: 'A phone number may only contain digits.' });
+  // Guess: no numbers are an empty array, as PHP writes an empty map.
+  return phones.length > 0 ? fields.phone_numbers : [];
 }
 
 function toAddress(fields: Row, typeId: number): Profile['addresses'][number] {

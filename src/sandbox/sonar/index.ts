@@ -7,7 +7,7 @@ import { invoiceRoutes } from './invoice-routes.js';
 import { sum } from './model.js';
 import { showService, showTax } from './replies.js';
 import { seedBooks } from './seed.js';
-import { CHARGES_BY_RATE, SERVICES, TAXES, UNTAXED_CHARGE } from './services.js';
+import { BAD_DEBT, CHARGES_BY_RATE, CREDITS, SERVICES, TAXES, UNTAXED_CHARGE } from './services.js';
 import { transactionRoutes } from './transaction-routes.js';
 
 const USERNAME = 'gateway';
@@ -95,6 +95,8 @@ export const createSonarSandbox: SandboxFactory = ({ invoices, quirks = {} }) =>
       timeZone: TIME_ZONE,
       serviceId: UNTAXED_CHARGE.id,
       servicesByTaxRate: Object.fromEntries([...CHARGES_BY_RATE].map(([rate, { id }]) => [rate, id])),
+      creditServiceIds: CREDITS.map(({ id }) => id),
+      writeOffServiceId: BAD_DEBT.id,
       accountTypeId: 1,
       accountStatusId: 1,
       defaultAddress: DEFAULT_ADDRESS,

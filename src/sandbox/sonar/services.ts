@@ -38,6 +38,16 @@ export const CHARGES_BY_RATE = new Map([
   ),
 ]);
 
+/** A credit adjustment for each set of taxes that a charge can have. */
+export const CREDITS: Service[] = [
+  GOODWILL,
+  ...[...CHARGES_BY_RATE]
+    .slice(1)
+    .map(([rate, { id, taxes }]) => ({ ...GOODWILL, id: id + 10, name: `Service Credit ${rate}%`, taxes })),
+  { ...GOODWILL, id: 24, name: 'Service Credit with Sales Tax', taxes: salesTax },
+];
+export const BAD_DEBT: Service = { ...GOODWILL, id: 29, name: 'Bad Debt' };
+
 export const SERVICES: Service[] = [
   ...PLANS,
   ...EXTRAS,
@@ -45,7 +55,9 @@ export const SERVICES: Service[] = [
   { ...adjustment(14, 'Manual Charge with Sales Tax'), taxes: salesTax },
   { ...adjustment(15, 'Small Charge'), maxCents: 5000 },
   { ...adjustment(16, 'Manager Charge'), restricted: true },
-  GOODWILL,
+  { ...recurring(17, 'Router Installation', 12000, CHARGES_BY_RATE.get(20)?.taxes ?? []), type: 'one time' },
+  ...CREDITS,
+  BAD_DEBT,
 ];
 
 export const TAXES = [...new Set(SERVICES.flatMap(({ taxes }) => taxes))];

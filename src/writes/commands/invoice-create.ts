@@ -56,7 +56,7 @@ export const invoiceCreate: Command<InvoiceCreateInput> = (input, context) => {
         warn,
         currency: async () => currency ?? connector.defaultCurrency?.(customer, calls),
       });
-      const whole: IssuingRequest = { ...request, ...readTexts(backend, input, warn), customer, lines };
+      const whole: IssuingRequest = { ...request, customer, ...placeTexts(backend, input, lines, warn) };
       return { request: whole, customerKey: key };
     },
   };
@@ -73,16 +73,22 @@ function readIssue({ connector, provider }: Backend, { issue }: InvoiceCreateInp
   return issue ?? false;
 }
 
-function readTexts(
+/** Where the provider has no field for the purchase order, it goes in the note or the first line. */
+function placeTexts(
   { connector, provider }: Backend,
   input: InvoiceCreateInput,
+  lines: IssuingRequest['lines'],
   warn: Warn,
-): Pick<IssuingRequest, 'note' | 'purchaseOrder'> {
+): Pick<IssuingRequest, 'note' | 'purchaseOrder' | 'lines'> {
   const note = input.note ?? undefined;
   const purchaseOrder = input.purchaseOrder?.trim() || undefined;
-  if (!purchaseOrder || connector.inputs?.['InvoiceCreateInput.purchaseOrder'] !== 'inNote')
-    return { note, purchaseOrder };
-  const message = `${provider.title} has no field for a purchase order, so it is written in the note.`;
+  const place = connector.inputs?.['InvoiceCreateInput.purchaseOrder'];
+  if (!purchaseOrder || typeof place !== 'string') return { note, purchaseOrder, lines };
+  const text = `Purchase order: ${purchaseOrder}`;
+  const message = `${provider.title} has no field for a purchase order, so it is written in the ${place === 'inNote' ? 'note' : 'first line'}.`;
   warn('WRITTEN_DIFFERENTLY', message, ['purchaseOrder']);
-  return { note: [note, `Purchase order: ${purchaseOrder}`].filter(Boolean).join('\n') };
+  if (place === 'inNote') return { note: [note, text].filter(Boolean).join('\n'), lines };
+  const [first, ...rest] = lines;
+  if (!first) throw new Refusal('NOT_SUPPORTED', `${message} This invoice has no lines.`, ['purchaseOrder']);
+  return { note, lines: [{ ...first, description: `${first.description} (${text})` }, ...rest] };
 }

@@ -8,7 +8,7 @@ export function toCustomer(user: WireUser): Customer {
     key: user.id,
     externalId: user.id,
     name: name ?? `Client ${user.id}`,
-    contact: { email: user.email, phone: user.phone },
+    contact: { email: user.email, phone: user.phone, taxId: user.company_tax_number },
     address: toAddress(user),
     availableDiscounts: [],
     availableDeposits: [],

@@ -13,7 +13,7 @@ import { toCustomer } from './customer.js';
 import { toDetails } from './details.js';
 import { toLine } from './line.js';
 import { plainNote } from './marker.js';
-import { toPayment } from './payment.js';
+import { toPayments } from './payment.js';
 import { parseText, parseTimestamp, toDay, type FreeForm } from './php-values.js';
 import { toTotals } from './totals.js';
 import { parseUser } from './user.js';
@@ -53,11 +53,12 @@ export function toHead(wire: WireHead): InvoiceWith<'status'> {
 export function withSums(wire: WireSums): Invoice {
   const invoice = toHead(wire);
   const { status } = invoice;
-  invoice.amountPaid = money(status === 'PAID' ? wire.total : '0', wire.currency);
-  invoice.amountCredited = money('0', wire.currency);
+  invoice.amountPaid = money(wire.status === 'paid' ? wire.total : '0', wire.currency);
+  // The money went back and nothing is owed, so a refund cancels the sale as a credit note does.
+  invoice.amountCredited = money(wire.status === 'refunded' ? wire.total : '0', wire.currency);
   invoice.amountDue = money(status === 'OPEN' || status === 'DRAFT' ? wire.total : '0', wire.currency);
   invoice.totals = toTotals(wire);
-  invoice.payments = status === 'PAID' ? [toPayment(wire)] : [];
+  invoice.payments = toPayments(wire);
   invoice.discounts = toDiscounts(wire);
   return invoice;
 }

@@ -1,10 +1,10 @@
 import type { Decimal } from '../../../domain/decimal.js';
 import type { InvoiceLine } from '../../../domain/invoice.js';
 import { money, type Money } from '../../../domain/money.js';
-import type { WireInvoice, WireItem } from '../wire.js';
+import type { WireInvoice, WireItem, WireSums } from '../wire.js';
 
 /** The rate that a line of this invoice bears unless it is exempt. */
-export function invoiceTaxRate(wire: WireInvoice): Decimal | null {
+export function invoiceTaxRate(wire: WireSums): Decimal | null {
   return wire.taxfree ? '0' : wire.tax_rate;
 }
 

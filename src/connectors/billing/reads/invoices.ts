@@ -14,7 +14,10 @@ import { RowReader } from './row-reader.js';
 import { walkByDay } from './walk-by-day.js';
 import { walkById } from './walk-by-id.js';
 
-type InvoiceReads = Pick<Connector, 'getInvoices' | 'findInvoiceByNumber' | 'listInvoices' | 'scan'>;
+type InvoiceReads = Pick<
+  Connector,
+  'getInvoices' | 'findInvoiceByNumber' | 'listInvoices' | 'scan' | 'payUrls'
+>;
 
 export function invoiceReads(api: BillingApi, timeZone: string): InvoiceReads {
   async function listOneStatus(
@@ -54,6 +57,12 @@ export function invoiceReads(api: BillingApi, timeZone: string): InvoiceReads {
       loadEach(keys, async (key) => {
         const wire = await api.get(key, context);
         return wire && toInvoice(wire, want, timeZone);
+      }),
+
+    payUrls: (invoices, context) =>
+      loadEach(invoices, async ({ key, status }) => {
+        const link = status === 'OPEN' ? (await api.get(key, context))?.share.link : null;
+        return link && /^https?:\/\//i.test(link) ? link : null;
       }),
 
     async findInvoiceByNumber(number, want, context) {

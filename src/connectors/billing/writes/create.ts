@@ -4,7 +4,7 @@ import { BackendError } from '../../../domain/errors.js';
 import type { BillingCreateInput, BillingLineInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { comparableText, type Expectation, type Expected } from '../../expectation.js';
-import { checkDates, invalid } from '../../inputs.js';
+import { invalid } from '../../inputs.js';
 import { idOf, isRow } from '../../rows.js';
 import type { CreateRequest, Steps, Write } from '../../writes.js';
 import type { BillingApi } from '../api.js';
@@ -42,18 +42,19 @@ interface CreatePlan {
   expected?: Expectation;
 }
 
+export function requireCurrency({ currency }: Settings): string {
+  if (currency !== undefined) return currency;
+  throw invalid("Billing needs a currency. Give one, or set this backend's `currency`.", ['currency']);
+}
+
 export function invoiceCreate(
   api: BillingApi,
   settings: Settings,
 ): Write<CreateRequest<BillingCreateInput, BillingLineInput>, CreatePlan> {
   return {
     async plan({ customer, lines, note = '', options = {}, ...request }, context) {
-      const currency = request.currency ?? settings.currency;
-      if (currency === undefined) {
-        throw invalid("Billing needs a currency. Give one, or set this backend's `currency`.", ['currency']);
-      }
+      const currency = request.currency ?? requireCurrency(settings);
       const issuedOn = request.issuedOn ?? (await context.today());
-      checkDates(issuedOn, request.dueOn, ['dueOn']);
       const namesRate = lines.some(({ taxRate }) => sign(taxRate ?? '0') !== 0);
       const newest = namesRate ? await loadNewestInvoice(api, customer.key, context.calls) : null;
       const rate = newest && invoiceTaxRate(newest);

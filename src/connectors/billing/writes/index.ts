@@ -1,3 +1,4 @@
+import type { InputSupport } from '../../input-support.js';
 import type { Writes } from '../../writes.js';
 import type { BillingApi } from '../api.js';
 import type { Settings } from '../settings.js';
@@ -5,6 +6,15 @@ import { invoiceCreate } from './create.js';
 import { invoiceLineAdd, invoiceLineMove, invoiceLineUpdate } from './lines.js';
 import { statusWrites } from './status.js';
 import { invoiceDelete, invoiceUpdate } from './update.js';
+
+export const inputs: InputSupport = {
+  'InvoiceCreateInput.purchaseOrder': 'inFirstLine',
+  'InvoiceLineInput.quantity': 'asOneLine',
+  'InvoiceLineInput.discountPercent': 'inPrice',
+  'InvoiceLineInput.product': { refused: "Billing's API lists no products. Give a description and a price." },
+  'PaymentReverseInput.reversedOn': { refused: 'Billing erases the payment, so a reversal has no day.' },
+  'PaymentReverseInput.reason': 'inOperation',
+};
 
 export function createWrites(api: BillingApi, settings: Settings): Writes {
   const { own, ...statusChanges } = statusWrites(api, settings);

@@ -1,5 +1,5 @@
 import type { Day } from '../../../domain/day.js';
-import { compare } from '../../../domain/decimal.js';
+import { compare, sign } from '../../../domain/decimal.js';
 import { Refusal, type FieldPath } from '../../../domain/errors.js';
 import type {
   BillingActionInput,
@@ -7,7 +7,9 @@ import type {
   BillingMarkRefundedInput,
   BillingPaymentInput,
 } from '../../../generated/schema.js';
-import { ifGiven } from '../../inputs.js';
+import { unwrap } from '../../batch.js';
+import type { PaymentReverseWrite } from '../../corrections.js';
+import { ifGiven, invalid } from '../../inputs.js';
 import type {
   InvoiceRequest,
   OwnRequest,
@@ -18,12 +20,12 @@ import type {
   Writes,
 } from '../../writes.js';
 import type { BillingApi } from '../api.js';
-import { PAYMENT_KEY, REFERENCE_FIELD } from '../mappers/payment.js';
+import { FORMER_PAYMENT_KEY, REFERENCE_FIELD, toPaymentKey } from '../mappers/payment.js';
 import type { Settings } from '../settings.js';
 import type { WireInvoice } from '../wire.js';
 import { combine, digest } from './expectations.js';
 import { expectPlanned, planUpdate, readForWrite, sendUpdate, type UpdatePlan } from './update.js';
-import { freeForm, notBlank, withCurrentTime } from './values.js';
+import { freeForm, notBlank, laterThan, withCurrentTime } from './values.js';
 
 type Action = InvoiceRequest<BillingActionInput>;
 
@@ -72,7 +74,10 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
       notification: payment.notify ?? false,
       payment_date: keepsDay
         ? undefined
-        : withCurrentTime(payment.paidOn ?? today, settings.timeZone, ['paidOn']),
+        : laterThan(
+            wire.payment_date,
+            withCurrentTime(payment.paidOn ?? today, settings.timeZone, ['paidOn']),
+          ),
       payment_method: method ?? (hasMethod ? undefined : settings.paymentMethod),
       payment_method_data: hasData || hasOldReference ? data : undefined,
     });
@@ -85,7 +90,13 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
     request: PaymentRequest<BillingPaymentInput>,
     context: PlanContext,
   ): Promise<UpdatePlan> {
-    const { allocations, paidOn, reference, options } = request;
+    const { allocations, paidOn, reference, method, options } = request;
+    const paymentMethod = options?.paymentMethod ?? method?.key;
+    if (method && paymentMethod !== method.key)
+      throw invalid('This differs from the method of the payment. Give one of them.', [
+        'billing',
+        'paymentMethod',
+      ]);
     const [allocation] = allocations;
     if (!allocation || allocations.length > 1) {
       throw new Refusal('NOT_SUPPORTED', 'In Billing a payment belongs to one invoice.', ['allocations']);
@@ -98,7 +109,7 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
     refuseUnless(allocation.invoice.amountDue.amount, allocation.invoice.currency);
     const wire = await readForWrite(api, allocation.invoice, context);
     refuseUnless(wire.total, wire.currency);
-    return planPayment(wire, 'paid', { ...options, paidOn, reference }, paidOn, ['billing']);
+    return planPayment(wire, 'paid', { ...options, paymentMethod, paidOn, reference }, paidOn, ['billing']);
   }
 
   const toStatus = (status: string): Write<Action, UpdatePlan> =>
@@ -107,7 +118,20 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
   const paymentRecord: Write<PaymentRequest<BillingPaymentInput>, UpdatePlan> = {
     plan: planWholePayment,
     expect: () => ({}),
-    run: (plan, steps) => sendUpdate(api, plan, steps).then(() => ({ paymentKey: PAYMENT_KEY })),
+    async run(plan, steps) {
+      await sendUpdate(api, plan, steps);
+      const paidAt = plan.fields.payment_date;
+      return { paymentKey: typeof paidAt === 'string' ? toPaymentKey(paidAt) : FORMER_PAYMENT_KEY };
+    },
+  };
+
+  const paymentReverse: PaymentReverseWrite<UpdatePlan> = {
+    // A payment covers one invoice, with whose key its own begins.
+    findInvoices: ({ sourceKey }) => Promise.resolve(sourceKey.split('/', 1)),
+    plan: async ({ shares }, context) =>
+      planUpdate(await readForWrite(api, unwrap(shares[0]).invoice, context), { status: 'unpaid' }),
+    expect: () => ({}),
+    run: (plan, steps) => sendUpdate(api, plan, steps),
   };
 
   return {
@@ -117,11 +141,18 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
       planPayment(wire, 'paid', options ?? {}, today, ['billing']),
     ),
     paymentRecord,
+    paymentReverse,
     paymentUpdate: {
-      ...update<PaymentUpdateRequest>((wire, { reference }) => ({
-        ...planUpdate(wire, { payment_method_data: { [REFERENCE_FIELD]: reference } }),
-        mergesPaymentData: true,
-      })),
+      ...update<PaymentUpdateRequest>((wire, { payment, reference }) => {
+        if (sign(payment.amount.amount) < 0)
+          throw new Refusal('INVALID_STATE', "A refund shows its payment's reference. Change that one.", [
+            'id',
+          ]);
+        return {
+          ...planUpdate(wire, { payment_method_data: { [REFERENCE_FIELD]: reference } }),
+          mergesPaymentData: true,
+        };
+      }),
       expect: () => ({}),
       run: (plan: UpdatePlan, steps) => paymentRecord.run(plan, steps),
     },

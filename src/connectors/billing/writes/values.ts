@@ -76,3 +76,10 @@ export function endOfDay(day: Day, field: FieldPath): string {
 export function withCurrentTime(day: Day, timeZone: string, field: FieldPath): string {
   return timestamp(day, wallClockAt(Date.now(), timeZone).slice(11), field);
 }
+
+/** A payment is known by its time, so a new one must not have that of the one before it. */
+export function laterThan(earlier: string | null, time: string): string {
+  if (earlier === null || earlier < time || earlier.slice(0, 10) !== time.slice(0, 10)) return time;
+  const next = new Date(Date.parse(`${earlier.replace(' ', 'T')}Z`) + 1000).toJSON() as string | null;
+  return next?.startsWith(time.slice(0, 10)) ? next.slice(0, 19).replace('T', ' ') : time;
+}

@@ -15,6 +15,8 @@ export interface Owner {
   customer?: Customer;
   /** Its `balance_due`, where the account list gave it. */
   balance?: Decimal | null;
+  /** Stands for what the account list shows of its billing. */
+  signs?: string;
 }
 
 /** Voiding settles an invoice with its own reversed debits, so the flag counts before the balance. */
@@ -40,6 +42,8 @@ function toInvoice(currency: string, owner: Owner, row: Row, want: Want): Invoic
     facts: { due, void: wire.void, frozen: wire.frozen, master: wire.master_invoice_id },
     status: toStatus(wire),
     amountDue: money(due, currency),
+    // Sonar's deposit is the spendable side of a payment, which `payments` shows.
+    deposits: [],
     costCenters: [],
   };
   if (owner.customer) invoice.embeddedCustomer = owner.customer;
@@ -62,14 +66,17 @@ function toInvoice(currency: string, owner: Owner, row: Row, want: Want): Invoic
   return invoice;
 }
 
-/** Sonar gives tax amounts and no rate. The rate configured for the service counts, if the amounts bear it out. */
-export function inferTaxRate(settings: Settings, debit: Wire<'debit'>): Decimal | null {
+/** Sonar gives tax amounts and no rate. A rate of `servicesByTaxRate` counts, if the service and the amounts bear it out. */
+export function inferTaxRate(settings: Settings, charge: Wire<'debit' | 'discount'>): Decimal | null {
+  if (charge.taxes.length === 0) return '0';
+  const isCredit = settings.creditServiceIds.includes(Number(charge.service_id));
   const [rate] =
-    Object.entries(settings.servicesByTaxRate).find(([, id]) => String(id) === debit.service_id) ?? [];
-  if (rate === undefined) return null;
-  return compare(divide(multiply(debit.amount, rate), '100', 2), sumTax(debit)) === 0
-    ? toDecimal(rate)
-    : null;
+    Object.entries(settings.servicesByTaxRate).find(
+      ([percent, id]) =>
+        (isCredit || String(id) === charge.service_id) &&
+        compare(divide(multiply(charge.amount, percent), '100', 2), sumTax(charge)) === 0,
+    ) ?? [];
+  return toDecimal(rate);
 }
 
 /** An unreadable row gives an error that names its invoice. */

@@ -1,4 +1,4 @@
-import { compare, multiply, toDecimal, type Decimal } from '../../../domain/decimal.js';
+import { compare, multiply, round, toDecimal, type Decimal } from '../../../domain/decimal.js';
 
 // What the gateway adds to a description or a reference on its way in, and takes off on its way out.
 
@@ -34,11 +34,25 @@ export function withQuantity({ description, quantity, unitPrice }: Priced): stri
   return compare(quantity, '1') === 0 ? description : `${description} (${quantity} x ${unitPrice})`;
 }
 
-/** Undoes {@link withQuantity}, where the figures give exactly the charge's amount. */
+/** Undoes {@link withQuantity}, where the figures give the charge's amount, to the cent. */
 export function readQuantity(text: string | null, amount: Decimal): Priced | undefined {
   const [, description, count, price] = QUANTITY.exec(text ?? '') ?? [];
   const [quantity, unitPrice] = [toDecimal(count), toDecimal(price)];
   if (description === undefined || quantity === null || unitPrice === null) return undefined;
-  const fits = compare(quantity, '1') !== 0 && compare(multiply(quantity, unitPrice), amount) === 0;
+  const fits = compare(quantity, '1') !== 0 && compare(round(multiply(quantity, unitPrice), 2), amount) === 0;
   return fits ? { description, quantity, unitPrice } : undefined;
+}
+
+/** A discount names no invoice, so its description does: `Credit for invoice 12: Cable, damaged`. */
+export function labelDiscount(
+  kind: 'Credit' | 'Write-off',
+  invoiceId: string,
+  details: (string | undefined)[],
+): string {
+  return [`${kind} for invoice ${invoiceId}`, details.filter(Boolean).join(', ')].filter(Boolean).join(': ');
+}
+
+/** The id of the invoice that {@link labelDiscount} named. */
+export function readDiscountLabel(description: string | null): string | null {
+  return /^(?:Credit|Write-off) for invoice (\d+)\b/.exec(description ?? '')?.[1] ?? null;
 }

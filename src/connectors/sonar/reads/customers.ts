@@ -10,7 +10,7 @@ import { ifPermitted, orNull } from '../api.js';
 import { toAddress, toCustomer } from '../mappers/customer.js';
 import { accountPath } from '../mappers/keys.js';
 import { having, parse, withTax, type Wire } from '../wire.js';
-import { oldestFirst, type Instance } from './instance.js';
+import type { Instance } from './instance.js';
 
 /** From this many accounts on, a look at the list may save calls. */
 const MIN_KEYS_FOR_LIST = 4;
@@ -52,18 +52,29 @@ export async function listCustomers(
   return { customers: records.filter(({ name }) => containsText(name, nameContains)), more: false, problems };
 }
 
-export async function readContact(
+/** A customer's phone is the first of these that its contact has. */
+export const PHONE_TYPES = ['work', 'mobile', 'home'] as const;
+
+export async function findPrimaryContact(
   { api }: Instance,
   account: string,
   context: CallContext,
-): Promise<CustomerParts['contact']> {
+): Promise<Row | undefined> {
   const rows = await api.list(accountPath(account, '/contacts'), context);
   if (rows.length === 0) await api.requireWorkingLists(context);
-  const contact = rows.map((row) => parse('contact', row)).find(({ primary }) => primary);
-  const phones = contact?.phone_numbers;
+  return rows.find((row) => parse('contact', row).primary);
+}
+
+export async function readContact(
+  sonar: Instance,
+  account: string,
+  context: CallContext,
+): Promise<CustomerParts['contact']> {
+  const row = await findPrimaryContact(sonar, account, context);
+  const contact = row && parse('contact', row);
   return {
     email: contact?.email_address ?? null,
-    phone: phones?.work?.number ?? phones?.mobile?.number ?? phones?.home?.number ?? null,
+    phone: PHONE_TYPES.map((type) => contact?.phone_numbers?.[type]?.number).find(Boolean) ?? null,
   };
 }
 
@@ -71,18 +82,15 @@ export async function readContact(
 const ADDRESS_TYPE_NAMES = [/bill|invoic/i, /mail|postal/i, /physical/i];
 
 /** The address that invoices go to. */
-async function readAddress(
+export async function findAddress(
   sonar: Instance,
   account: string,
   context: CallContext,
-): Promise<CustomerParts['address']> {
+): Promise<Row | undefined> {
   const rows = await sonar.api.list(accountPath(account, '/addresses'), context);
-  const addresses = rows.map((row) => parse('address', row));
-  const typeIds = addresses.length > 1 ? await rankAddressTypes(sonar, context) : [];
-  const [chosen = addresses[0]] = typeIds.flatMap((id) =>
-    addresses.filter((address) => address.address_type_id === id),
-  );
-  return chosen ? toAddress(chosen) : null;
+  if (rows.length === 0) await sonar.api.requireWorkingLists(context);
+  const typeIds = rows.length > 1 ? await rankAddressTypes(sonar, context) : [];
+  return typeIds.flatMap((id) => rows.filter(having('address_type_id', id)))[0] ?? rows[0];
 }
 
 async function rankAddressTypes(sonar: Instance, context: CallContext): Promise<string[]> {
@@ -93,7 +101,7 @@ async function rankAddressTypes(sonar: Instance, context: CallContext): Promise<
   return [...(addressTypeId === undefined ? [] : [String(addressTypeId)]), ...named.map(({ id }) => id)];
 }
 
-export function depositAsCredit(sonar: Instance, deposit: Wire<'deposit'>): Credit {
+function depositAsCredit(sonar: Instance, deposit: Wire<'deposit'>): Credit {
   return {
     key: deposit.id,
     description: deposit.payment_id === null ? null : `Payment ${deposit.payment_id}`,
@@ -122,13 +130,18 @@ export function customerParts(sonar: Instance): NonNullable<Connector['customerP
     kind: K,
     context: CallContext,
   ): Promise<Wire<K>[]> {
-    const records = (await sonar.transactions(account, kind, context)).map((row) => parse(kind, row));
-    return oldestFirst(records.filter((record) => sign(record.amount_remaining) > 0));
+    return (await sonar.records(account, kind, context)).filter(
+      (record) => sign(record.amount_remaining) > 0,
+    );
   }
 
   return {
     contact: (customers, context) => loadEach(customers, ({ key }) => readContact(sonar, key, context)),
-    address: (customers, context) => loadEach(customers, ({ key }) => readAddress(sonar, key, context)),
+    address: (customers, context) =>
+      loadEach(customers, async ({ key }) => {
+        const row = await findAddress(sonar, key, context);
+        return row ? toAddress(parse('address', row)) : null;
+      }),
     availableDeposits: (customers, context) =>
       loadEach(customers, async ({ key }) => {
         const deposits = (await unspent(key, 'deposit', context)).filter((deposit) => !deposit.void);

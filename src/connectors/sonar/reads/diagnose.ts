@@ -10,7 +10,7 @@ import type { Owner } from '../mappers/invoice.js';
 import { accountPath, invoicePath, splitKey, transactionPath } from '../mappers/keys.js';
 import type { ChoiceList, Instance } from './instance.js';
 import { collectInvoices, loadInvoiceRows, readOwners, readPdf } from './invoices.js';
-import { findTaxMismatch, loadTaxRate, readService } from './services.js';
+import { findTaxMismatch, loadTaxRate, readCreditService, readService } from './services.js';
 
 type Finding = Omit<Diagnosis, 'subject'>;
 
@@ -87,6 +87,17 @@ function testSettings(sonar: Instance, context: CallContext): Promise<Diagnosis[
     ];
   }
 
+  function testCreditServices(subject: 'creditServiceIds' | 'writeOffServiceId'): Promise<Diagnosis>[] {
+    const ids = [settings[subject] ?? []].flat();
+    const test = async (): Promise<Finding> => {
+      const services = await Promise.all(ids.map((id) => readCreditService(sonar, id, subject, context)));
+      return services.some(({ taxes }) => !taxes?.length)
+        ? { result: 'ok', message: `Names ${services.map(({ name }) => JSON.stringify(name)).join(', ')}.` }
+        : { result: 'wrong', message: 'One of them must have no tax, to make up for rounding.' };
+    };
+    return ids.length === 0 ? [] : [attempt(subject, 'unknown', test)];
+  }
+
   const { serviceId } = settings;
   return Promise.all([
     attempt('currency', 'unknown', async () => compareCurrency(settings.currency, await application())),
@@ -97,6 +108,8 @@ function testSettings(sonar: Instance, context: CallContext): Promise<Diagnosis[
     ...Object.entries(settings.servicesByTaxRate).map(([rate, id]) =>
       attempt(`servicesByTaxRate.${rate}`, 'unknown', () => testService(id, rate)),
     ),
+    ...testCreditServices('creditServiceIds'),
+    ...testCreditServices('writeOffServiceId'),
     ...testChoice('addressTypeId', 'address_types'),
     ...testChoice('accountTypeId', 'account_types'),
     ...testChoice('accountStatusId', 'account_statuses'),

@@ -46,11 +46,17 @@ export class Instance {
 
   /** The day of a transaction, whose time has no offset. */
   async toDay(time: string | null, context: CallContext): Promise<Day | null> {
-    if (time === null) return null;
-    // Exact midnight is taken for a day that someone entered, which no zone should move.
-    const isUtc = this.settings.utcTransactionTimes && !time.endsWith(' 00:00:00') && time.length > 10;
-    const instant = isUtc ? instantAt(time, 'UTC') : null;
-    return instant ? dayAt(instant.getTime(), await this.timeZone(context)) : time.slice(0, 10);
+    return (await this.dayReader(context))(time);
+  }
+
+  async dayReader(context: CallContext): Promise<(time: string | null) => Day | null> {
+    const zone = this.settings.utcTransactionTimes ? await this.timeZone(context) : undefined;
+    return (time) => {
+      // Exact midnight is taken for a day that someone entered, which no zone should move.
+      const instant =
+        zone && time && time.length > 10 && !time.endsWith(' 00:00:00') && instantAt(time, 'UTC');
+      return instant ? dayAt(instant.getTime(), zone) : (time?.slice(0, 10) ?? null);
+    };
   }
 
   services(context: CallContext): Promise<Row[]> {
@@ -74,6 +80,13 @@ export class Instance {
   transactions(account: string, kind: TransactionKind, context: CallContext): Promise<Row[]> {
     const path = transactionPath(account, kind);
     return context.once(path, () => this.api.list(path, context));
+  }
+
+  /** The same, checked, and the oldest first. */
+  records<K extends TransactionKind>(account: string, kind: K, context: CallContext): Promise<Wire<K>[]> {
+    return context.once(`${kind}s of ${account}`, async () =>
+      oldestFirst((await this.transactions(account, kind, context)).map((row) => parse(kind, row))),
+    );
   }
 
   /** One that another record names. Where the list lacks it, the list is older than that record. */

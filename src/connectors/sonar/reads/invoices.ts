@@ -2,16 +2,17 @@ import { sign } from '../../../domain/decimal.js';
 import { BackendError } from '../../../domain/errors.js';
 import type { SourceFilter } from '../../../domain/filter.js';
 import type { Invoice, Want } from '../../../domain/invoice.js';
-import type { Problem } from '../../../domain/problems.js';
+import { knownHead, type Problem } from '../../../domain/problems.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { chunks, loadEach, unwrap } from '../../batch.js';
 import type { Batch, InvoicePage, InvoiceQuery } from '../../connector.js';
-import { idOf, NUMERIC_ID, parseEach, siftInvoices, type Row } from '../../rows.js';
+import { idOf, NUMERIC_ID, parseEach, siftInvoices, unreadableInvoice, type Row } from '../../rows.js';
 import { orNull, type Page } from '../api.js';
 import { toCustomer } from '../mappers/customer.js';
 import { toInvoiceOrError, type Owner } from '../mappers/invoice.js';
 import { accountPath, invoiceKey, invoicePath, splitKey } from '../mappers/keys.js';
 import { badReply, having, parse } from '../wire.js';
+import { withWriteOff } from './books.js';
 import { readAccount } from './customers.js';
 import type { Instance } from './instance.js';
 
@@ -66,7 +67,8 @@ export function getInvoices(
     lists.set(account, list);
     const row =
       (await list)?.find(having('id', id)) ?? (await loadUnlisted(sonar, invoiceKey(account, id), context));
-    return row && unwrap(toInvoiceOrError(sonar.currency, { key: account }, row, want));
+    const invoice = row && unwrap(toInvoiceOrError(sonar.currency, { key: account }, row, want));
+    return invoice && withWriteOff(sonar, invoice, want, context);
   });
 }
 
@@ -89,7 +91,8 @@ export async function readOwners(
   const rows = await api.list('/accounts', context, enough);
   const { records, problems } = parseEach(rows, (row): Owner => {
     const account = parse('account', row);
-    return { key: account.id, customer: toCustomer(account), balance: account.balance_due };
+    const signs = [account.balance_due, account.balance_total, account.next_bill_date].join();
+    return { key: account.id, customer: toCustomer(account), balance: account.balance_due, signs };
   });
   return { owners: records, problems };
 }
@@ -111,7 +114,7 @@ export async function findInvoiceByNumber(
     });
     for (const result of results) {
       if (result instanceof Error) failure = result;
-      else if (result) return result;
+      else if (result) return withWriteOff(sonar, result, want, context);
     }
     if (failure && !concernsOneAccount(failure)) break;
   }
@@ -141,7 +144,26 @@ export async function listInvoices(
   );
   if (lists.length > 0 && lists.every((list) => list instanceof Error)) unwrap(lists[0]);
   const page = collectInvoices(sonar, owners, lists, want);
-  return { invoices: page.invoices, more: false, problems: [...problems, ...page.problems] };
+  const whole = await withWriteOffs(sonar, page.invoices, want, context);
+  return {
+    invoices: whole.invoices,
+    more: false,
+    problems: [...problems, ...page.problems, ...whole.problems],
+  };
+}
+
+export async function withWriteOffs(
+  sonar: Instance,
+  invoices: readonly Invoice[],
+  want: Want,
+  context: CallContext,
+): Promise<{ invoices: Invoice[]; problems: Problem[] }> {
+  const results = await loadEach(invoices, (invoice) =>
+    withWriteOff(sonar, invoice, want, context).catch((error: unknown) => {
+      throw unreadableInvoice(knownHead(invoice), error);
+    }),
+  );
+  return siftInvoices(results);
 }
 
 /** The invoices of some accounts, and what kept any from being read. */

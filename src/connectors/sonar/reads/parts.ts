@@ -1,21 +1,22 @@
 import { add, divide, sign, subtract, sum, type Decimal } from '../../../domain/decimal.js';
 import {
   paymentStatusOf,
+  type Credit,
   type Invoice,
   type InvoiceLine,
   type Payment,
   type PaymentStatus,
   type Totals,
 } from '../../../domain/invoice.js';
-import type { Money } from '../../../domain/money.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { loadEach } from '../../batch.js';
 import type { Batch, Connector } from '../../connector.js';
+import { isWriteOff, toSourceKey } from '../mappers/books.js';
 import { inferTaxRate } from '../mappers/invoice.js';
 import { splitKey } from '../mappers/keys.js';
 import { readQuantity, withoutMark } from '../mappers/labels.js';
 import { having, parse, sumTax, withTax, type Wire } from '../wire.js';
-import { depositAsCredit, discountAsCredit } from './customers.js';
+import { discountAsCredit } from './customers.js';
 import { oldestFirst, type Instance } from './instance.js';
 
 const UNIT_PRICE_DIGITS = 6;
@@ -74,28 +75,34 @@ async function toLine(sonar: Instance, debit: Wire<'debit'>, context: CallContex
   };
 }
 
-/** How much each deposit, or each discount, has given to an invoice. */
-async function loadShares(
+/** What one deposit or discount has given to an invoice, and the time of its last credit. */
+interface Share {
+  amount: Decimal;
+  time: string | null;
+}
+
+export async function loadShares(
   sonar: Instance,
   { key }: Invoice,
   source: Source,
   context: CallContext,
-): Promise<Map<string, Decimal>> {
-  const shares = new Map<string, Decimal>();
+): Promise<Map<string, Share>> {
+  const shares = new Map<string, Share>();
   for (const credit of await sonar.invoiceRecords(key, 'credit', context)) {
     const id = credit[`${source}_id`];
-    if (id !== null && !credit.void) shares.set(id, add(shares.get(id) ?? '0', credit.amount));
+    if (id === null || credit.void) continue;
+    shares.set(id, { amount: add(shares.get(id)?.amount ?? '0', credit.amount), time: credit.date });
   }
   return shares;
 }
 
-export async function coveredBy(
+async function coveredBy(
   sonar: Instance,
   invoice: Invoice,
   source: Source,
   context: CallContext,
 ): Promise<Decimal> {
-  return sum([...(await loadShares(sonar, invoice, source, context)).values()]);
+  return sum([...(await loadShares(sonar, invoice, source, context)).values()].map(({ amount }) => amount));
 }
 
 export function invoiceParts(sonar: Instance): NonNullable<Connector['parts']> {
@@ -106,38 +113,49 @@ export function invoiceParts(sonar: Instance): NonNullable<Connector['parts']> {
       loadEach(invoices, (invoice) => load(invoice, context, invoices.length === 1));
   }
 
-  /** Shows each source that was applied to the invoice, with the invoice's share as its amount. */
-  async function applied<S extends Source, T>(
+  /** Each source that was applied to the invoice, with the invoice's share. */
+  async function loadApplied<S extends Source>(
     invoice: Invoice,
     source: S,
     context: CallContext,
-    show: (record: Wire<S>) => T | Promise<T>,
-  ): Promise<(T & { amount: Money })[]> {
+  ): Promise<[Wire<S>, Share][]> {
     const { account } = splitKey(invoice.key);
     const shares = [...(await loadShares(sonar, invoice, source, context))];
     return Promise.all(
-      shares.map(async ([id, share]) => ({
-        ...(await show(await sonar.transaction(account, source, id, context))),
-        amount: sonar.money(share),
-      })),
+      shares.map(async ([id, share]) => [await sonar.transaction(account, source, id, context), share]),
     );
   }
 
-  async function loadPayment(
-    { key }: Invoice,
-    { id, payment_id, date }: Wire<'deposit'>,
-    context: CallContext,
-  ): Promise<Omit<Payment, 'amount'>> {
-    const payment =
-      payment_id === null
-        ? null
-        : await sonar.transaction(splitKey(key).account, 'payment', payment_id, context);
-    return {
-      key: payment?.id ?? `deposit-${id}`,
-      paidOn: await sonar.toDay(payment?.date ?? date, context),
-      method: payment?.type ?? null,
-      reference: withoutMark(payment?.response_message ?? null),
-    };
+  async function loadPayments(invoice: Invoice, context: CallContext): Promise<Payment[]> {
+    const { account } = splitKey(invoice.key);
+    const toDay = await sonar.dayReader(context);
+    return Promise.all(
+      (await loadApplied(invoice, 'deposit', context)).map(async ([deposit, share]) => {
+        const { payment_id: id } = deposit;
+        const payment = id === null ? null : await sonar.transaction(account, 'payment', id, context);
+        return {
+          key: toSourceKey(deposit),
+          sourceKey: toSourceKey(deposit),
+          amount: sonar.money(share.amount),
+          paidOn: toDay(payment?.date ?? deposit.date),
+          method: payment?.type ?? null,
+          reference: withoutMark(payment?.response_message ?? null),
+          fromAccount: { on: toDay(share.time) },
+        };
+      }),
+    );
+  }
+
+  async function loadDiscounts(invoice: Invoice, context: CallContext): Promise<Credit[]> {
+    const applied = await loadApplied(invoice, 'discount', context);
+    return Promise.all(
+      applied
+        .filter(([discount]) => !isWriteOff(sonar.settings, discount))
+        .map(async ([discount, { amount }]) => ({
+          ...(await discountAsCredit(sonar, discount, context)),
+          amount: sonar.money(amount),
+        })),
+    );
   }
 
   async function paymentStatus(
@@ -163,16 +181,11 @@ export function invoiceParts(sonar: Instance): NonNullable<Connector['parts']> {
       sonar.money(await coveredBy(sonar, invoice, 'deposit', context)),
     ),
     amountCredited: each(async (invoice, context) =>
-      sonar.money(await coveredBy(sonar, invoice, 'discount', context)),
+      sonar.money(
+        subtract(await coveredBy(sonar, invoice, 'discount', context), invoice.writtenOff?.amount ?? '0'),
+      ),
     ),
-    payments: each((invoice, context) =>
-      applied(invoice, 'deposit', context, (deposit) => loadPayment(invoice, deposit, context)),
-    ),
-    deposits: each((invoice, context) =>
-      applied(invoice, 'deposit', context, (deposit) => depositAsCredit(sonar, deposit)),
-    ),
-    discounts: each((invoice, context) =>
-      applied(invoice, 'discount', context, (discount) => discountAsCredit(sonar, discount, context)),
-    ),
+    payments: each(loadPayments),
+    discounts: each(loadDiscounts),
   };
 }

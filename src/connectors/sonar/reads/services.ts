@@ -26,6 +26,24 @@ export async function readService(
   return service;
 }
 
+/** `setting` is the one that names the service. */
+export async function readCreditService(
+  { api }: Instance,
+  id: number,
+  setting: 'creditServiceIds' | 'writeOffServiceId',
+  context: CallContext,
+): Promise<Wire<'service'>> {
+  const path = `/system/services/${id}`;
+  const row = await context.once(path, () => orNull(api.get(path, context)));
+  const service = row && parse('service', row);
+  const refuse = (fault: string): Refusal =>
+    new Refusal('NOT_SUPPORTED', `The backend's ${setting} names service ${id}, which ${fault}.`);
+  if (service?.type !== 'adjustment' || service.application !== 'credit' || service.active === false)
+    throw refuse('is no active credit adjustment in Sonar');
+  if (setting === 'writeOffServiceId' && service.taxes?.length) throw refuse('has a tax');
+  return service;
+}
+
 export async function isTaxExempt(
   { api }: Instance,
   account: string,
@@ -37,18 +55,29 @@ export async function isTaxExempt(
   );
 }
 
-/**
- * The percentage that Sonar adds to a charge for the service, with the account's overrides where one is given.
- * Undefined where that cannot be told: a tax depends on the address, or the user may not read taxes.
- */
+/** The sum of {@link loadTaxRates}. */
 export async function loadTaxRate(
-  { api }: Instance,
+  sonar: Instance,
   service: Wire<'service'>,
   context: CallContext,
   account?: string,
 ): Promise<Decimal | 'not a percentage' | undefined> {
+  const rates = await loadTaxRates(sonar, service, context, account);
+  return Array.isArray(rates) ? sum(rates) : rates;
+}
+
+/**
+ * Each percentage that Sonar adds to a charge for the service, with the account's overrides where one is given.
+ * Undefined where that cannot be told: a tax depends on the address, or the user may not read taxes.
+ */
+export async function loadTaxRates(
+  { api }: Instance,
+  service: Wire<'service'>,
+  context: CallContext,
+  account?: string,
+): Promise<Decimal[] | 'not a percentage' | undefined> {
   if (service.taxes === null) return undefined;
-  if (service.taxes.length === 0) return '0';
+  if (service.taxes.length === 0) return [];
   if (sign(service.tax_exemption_amount ?? '0') !== 0) return 'not a percentage';
   const read = (path: string): Promise<Row[] | null> =>
     context.once(path, () => ifPermitted(api.list(path, context)));
@@ -66,7 +95,7 @@ export async function loadTaxRate(
     if (!tax || rate === null) return undefined;
     rates.push(rate);
   }
-  return sum(rates);
+  return rates;
 }
 
 /** Says how the service's tax differs from the rate that `servicesByTaxRate` gives it. */

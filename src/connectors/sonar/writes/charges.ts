@@ -1,13 +1,21 @@
-import { compare, fractionDigits, multiply, sign, sum, type Decimal } from '../../../domain/decimal.js';
+import {
+  compare,
+  fractionDigits,
+  multiply,
+  round,
+  sign,
+  sum,
+  type Decimal,
+} from '../../../domain/decimal.js';
 import type { FieldPath } from '../../../domain/errors.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { invalid } from '../../inputs.js';
-import type { LineRequest } from '../../writes.js';
+import type { LineRequest, PlanContext } from '../../writes.js';
 import { withQuantity } from '../mappers/labels.js';
 import type { Instance } from '../reads/instance.js';
-import { findTaxMismatch, isTaxExempt, readService } from '../reads/services.js';
+import { findTaxMismatch, isTaxExempt, loadTaxRate, readService } from '../reads/services.js';
 import type { Wire } from '../wire.js';
-import { requireExact } from './steps.js';
+import { amountDigits, requireExact } from './steps.js';
 
 export interface LineOptions {
   serviceId?: string | null;
@@ -27,7 +35,7 @@ export async function planCharges(
   sonar: Instance,
   account: string,
   lines: readonly LineRequest<LineOptions>[],
-  context: CallContext,
+  context: PlanContext,
 ): Promise<Charge[]> {
   const charges: Charge[] = [];
   for (const line of lines) charges.push(await planCharge(sonar, account, line, charges, context));
@@ -39,14 +47,24 @@ async function planCharge(
   account: string,
   line: LineRequest<LineOptions>,
   earlier: readonly Charge[],
-  context: CallContext,
+  { calls: context, warn }: PlanContext,
 ): Promise<Charge> {
   const at = ['lines', earlier.length];
   const { description, quantity, unitPrice, taxRate } = line;
   if (sign(unitPrice) <= 0) throw invalid('A Sonar charge needs a price above zero.', [...at, 'unitPrice']);
-  const amount = multiply(quantity, unitPrice);
-  requireExact(sonar, amount, [...at, 'unitPrice']);
-  const service = await chooseService(sonar, account, line, at, context);
+  const exact = multiply(quantity, unitPrice);
+  const amount = compare(quantity, '1') === 0 || amountDigits(sonar) < 2 ? exact : round(exact, 2);
+  requireExact(sonar, sign(amount) > 0 ? amount : exact, [...at, 'unitPrice']);
+  if (amount !== exact) {
+    const message = `Sonar holds one amount for a line, so ${quantity} × ${unitPrice} is written as ${sonar.money(amount).amount}.`;
+    warn('WRITTEN_DIFFERENTLY', message, [...at, 'quantity']);
+  }
+  const product = await findProductService(sonar, account, line, at, context);
+  const service = product ?? (await chooseService(sonar, account, line, at, context));
+  if (line.product && !product) {
+    const message = `A Sonar service has a fixed price and tax, and whole quantities, so the line is charged as ${JSON.stringify(service.name)}.`;
+    warn('WRITTEN_DIFFERENTLY', message, [...at, 'product']);
+  }
   if (taxRate !== undefined && sign(taxRate) > 0 && (await isTaxExempt(sonar, account, context))) {
     throw invalid('The account is exempt from tax, so Sonar would add none.', [...at, 'taxRate']);
   }
@@ -75,6 +93,27 @@ async function planCharge(
     size: { field: 'amount', value: amount },
     taxCount,
   };
+}
+
+/** Undefined where the line has no product, or differs from it so that only an adjustment can hold it. */
+async function findProductService(
+  sonar: Instance,
+  account: string,
+  { product, quantity, unitPrice, taxRate, options }: LineRequest<LineOptions>,
+  at: FieldPath,
+  context: CallContext,
+): Promise<Wire<'service'> | undefined> {
+  if (!product) return undefined;
+  if ((options?.serviceId ?? product.key) !== product.key)
+    throw invalid('This differs from the product. Give one of them.', [...at, 'sonar', 'serviceId']);
+  const service = await readService(sonar, product.key, [...at, 'product'], context);
+  // No adjustment is known to have the product's tax, so the line must fit the service.
+  if (taxRate === undefined || options?.serviceId) return service;
+  const fits =
+    fractionDigits(quantity) === 0 &&
+    compare(service.amount ?? '0', unitPrice) === 0 &&
+    (await loadTaxRate(sonar, service, context, account)) === taxRate;
+  return fits ? service : undefined;
 }
 
 /** A charge gets its tax from its service, so a tax rate is a choice of service. */

@@ -5,7 +5,7 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import { exactNumber } from '../../../upstream/upstream.js';
 import { unwrap } from '../../batch.js';
 import { comparableText, type Expectation, type Expected } from '../../expectation.js';
-import { checkDates, invalid } from '../../inputs.js';
+import { invalid } from '../../inputs.js';
 import type { Row } from '../../rows.js';
 import type { CreateRequest, LineRequest, Steps, Write } from '../../writes.js';
 import { accountPath, invoiceKey, transactionPath } from '../mappers/keys.js';
@@ -34,21 +34,18 @@ interface Plan {
 /** Sonar invoices only charges that the account already has. So: one charge for each line, and then the invoice. */
 export function invoiceCreate(sonar: Instance): Write<CreateRequest<Options, LineOptions>, Plan> {
   return {
-    async plan({ customer, currency, note, issuedOn, dueOn, lines, options }, context) {
+    async plan({ customer, currency, issuedOn, dueOn, lines, options }, context) {
       const account = customer.key;
       const debitIds = options?.debitIds ?? [];
       if (currency !== undefined && currency !== sonar.settings.currency) {
         throw invalid(`This backend bills in ${sonar.settings.currency} only.`, ['currency']);
       }
-      if (note) throw new Refusal('NOT_SUPPORTED', 'A Sonar invoice has no note.', ['note']);
       if (lines.length + debitIds.length === 0) {
         throw invalid('A Sonar invoice needs a line, or a debit in sonar.debitIds.', ['lines']);
       }
-      // The core compares the two only where the caller gives both.
-      if (dueOn !== undefined && issuedOn === undefined) checkDates(await context.today(), dueOn, ['dueOn']);
       const debits = await loadUninvoiced(sonar, account, debitIds, context.calls);
       const billed = { net: sum(debits.map(({ amount }) => amount)), gross: sum(debits.map(withTax)) };
-      const charges = await planCharges(sonar, account, lines, context.calls);
+      const charges = await planCharges(sonar, account, lines, context);
       return { account, debitIds, billed, charges, issuedOn, dueOn };
     },
 
@@ -87,8 +84,8 @@ function expectInvoice(lines: readonly LineRequest[], { debitIds, billed, charge
   let roundings = 0;
   for (const [index, line] of lines.entries()) {
     const name = `lines.new${debitIds.length + index + 1}`;
-    const net = multiply(line.quantity, line.unitPrice);
     const { size, taxCount = 1 } = unwrap(charges[index]);
+    const net = size.field === 'amount' ? size.value : multiply(line.quantity, line.unitPrice);
     // A description that ends like `(2 x 4)` reads back as a quantity.
     const shown = (compare(line.quantity, '1') === 0 && readQuantity(line.description, net)) || line;
     values[`${name}.description`] = comparableText(shown.description);

@@ -1,7 +1,5 @@
-import type { z } from 'zod';
 import { address as addressSchema } from '../settings.js';
 import type { CallContext } from '../../../upstream/call-context.js';
-import { exactNumber } from '../../../upstream/upstream.js';
 import { invalid, numericId } from '../../inputs.js';
 import { toPhoneDigits, type PhoneDigits } from '../../phone.js';
 import type { Row } from '../../rows.js';
@@ -9,6 +7,7 @@ import type { CustomerRequest, Write } from '../../writes.js';
 import { loadAccountRows, readContact } from '../reads/customers.js';
 import type { Instance } from '../reads/instance.js';
 import { badReply, parse } from '../wire.js';
+import { expectRegion, locateAddress, toAddressBody, type SonarAddress } from './address.js';
 
 interface Options {
   address?: Row | null;
@@ -23,7 +22,7 @@ interface Plan {
   name: string;
   email: string | null;
   phone?: PhoneDigits | undefined;
-  address: z.output<typeof addressSchema>;
+  address: SonarAddress;
   fields: Row;
 }
 
@@ -34,7 +33,10 @@ export function customerCreate(sonar: Instance): Write<CustomerRequest<Options>,
   }
 
   return {
-    plan({ name, email, phone: written, options }) {
+    async plan({ name, email, phone: written, address, options }, { calls }) {
+      const hasAddress = Object.values(address ?? {}).some(Boolean);
+      if (hasAddress && options?.address)
+        throw invalid('Give address or sonar.address, not both.', ['sonar', 'address']);
       const phone = written ? toPhoneDigits(written, ['phone']) : undefined;
       const choice = (key: 'accountTypeId' | 'accountStatusId'): number =>
         numericId(options?.[key] ?? sonar.settings[key] ?? missing(key, key), ['sonar', key]);
@@ -42,9 +44,11 @@ export function customerCreate(sonar: Instance): Write<CustomerRequest<Options>,
         name: name.trim(),
         email: email ?? null,
         phone,
-        address: toAddress(
-          options?.address ?? sonar.settings.defaultAddress ?? missing('address', 'defaultAddress'),
-        ),
+        address: hasAddress
+          ? await locateAddress(sonar, address ?? {}, calls)
+          : toAddress(
+              options?.address ?? sonar.settings.defaultAddress ?? missing('address', 'defaultAddress'),
+            ),
         fields: {
           account_type_id: choice('accountTypeId'),
           account_status_id: choice('accountStatusId'),
@@ -61,20 +65,14 @@ export function customerCreate(sonar: Instance): Write<CustomerRequest<Options>,
       };
     },
 
-    expect: (_, { phone }) => ({ values: { phone: phone?.number ?? null } }),
+    expect: ({ address }, { phone }) => ({
+      values: { ...expectRegion(address), phone: phone?.number ?? null },
+    }),
 
     async run({ name, email, address, fields }, steps) {
       // An account has no field to hide a mark in, so it is known by being new and having this name and e-mail address.
       const earlier = await steps.remember('namesakes', () => findSameName(name, steps.calls));
-      const json = {
-        ...fields,
-        ...address,
-        name,
-        line2: address.line2 ?? undefined,
-        county: address.county ?? '',
-        latitude: exactNumber(address.latitude),
-        longitude: exactNumber(address.longitude),
-      };
+      const json = { ...fields, ...toAddressBody(address), name };
       const customerKey = await steps.once('account', {
         send: async () =>
           parse('account', await sonar.api.write({ method: 'POST', path: '/accounts', json }, steps.calls))

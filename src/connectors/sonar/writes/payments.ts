@@ -33,12 +33,15 @@ interface Options {
   method?: 'CASH' | 'CHECK' | 'WIRE' | 'OTHER' | null;
 }
 
-interface Plan {
+export interface NewPayment {
   account: string;
   amount: Decimal;
   method: string;
   paidOn: Day;
   reference: string;
+}
+
+interface Plan extends NewPayment {
   /** In the order that gives each its share. */
   invoiceKeys: string[];
   /** Stands for those invoices in the mark. Plans of the first release lack it, and take the mark off sooner. */
@@ -50,10 +53,11 @@ interface Plan {
 /** A payment goes to the account, where it makes a deposit, and the deposit is then applied to each invoice. */
 export function paymentRecord(sonar: Instance): Write<PaymentRequest<Options>, Plan> {
   return {
-    async plan({ allocations, paidOn, reference = '', options }, context) {
-      if (paidOn > (await context.today())) {
-        throw invalid('Sonar takes no payment that is dated in the future.', ['paidOn']);
-      }
+    async plan({ allocations, paidOn, reference = '', method, options }, context) {
+      await requirePastDay(paidOn, context);
+      const named = options?.method?.toLowerCase();
+      if (method && named && named !== method.key)
+        throw invalid('This differs from the method of the payment. Give one of them.', ['sonar', 'method']);
       for (const [index, { amount }] of allocations.entries())
         requireExact(sonar, amount, ['allocations', index, 'amount']);
       // Each invoice takes all that it can, so only the last can get an amount other than its balance.
@@ -71,7 +75,7 @@ export function paymentRecord(sonar: Instance): Write<PaymentRequest<Options>, P
       const plan = {
         account: splitKey(invoiceKeys[0] ?? '').account,
         amount: sum(allocations.map(({ amount }) => amount)),
-        method: options?.method?.toLowerCase() ?? sonar.settings.paymentMethod,
+        method: named ?? method?.key ?? sonar.settings.paymentMethod,
         paidOn,
         reference,
         invoiceKeys,
@@ -87,10 +91,7 @@ export function paymentRecord(sonar: Instance): Write<PaymentRequest<Options>, P
 
     async run(plan, steps) {
       const { account, reference, invoiceKeys, fingerprint, earlier } = plan;
-      const mark = createMark(steps.marker, fingerprint);
-      const doubt = `Sonar account ${account} may have an unapplied payment, with ${mark} in its reference.`;
-      const paymentId =
-        earlier?.paymentId ?? (await describeIfUncertain(steps, doubt, recordOnAccount(sonar, plan, steps)));
+      const paymentId = earlier?.paymentId ?? (await recordOnAccount(sonar, plan, steps, fingerprint));
       const { amount, currency } = sonar.money(plan.amount);
       steps.leftBehind(
         `Payment ${paymentId} of ${amount} ${currency} is recorded on Sonar account ${account}. Do not record it again: ` +
@@ -161,9 +162,20 @@ function smaller(a: Decimal, b: Decimal): Decimal | null {
   return toDecimal(compare(a, b) < 0 ? a : b);
 }
 
-function recordOnAccount({ api }: Instance, plan: Plan, steps: Steps): Promise<string> {
+export async function requirePastDay(paidOn: Day, context: PlanContext): Promise<void> {
+  if (paidOn > (await context.today()))
+    throw invalid('Sonar takes no payment that is dated in the future.', ['paidOn']);
+}
+
+/** Gives the payment's id. */
+export function recordOnAccount(
+  { api }: Instance,
+  plan: NewPayment,
+  steps: Steps,
+  fingerprint?: number,
+): Promise<string> {
   const path = transactionPath(plan.account, 'payment');
-  const mark = createMark(steps.marker, plan.fingerprint);
+  const mark = createMark(steps.marker, fingerprint);
   // Never `payment_method_id`, which charges a stored card. `auto_apply` would pay whichever invoices are open.
   const json = {
     amount: exactNumber(plan.amount),
@@ -172,13 +184,15 @@ function recordOnAccount({ api }: Instance, plan: Plan, steps: Steps): Promise<s
     auto_apply: false,
     date: plan.paidOn,
   };
-  return steps.once('payment', {
+  const recording = steps.once('payment', {
     send: async () => parse('payment', await api.write({ method: 'POST', path, json }, steps.calls)).id,
     async find() {
       const row = await api.find(path, (payment) => hasMark(payment.response_message, mark), steps.calls);
       return row && parse('payment', row).id;
     },
   });
+  const doubt = `Sonar account ${plan.account} may have an unapplied payment, with ${mark} in its reference.`;
+  return describeIfUncertain(steps, doubt, recording);
 }
 
 export function paymentUpdate(

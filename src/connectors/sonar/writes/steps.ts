@@ -12,10 +12,14 @@ import type { Source } from '../reads/parts.js';
 import { parse } from '../wire.js';
 
 /** Sonar takes amounts as `xx.yy`, and what it does with further digits is unknown. */
-export function requireExact({ settings }: Instance, amount: Decimal, field: FieldPath): void {
-  const digits = Math.min(2, minorDigits(settings.currency));
+export function amountDigits({ currency }: Instance): number {
+  return Math.min(2, minorDigits(currency));
+}
+
+export function requireExact(sonar: Instance, amount: Decimal, field: FieldPath): void {
+  const digits = amountDigits(sonar);
   if (fractionDigits(amount) <= digits) return;
-  const message = `Sonar holds ${settings.currency} to ${digits} decimal places, and ${amount} has more.`;
+  const message = `Sonar holds ${sonar.currency} to ${digits} decimal places, and ${amount} has more.`;
   throw invalid(message, field);
 }
 
@@ -60,10 +64,15 @@ export interface Application {
 }
 
 /** Sonar takes no amount: it applies all that is due, or all that is left on the source. */
-export function applySource(sonar: Instance, steps: Steps, application: Application): Promise<undefined> {
+export function applySource(
+  sonar: Instance,
+  steps: Steps,
+  application: Application,
+  name = `apply ${application.source} to ${application.key}`,
+): Promise<undefined> {
   const { key, source, sourceId, earlier } = application;
   const request = { method: 'POST', path: invoicePath(key, `/apply_${source}/${sourceId}`) } as const;
-  return sendOnce(sonar, steps, `apply ${source} to ${key}`, request, async () => {
+  return sendOnce(sonar, steps, name, request, async () => {
     const isNew = (row: Row): boolean => {
       const credit = parse('credit', row);
       return credit[`${source}_id`] === sourceId && !earlier.includes(credit.id);
