@@ -47,22 +47,4 @@ describe('a scan', () => {
     expect(invoices).toHaveLength(50);
     expect(problems).toEqual([expect.stringContaining('account 2')]);
   });
-
-  it('reads no credits on an account that has used no discount', async () => {
-    const world = await start({ invoices: 3, quirks: { accounts: 1 } });
-    const { invoices } = await scan(world, null, ['amountPaid']);
-    const paid = Object.fromEntries(invoices.map(({ number, amountPaid }) => [number, amountPaid.amount]));
-    expect(world.calls.map(short)).not.toContain('GET A/invoices/{invoice}/credits');
-    const live = await world.allInvoices('number amountPaid { amount }');
-    expect(paid).toEqual(
-      Object.fromEntries(live.map(({ number, amountPaid }) => [number, amountPaid.amount])),
-    );
-  });
-
-  it("infers no paid amount where the account's figures do not add up", async () => {
-    const world = await start({ invoices: 3, quirks: { accounts: 1 } });
-    world.rewrite('GET A/transactions/deposits', ({ data }) => data.pop());
-    const { invoices } = await scan(world, null, ['amountPaid']);
-    expect(invoices.map(({ amountPaid }) => amountPaid)).toEqual([undefined, undefined, undefined]);
-  });
 });

@@ -57,7 +57,7 @@ describe('an invoice', () => {
       amountPaid: invoice.total,
       amountCredited: '0.00',
       payments: [{ amount: invoice.total }],
-      deposits: [{ amount: invoice.total, remaining: '25.00' }],
+      deposits: [],
     });
   });
 
@@ -303,7 +303,10 @@ describe('calls', () => {
       'total { amount } paymentStatus lines { description }',
       { 'GET A/transactions/debits': 6, 'GET /system/services': 1 },
     ],
-    ['amountPaid { amount } amountCredited { amount }', { 'GET A/invoices/{invoice}/credits': 60 }],
+    [
+      'amountPaid { amount } amountCredited { amount }',
+      { 'GET A/invoices/{invoice}/credits': 60, 'GET A/transactions/discounts': 6 },
+    ],
     ['customer { email }', { 'GET A/contacts': 6 }],
   ])('for a page with %s', async (selection, further) => {
     const world = await start();

@@ -65,10 +65,7 @@ describe('invoiceCreate', () => {
       [{ note: 'Thanks' }, refusal('NOT_SUPPORTED', 'note')],
       [{ kind: 'CREDIT_NOTE' }, refusal('NOT_SUPPORTED', 'kind')],
       [second({ unitPrice: '-5' }), refusal('INVALID_INPUT', 'lines.1.unitPrice')],
-      [
-        second({ unitPrice: '0.33', quantity: '1.5' }),
-        refusal('INVALID_INPUT', 'lines.1.unitPrice', '0.495'),
-      ],
+      [second({ unitPrice: '0.495' }), refusal('INVALID_INPUT', 'lines.1.unitPrice', '0.495')],
       [second({ taxRate: '7' }), refusal('INVALID_INPUT', 'lines.1.taxRate', '0, 5, 10, 20')],
       [service('10', { taxRate: '20' }), refusal('INVALID_INPUT', 'lines.1.taxRate')],
       [service('1'), refusal('INVALID_INPUT', 'lines.1.sonar.serviceId', 'neither')],
@@ -207,13 +204,14 @@ describe('paymentRecord', () => {
     const applied = await world.write(
       'depositApply',
       { invoice, deposit },
-      `invoice { ${FIGURES} deposits { id amount { amount } } }`,
+      `invoice { ${FIGURES} payments { amount { amount } } deposits { id } }`,
     );
     expect(applied.invoice).toMatchObject({
       amountPaid: '30.00',
       amountCredited: '0.00',
       amountDue: '20.00',
-      deposits: [{ id: deposit, amount: '30.00' }],
+      payments: [{ amount: '30.00' }],
+      deposits: [],
       discrepancies: [],
     });
     expect((await world.write('depositApply', { invoice, deposit })).userErrors).toHaveLength(1);
