@@ -230,6 +230,8 @@ export interface ScanStep {
   invoices: Invoice[];
   /** Those that the step read. The core also reads the account of each invoice that has changed. */
   accounts?: Account[];
+  /** The keys of the customers whose accounts it failed to read. The core tries those again, and reports them. */
+  unreadAccounts?: string[];
   /** Where the next step starts, even after a restart. Null at the end. */
   resume: string | null;
   /** How much of the walk is done, from 0 to 1, where that is known. */

@@ -65,7 +65,7 @@ export async function addRecords(
     ...findings,
     invoices: replace(lined, records.invoices),
     accounts: [...given, ...read.accounts],
-    staleCustomers: read.staleCustomers,
+    staleCustomers: [...new Set([...(findings.staleCustomers ?? []), ...read.staleCustomers])],
     ...(failure && {
       progress: {
         ...(findings.progress ?? index.progress),

@@ -141,7 +141,14 @@ const STAGES: Record<Sweep['stage'], (task: TaskContext, sweep: Sweep) => Promis
       problems: joinProblems(sweep.problems, problems),
     };
     const recheck = (key: string): boolean => isDueForCheck(key, sweep.number);
-    return { ...findings, accounts: step.accounts ?? [], recheck, withoutLines, next };
+    return {
+      ...findings,
+      accounts: step.accounts ?? [],
+      staleCustomers: step.unreadAccounts ?? [],
+      recheck,
+      withoutLines,
+      next,
+    };
   },
 
   async missing(task, sweep) {

@@ -30,6 +30,10 @@ const itemSchema = z.object({
   attributes: freeForm,
 });
 
+const items = list(itemSchema).transform((all) =>
+  all.sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0) || Number(a.id) - Number(b.id)),
+);
+
 const discountSchema = z.object({
   type: text,
   item_id: text,
@@ -73,9 +77,8 @@ export const sumsSchema = headSchema.extend({
   refund_date: timestamp,
   tax_rate: optionalNumber(),
   taxfree: flag,
-  items: list(itemSchema).transform((items) =>
-    items.sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0) || Number(a.id) - Number(b.id)),
-  ),
+  // For the tax breakdown alone, so a bad line leaves the totals standing.
+  items: items.nullable().catch(null),
 });
 
 export const wholeSchema = sumsSchema.extend({
@@ -84,6 +87,7 @@ export const wholeSchema = sumsSchema.extend({
   formalize_file: field((value) => parseText(value) ?? null),
   payment_method_commission_rate: optionalNumber(),
   share: freeForm.pipe(z.object({ token: text, link: text })),
+  items,
 });
 
 export type WireItem = z.infer<typeof itemSchema>;

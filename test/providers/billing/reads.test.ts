@@ -18,9 +18,9 @@ describe('an invoice', () => {
     const { total, status: held } = world.held(key);
     expect([held, invoice.status, invoice.paymentStatus]).toEqual([word, status, paymentStatus]);
     expect(Number(invoice.amountDue.amount)).toBe(status === 'OPEN' ? total : 0);
-    expect(Number(invoice.amountPaid.amount)).toBe(status === 'PAID' ? total : 0);
+    expect(Number(invoice.amountPaid.amount)).toBe(held === 'paid' ? total : 0);
     expect(invoice.payments.map(({ amount }) => Number(amount.amount))).toEqual(
-      status === 'PAID' ? [total] : [],
+      { paid: [total], refunded: [total, -total] }[held] ?? [],
     );
   });
 

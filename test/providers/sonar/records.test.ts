@@ -111,6 +111,12 @@ describe('the entries', () => {
     expect(await world.payments()).toMatchObject([{ amount: '40.00', unapplied: '40.00', allocations: [] }]);
   });
 
+  it('are incomplete while an account with no invoice cannot be read', async () => {
+    const world = await indexed({ invoices: 0, quirks: { forbidden: 'transactions/payments' } });
+    const { payments } = await world.data('{ payments { sources { complete } } }');
+    expect(payments.sources).toEqual([{ complete: false }]);
+  });
+
   it('gain money that staff put on an account with no invoice', async () => {
     const world = await indexed({ invoices: 0 }, 1);
     await world.direct('POST', '/accounts/2/transactions/payments', { amount: 25, payment_method: 'cash' });

@@ -11,7 +11,7 @@ export function toTotals(wire: WireSums): Totals {
     tax: money(wire.tax, wire.currency),
     total: money(wire.total, wire.currency),
     adjustments: toAdjustments(wire),
-    taxShares: toTaxShares(wire),
+    ...(wire.items && { taxShares: toTaxShares(wire, wire.items) }),
   };
 }
 
@@ -20,7 +20,7 @@ function rateOf(item: WireItem | undefined, wire: WireSums): Decimal | null {
 }
 
 function findItem({ items }: WireSums, id: string | null): WireItem | undefined {
-  return items.find((item) => item.id === id);
+  return items?.find((item) => item.id === id);
 }
 
 /**
@@ -57,12 +57,12 @@ function toAdjustments(wire: WireSums): TotalAdjustment[] {
 }
 
 /** Billing states one tax for the whole invoice, which falls on the lines that are not exempt. */
-function toTaxShares(wire: WireSums): TaxShare[] {
+function toTaxShares(wire: WireSums, items: readonly WireItem[]): TaxShare[] {
   const untaxed = (rate: Decimal | null, net: Decimal): TaxShare => ({ rate, net, tax: '0' });
   const included = wire.taxation_type === 'inclusive' ? wire.tax : '0';
   return mergeShares([
     { rate: invoiceTaxRate(wire), net: negate(included), tax: wire.tax },
-    ...wire.items.map((item) => untaxed(rateOf(item, wire), item.total ?? '0')),
+    ...items.map((item) => untaxed(rateOf(item, wire), item.total ?? '0')),
     ...wire.discounts.map(({ item_id, amount }) =>
       untaxed(rateOf(findItem(wire, item_id), wire), negate(amount)),
     ),

@@ -76,6 +76,7 @@ export function createScan(sonar: Instance): NonNullable<Connector['scan']> {
     return {
       invoices: [...found.invoices, ...skipped.map(withoutRecords)],
       accounts: found.accounts,
+      unreadAccounts: found.unreadAccounts,
       resume: left > 0 ? next.join(' ') : null,
       progress: left > 0 ? 1 - left / owners.length : 1,
       problems: [...problems, ...found.problems],
@@ -116,7 +117,7 @@ async function readAccounts(
   want: Want,
   context: CallContext,
   copies: Map<string, Copies> | undefined,
-): Promise<Required<Pick<ScanStep, 'invoices' | 'accounts' | 'problems'>>> {
+): Promise<Required<Pick<ScanStep, 'invoices' | 'accounts' | 'unreadAccounts' | 'problems'>>> {
   const lists = await loadEach(owners, (owner) =>
     context.once(`invoices of ${owner.key}`, () => loadInvoiceRows(sonar, owner, context)),
   );
@@ -136,7 +137,7 @@ async function readAccounts(
   );
   return {
     invoices: [...kept.filter(({ totals }) => totals), ...changed.invoices],
-    // The core reads an account that is missing here by itself, where its invoices changed, and reports the failure.
+    unreadAccounts: owners.flatMap(({ key }, n) => (accounts[n] instanceof Error ? key : [])),
     accounts: accounts.flatMap((account) => (account instanceof Error ? [] : account)),
     problems: [...listed.problems, ...changed.problems],
   };
