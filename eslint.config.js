@@ -11,6 +11,7 @@ const LAYERS = [
   'config',
   'resolvers',
   'bank-statements',
+  'documents',
   'writes',
   'sync',
   'listing',

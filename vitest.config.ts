@@ -23,8 +23,8 @@ const suite = (name, options = {}) => ({
   },
 });
 
-// These need something beside the checkout: vendor samples, a real Dolibarr, PostgreSQL, a browser, a registry.
-const apart = ['samples', 'live', 'postgres', 'browser', 'install'];
+// These need something beside the checkout: vendor samples, a real Dolibarr, a validator, PostgreSQL, a browser, a registry.
+const apart = ['samples', 'live', 'en16931', 'postgres', 'browser', 'install'];
 
 export default defineConfig({
   test: {

@@ -2,6 +2,7 @@ import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { compare } from './parts/compare.js';
 import { depth } from './parts/depth.js';
+import { documents } from './parts/documents.js';
 import { fairness } from './parts/fairness.js';
 import { memory } from './parts/memory.js';
 import { realDolibarr } from './parts/real-dolibarr.js';
@@ -17,6 +18,7 @@ const PARTS = {
   depth,
   memory,
   fairness,
+  documents,
   size,
   dolibarr: realDolibarr,
 };

@@ -52,6 +52,7 @@ export async function createGateway(input: unknown, options: GatewayOptions = {}
     limits: config.limits,
     operations: config.operations,
     changes: config.changes,
+    documents: config.documents,
     federation: config.federation,
     observeUpstream: metrics.observeUpstream,
     observeMutation: metrics.observeMutation,

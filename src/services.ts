@@ -4,6 +4,8 @@ import type { GraphQLSchema } from 'graphql';
 import type { Logger } from 'pino';
 import { createBackend, type Backend, type BackendConfig } from './connectors/backend.js';
 import type { Provider } from './connectors/connector.js';
+import { createDocuments, type Documents } from './documents/documents.js';
+import type { DocumentSettings } from './documents/settings.js';
 import {
   createRequestContext,
   type Caller,
@@ -30,6 +32,7 @@ export interface ServicesOptions {
   limits: RequestLimits;
   operations: OperationSettings;
   changes: SyncSettings;
+  documents: DocumentSettings;
   federation: boolean;
   observeUpstream?: UpstreamObserver;
   observeMutation?: MutationObserver;
@@ -46,6 +49,7 @@ export interface Services {
   store: Store;
   readonly sync: Sync;
   writer: Writer;
+  documents: Documents;
   /** For one GraphQL operation, or one HTTP request of another kind. */
   createContext(caller: Caller): RequestContext;
   /** Builds the backends of a new configuration. Nothing changes until `apply` is called. */
@@ -74,6 +78,7 @@ export function createServices(options: ServicesOptions): Services {
   // A long export may still use a replaced backend, so none is closed before the end. Its idle connections time out.
   const everyBackend = new Set<Backend>();
   const background: Promise<unknown>[] = [];
+  const documents = createDocuments(options.documents, store.documents);
   let started = false;
 
   function createGeneration(settings: Reloadable, previous?: Generation): Generation {
@@ -116,9 +121,10 @@ export function createServices(options: ServicesOptions): Services {
       return current.sync;
     },
     writer,
+    documents,
     createContext: (caller) =>
       createRequestContext(
-        { backends: current.backends, hasBackend, sync: current.sync, writer, limits },
+        { backends: current.backends, hasBackend, sync: current.sync, writer, documents, limits },
         caller,
       ),
     prepareReload(settings) {

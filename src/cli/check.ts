@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { pino } from 'pino';
 import type { Backend } from '../connectors/backend.js';
 import type { Diagnosis } from '../connectors/connector.js';
+import { diagnoseDocuments } from '../documents/readiness.js';
 import { BackendError, type ErrorCode } from '../domain/errors.js';
 import { requireAuthBeyondLoopback } from '../server/auth/origins.js';
 import type { Store } from '../store/store.js';
@@ -64,6 +65,8 @@ async function checkBackend(backend: Backend): Promise<Diagnosis[]> {
     for (const diagnosis of (await connector.diagnose?.(within(DIAGNOSIS_TIMEOUTS))) ?? []) {
       findings.push({ ...diagnosis, subject: `${subject}.${diagnosis.subject}` });
     }
+    const documents = await diagnoseDocuments(backend, within(2));
+    findings.push({ ...documents, subject: `${subject}.documents` });
   } catch (thrown) {
     findings.push({ subject, result: 'wrong', message: explainFailure(backend, thrown) });
   }

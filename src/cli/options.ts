@@ -1,4 +1,4 @@
-import { InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { wholeNumber } from '../connectors/settings.js';
 
 export const DEFAULT_CONFIG_FILE = 'invoice-gateway.yaml';
@@ -23,3 +23,21 @@ export const invoicesOption = (): Option =>
   wholeNumberOption('--invoices <count>', 'how many invoices each sandbox starts with', 1_000_000);
 
 export const DEFAULT_INVOICES = 120;
+
+/** The options that `parseExportRequest` reads. */
+export function addInvoiceFilters(command: Command): Command {
+  return command
+    .option('--live', 'ask the backends themselves, even those that have an index')
+    .option('--backends <ids>', 'comma-separated, like the next four')
+    .option('--customers <ids>', "the gateway's customer ids")
+    .option('--statuses <statuses>', 'such as OPEN,PAID')
+    .option('--kinds <kinds>', 'such as STANDARD,CREDIT_NOTE')
+    .option('--currencies <codes>', 'such as EUR,USD')
+    .option('--overdue <true|false>', 'only overdue invoices, or only the others')
+    .option('--issued-from <day>', 'YYYY-MM-DD, included, like the next three')
+    .option('--issued-to <day>', 'the last invoice date')
+    .option('--due-from <day>', 'the first due date')
+    .option('--due-to <day>', 'the last due date')
+    .option('--number-contains <text>', 'text in the number')
+    .option('--search <text>', "text in the number or the customer's name");
+}

@@ -12,6 +12,7 @@ export {
   InvoiceCreateDocument,
   InvoiceDeleteDocument,
   InvoiceDocument,
+  InvoiceFileDocument,
   InvoiceIssueDocument,
   InvoiceLineAddDocument,
   InvoiceLineRemoveDocument,
@@ -27,6 +28,7 @@ export {
   PaymentRecordDocument,
   PaymentUpdateDocument,
   UncertainOperationsDocument,
+  SellersDocument,
   ViewerDocument,
 } from '../generated/documents.js';
 export type {
@@ -36,6 +38,7 @@ export type {
   DateRange,
   DepositApplyInput,
   DiscountApplyInput,
+  DocumentFormat,
   InvoiceAction,
   InvoiceActionInput,
   InvoiceCreateInput,

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { BackendConfig } from '../connectors/backend.js';
 import type { Provider } from '../connectors/connector.js';
 import { flag, text, wholeNumber } from '../connectors/settings.js';
+import { profileSettings } from '../documents/settings.js';
 import { parsePart, type Problem } from './problems.js';
 import { httpUrl, milliseconds, positiveNumber } from './values.js';
 
@@ -23,6 +24,7 @@ const common = z.object({
   url: baseUrl,
   timeoutMs: milliseconds.default(10_000),
   index: index.optional(),
+  documents: profileSettings.optional(),
   customerCacheMs: wholeNumber(0, 3_600_000).default(5_000),
   failAbsentAfterSeconds: positiveNumber.optional(),
   requestsPerSecond: positiveNumber.optional(),

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { BackendConfig } from '../connectors/backend.js';
 import type { Provider } from '../connectors/connector.js';
 import { flag, text, wholeNumber } from '../connectors/settings.js';
+import { documentSettings } from '../documents/settings.js';
 import { checkSslMode } from '../store/postgres-tls.js';
 import { syncSettings } from '../sync/settings.js';
 import { operationSettings, type OperationSettings } from '../writes/settings.js';
@@ -77,6 +78,7 @@ const settings = z.strictObject({
   operations: operationSettings.optional(),
   /** Another name for `operations`. */
   ledger: operationSettings.optional(),
+  documents: documentSettings.prefault({}),
   changes: syncSettings.prefault({}),
 });
 

@@ -20,6 +20,8 @@ export interface BackendConfig extends UpstreamLimits {
   customerCacheMs: number;
   /** How long searches must show an uncertain write absent before it becomes FAILED. Left out, it never does. */
   failAbsentAfterSeconds?: number | undefined;
+  /** As src/documents/settings.ts parsed them. */
+  documents?: unknown;
   /** As the provider's `settings` parsed them. */
   settings: unknown;
 }

@@ -8,7 +8,7 @@ import { INVOICE_KINDS, INVOICE_STATUSES, isOverdue, type InvoiceWith } from '..
 import { INVOICE_SORTS } from '../domain/order.js';
 import type { Row } from './invoices.js';
 import { todayAt, type Reader } from './targets.js';
-import { walkInvoices } from './walk.js';
+import { walkInvoices, type Walk } from './walk.js';
 
 const PARTS = ['status', 'paymentStatus', 'totals', 'amountPaid', 'amountCredited', 'amountDue'] as const;
 const CHUNK_LENGTH = 64 * 1024;
@@ -79,17 +79,18 @@ export function parseExportRequest(values: unknown): ExportRequest {
   throw new GatewayError('BAD_USER_INPUT', `${faults.join('; ')}.`);
 }
 
+export function toWalk(request: ExportRequest): Omit<Walk<never>, 'parts'> {
+  const { format, sort, live, issuedFrom, issuedTo, dueFrom, dueTo, ...rest } = request;
+  const days = { issuedOn: { from: issuedFrom, to: issuedTo }, dueOn: { from: dueFrom, to: dueTo } };
+  return { filter: { ...rest, ...days }, sort, live };
+}
+
 /** The file, in pieces. Every backend has answered once before the first piece comes. */
 export async function* exportInvoices(reader: Reader, request: ExportRequest): AsyncGenerator<string> {
-  const { format, sort, live, issuedFrom, issuedTo, dueFrom, dueTo, ...rest } = request;
-  const filter = {
-    ...rest,
-    issuedOn: { from: issuedFrom, to: issuedTo },
-    dueOn: { from: dueFrom, to: dueTo },
-  };
+  const { format } = request;
   const days = new Map<string, Day>();
   let piece = format === 'csv' ? csvLine(COLUMNS) : '';
-  for await (const row of walkInvoices(reader, { filter, sort, live, parts: PARTS })) {
+  for await (const row of walkInvoices(reader, { ...toWalk(request), parts: PARTS })) {
     const { backend } = row;
     const today: Day =
       days.get(backend.id) ??

@@ -1,5 +1,6 @@
 import type { Backend } from '../connectors/backend.js';
 import { locate } from '../connectors/locate.js';
+import type { Documents } from '../documents/documents.js';
 import type { CustomerPart } from '../domain/customer.js';
 import { BackendError } from '../domain/errors.js';
 import type { Want } from '../domain/invoice.js';
@@ -40,6 +41,7 @@ export interface Core {
   hasBackend: (id: string) => boolean;
   sync: Sync;
   writer: Writer;
+  documents: Documents;
   limits: RequestLimits;
 }
 
@@ -65,7 +67,7 @@ export interface RequestContext extends Core, Caller, Reader {
 const NOTHING: Want = new Set();
 
 export function createRequestContext(
-  { backends, hasBackend, sync, writer, limits }: Core,
+  { backends, hasBackend, sync, writer, documents, limits }: Core,
   caller: Caller,
 ): RequestContext {
   const { viewer, requestId, signal, turns, pacer } = caller;
@@ -155,6 +157,7 @@ export function createRequestContext(
     hasBackend,
     sync,
     writer,
+    documents,
     limits,
     viewer,
     requestId,

@@ -45,6 +45,8 @@ export const INVOICE_FIELDS = {
   unsettledOperations: [],
   details: ['details'],
   pdfUrl: [],
+  /** It reads the whole invoice from the backend itself. */
+  document: [],
   payUrl: ['status'],
   raw: ['raw'],
 } as const satisfies Fields<Invoice, Part>;

@@ -9,6 +9,7 @@ import { catalogResolvers } from './catalog.js';
 import { changeResolvers } from './changes.js';
 import { customerResolvers } from './customer.js';
 import { entryResolvers } from './entry.js';
+import { documentResolvers } from './document.js';
 import { federationResolvers, federationTypeDefs } from './federation.js';
 import { guardSchema } from './guards.js';
 import { invoiceResolvers } from './invoice.js';
@@ -40,6 +41,7 @@ export function buildSchema(
       listResolvers,
       invoiceResolvers,
       customerResolvers,
+      documentResolvers,
       mutationResolvers,
       catalogResolvers,
       changeResolvers,

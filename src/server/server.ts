@@ -17,6 +17,7 @@ import type { ServerContext, ServerDependencies } from './context.js';
 import { registerPdf } from './routes/pdf.js';
 import { observeRequests, getRequestId } from './telemetry/requests.js';
 import { serveSockets, WebSocketOnlyMessage } from './graphql/sockets.js';
+import { registerDocuments } from './routes/documents.js';
 import { registerStatus } from './routes/status.js';
 import { webhookIntake } from './routes/webhooks.js';
 
@@ -49,6 +50,7 @@ export async function createServer(options: ServerDependencies): Promise<Server>
   parseJsonBodies(app);
   await registerGraphql(app, context);
   registerPdf(app, context);
+  registerDocuments(app, context);
   registerExport(app, context);
   registerStatus(app, context);
   await app.register(webhookIntake, { services: options.services });

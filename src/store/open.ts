@@ -4,6 +4,7 @@ import { GatewayError, toError } from '../domain/errors.js';
 import { withFallback } from '../upstream/fallback.js';
 import { createLocks, createRates, createValues } from './coordination.js';
 import type { Database, Sql } from './database.js';
+import { createKeptDocuments } from './documents.js';
 import { createDeliveries, createEvents } from './events.js';
 import { createIndexes } from './index/indexes.js';
 import { createOperations } from './operations.js';
@@ -42,6 +43,7 @@ export function openStore(url: string, logger: Logger): Store {
     indexes: createIndexes(database),
     events: createEvents(database),
     deliveries: createDeliveries(database),
+    documents: createKeptDocuments(database),
     ping: async () => void (await database.all('select 1 from invoice_gateway_versions limit 1')),
     checkWritable: () => writeCheck.run(database),
     close: () => database.close(),

@@ -1,5 +1,6 @@
 import type { UserErrorCode } from '../domain/errors.js';
 import type { Warning } from '../domain/warnings.js';
+import type { KeptDocuments } from './documents.js';
 import type { Deliveries, Events } from './events.js';
 import type { Indexes } from './index/types.js';
 import type { Memory } from './memory.js';
@@ -21,6 +22,7 @@ export interface Store {
   indexes: Indexes;
   events: Events;
   deliveries: Deliveries;
+  documents: KeptDocuments;
   /** Where a newer release wrote the store, the error's `cause` is a `NewerStoreError`. */
   ping(): Promise<void>;
   /** Rejects where the store can be read but not written, as on a full disk. */

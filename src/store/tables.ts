@@ -164,6 +164,7 @@ export const INDEX_TABLES = {
 /** All that the query builder knows. Those named here are the user's data, and outlive a rebuild. */
 export const TABLES = {
   ...INDEX_TABLES,
+  kept_documents: { backend: 'text', invoice_key: 'text', part: 'text', edition: 'text', content: 'text' },
   inferred_days: { backend: 'text', origin: 'text', movement: 'text', day: 'text' },
 } as const satisfies Columns;
 

@@ -15,6 +15,7 @@ import { loadPayments } from './reads/payments.js';
 import { diagnose } from './reads/diagnose.js';
 import { loadMovements } from './reads/movements.js';
 import { loadPdf } from './reads/pdf.js';
+import { loadSeller } from './reads/seller.js';
 import { exampleSettings, settings, type Settings } from './settings.js';
 import { check, loadCompany, loadTimeZone } from './reads/setup.js';
 import { createStateTable } from './state-table.js';
@@ -59,6 +60,7 @@ function createConnector(given: Settings, host: Host): Connector {
       loadEach(records, (invoice) => loadMovements(api, invoices, invoice, context)),
     payUrls: (records, context) => loadPayUrls(invoices, records, context),
     pdf: (invoice, context) => loadPdf(api, invoices, invoice, context),
+    seller: (context) => loadSeller(api, context),
     getCustomers: (keys, want, context) => getCustomers(api, keys, want, context),
     listCustomers: (query, context) => listCustomers(api, query, context),
     customerParts: { availableDiscounts: available('discounts'), availableDeposits: available('deposits') },

@@ -13,6 +13,7 @@ import { invoiceReads } from './reads/invoices.js';
 import { listReads } from './reads/list.js';
 import { isPaid, readPayUrl, readReceipt, findReceiptByNumber } from './reads/receipts.js';
 import { readList } from './reads/rows.js';
+import { loadSeller } from './reads/seller.js';
 import { exampleSettings, settings as settingsSchema, type Settings } from './settings.js';
 import { inputs, stateTable } from './state-table.js';
 import { snapshot } from './writes/drafts.js';
@@ -40,6 +41,7 @@ function createConnector(settings: Settings, host: Host): Connector {
     defaultCurrency: () => Promise.resolve().then(() => requireCurrency(settings.currency)),
     isKey: (_type, key) => NUMERIC_ID.test(key),
     timeZone: () => Promise.resolve(timeZone),
+    seller: (context) => loadSeller(api, settings, host, context),
     async check(context) {
       const { rows } = await readList(api, { statuses: ['DRAFT'] }, context);
       return `Dollr, with ${rows.length} ${rows.length === 1 ? 'draft' : 'drafts'}`;

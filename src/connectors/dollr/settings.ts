@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { currency, flag, secret, text, timeZone } from '../settings.js';
+import { currency, flag, secret, text, timeZone, wholeNumber } from '../settings.js';
 
 export const settings = z.strictObject({
   clientId: secret,
@@ -11,6 +11,12 @@ export const settings = z.strictObject({
     .pipe(z.enum(['PAYER', 'PAYEE'], { error: 'must be PAYER or PAYEE' }))
     .default('PAYEE'),
   asPaymentLink: flag.default(true),
+  merchant: z
+    .strictObject({
+      id: wholeNumber(1),
+      type: text.toUpperCase().pipe(z.enum(['ORGANIZATION', 'MICRO_ORGANIZATION'])),
+    })
+    .optional(),
   defaultNote: text.default('Invoice'),
 });
 

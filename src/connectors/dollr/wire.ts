@@ -43,6 +43,7 @@ export const failure = z.object({
   ]),
 });
 
+export const merchant = z.object({ name: text, email: text, phone: text });
 export const created = z.object({ id });
 export const link = z.object({ url: z.url({ protocol: /^https?$/ }) });
 

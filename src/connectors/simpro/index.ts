@@ -4,6 +4,7 @@ import type { Provider } from '../connector.js';
 import { readSchemaFile } from '../schema-file.js';
 import { idOfKey, SimproApi } from './api.js';
 import { createCatalog } from './reads/catalog.js';
+import { toSeller } from './mappers/seller.js';
 import { getCustomers, listCustomers, loadCustomerNumbers } from './reads/customers.js';
 import { detailFields } from './reads/detail-fields.js';
 import { diagnose } from './reads/diagnose.js';
@@ -49,6 +50,7 @@ export const simpro: Provider<Settings> = {
       listChanged: (since, want, context) => listChanged(api, since, want, context),
       parts: partLoaders(api),
       movements: (invoices, context) => loadMovements(api, invoices, context),
+      seller: (context) => api.company(context).then(toSeller),
       getCustomers: (keys, _want, context) => getCustomers(api, keys, context),
       listCustomers: (query, context) => listCustomers(api, query, context),
       customerNumbers: (customers, context) => loadCustomerNumbers(api, customers, context),

@@ -197,7 +197,29 @@ export const jobInvoice = z.object({ CostCenters: list(jobCostCenter) });
 export const job = z.object({ ID: id, Name: text, Customer: identified, Total: maybe(amounts) });
 /** What `display=all` adds to a job. */
 export const jobWork = z.object({ Sections: z.array(z.object({ CostCenters: list(jobCostCenter) })) });
-export const company = z.object({ Name: text, Timezone: text, Currency: currency });
+export const company = z.object({
+  Name: text,
+  Timezone: text,
+  Currency: currency,
+  Country: text,
+  EIN: text,
+  CompanyNo: text,
+  Email: text,
+  Phone: text,
+  Website: text,
+  Address: maybe(z.object({ Line1: text, Line2: text })),
+  Banking: maybe(
+    z.object({
+      Bank: text,
+      BranchCode: text,
+      RoutingNo: text,
+      AccountName: text,
+      AccountNo: text,
+      IBAN: text,
+      SwiftCode: text,
+    }),
+  ),
+});
 export const taxCode = z.object({ ID: id, Code: text, Type: text, Rate: decimal });
 export const taxCodeFlags = identified.extend({ Archived: z.boolean(), ReverseTaxEnabled: flag });
 export const site = named.extend({ Archived: flag });

@@ -4,6 +4,7 @@ import { listInvoices } from './list.js';
 import { quirksSchema } from './quirks.js';
 import { failure, present, success } from './reply.js';
 import { seedBooks } from './seed.js';
+import { DOCUMENT_SETTINGS } from './seller.js';
 import { createInvoice, createItem, findInvoice, updateInvoice, updateItem } from './writes.js';
 
 const API_KEY = 'billing-sandbox-key';
@@ -63,6 +64,7 @@ export const createBillingSandbox: SandboxFactory = (options) => {
       currency: 'USD',
       formalizeFileHosts: ['files.example.com'],
       updateReplacesDiscounts: !quirks.appendDiscounts,
+      documents: DOCUMENT_SETTINGS,
     }),
     counts: () => ({
       invoices: books.invoices.size,

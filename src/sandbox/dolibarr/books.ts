@@ -1,4 +1,5 @@
 import { DateTime } from 'luxon';
+import type { Printout } from '../pdf.js';
 import type { Installation } from './installation.js';
 import type { Reply, Version } from './shapes.js';
 
@@ -104,7 +105,7 @@ export class Books {
   readonly orders = new Map<number, Draft>();
   readonly templates = new Map<number, Draft>();
   /** The text of each `REF/REF.pdf` that has been built. */
-  readonly documents = new Map<string, string[]>();
+  readonly documents = new Map<string, Printout>();
   private readonly counters = new Map<string, number>();
   private readonly midnights = new Map<string, number>();
 

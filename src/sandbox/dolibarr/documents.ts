@@ -1,7 +1,9 @@
-import { simplePdf } from '../pdf.js';
+import { DomUtils, parseDocument } from 'htmlparser2';
+import { printInvoice } from '../pdf.js';
 import type { Handler, SandboxReply } from '../sandbox.js';
 import type { Books, Invoice } from './books.js';
 import { bodyOf, fail, ok, toText } from './php.js';
+import { COMPANY } from './seller.js';
 
 function pathOf({ ref }: Invoice): string {
   const name = ref.replaceAll('/', '_');
@@ -10,15 +12,24 @@ function pathOf({ ref }: Invoice): string {
 
 /** Prints the invoice and its customer as they are now, over any earlier file. */
 export function buildDocument(books: Books, invoice: Invoice): void {
-  const { ref, day, foreignTotals, currency, customerId, columns } = invoice;
-  const customer = books.customers.get(customerId);
-  books.documents.set(pathOf(invoice), [
-    `Invoice ${ref}`,
-    customer?.name ?? '',
-    toText(customer?.columns.address),
-    day,
-    `${foreignTotals.gross} ${currency}`,
-  ]);
+  const { ref, type, day, dueDay, lines, foreignTotals, currency, customerId, columns } = invoice;
+  const { name = '', columns: customer = {} } = books.customers.get(customerId) ?? {};
+  books.documents.set(pathOf(invoice), {
+    title: `${type === 2 ? 'Credit note' : 'Invoice'} ${ref}`,
+    seller: [COMPANY.name, COMPANY.address, `${COMPANY.zip} ${COMPANY.town}`, `VAT no. ${COMPANY.tva_intra}`],
+    buyer: [name, toText(customer.address), `${toText(customer.zip)} ${toText(customer.town)}`],
+    facts: [`Date: ${day}`, dueDay ? `Due: ${dueDay}` : '', `Amounts in ${currency}`],
+    lines: lines.map((line) => ({
+      text: DomUtils.textContent(parseDocument(toText(line.columns.desc))).replace('(DEPOSIT)', 'Deposit'),
+      quantity: String(line.quantity),
+      amount: line.foreignTotals.net.toFixed(2),
+    })),
+    totals: {
+      'Total before tax': foreignTotals.net.toFixed(2),
+      VAT: foreignTotals.tax.toFixed(2),
+      Total: foreignTotals.gross.toFixed(2),
+    },
+  });
   columns.last_main_doc = `facture/${pathOf(invoice)}`;
 }
 
@@ -32,7 +43,7 @@ export function renumber(books: Books, invoice: Invoice, ref: string): void {
 
 export function documentRoutes(books: Books): Record<string, Handler> {
   function download(path: string): SandboxReply {
-    const pdf = simplePdf(books.documents.get(path) ?? fail(404, 'File not found'));
+    const pdf = printInvoice(books.documents.get(path) ?? fail(404, 'File not found'));
     return ok({
       filename: path.split('/').at(-1),
       'content-type': 'application/pdf',

@@ -13,6 +13,7 @@ import { addPageDrafts } from './page-drafts.js';
 import { failure, toText, withWarning } from './php.js';
 import { createRenderer } from './render.js';
 import { seed } from './seed.js';
+import { DOCUMENT_SETTINGS } from './seller.js';
 import { ADMIN_KEY, checkAccess, joinsSellers, listsInvoice, seesCustomer } from './users.js';
 
 const API = '/api/index.php';
@@ -126,6 +127,7 @@ export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks 
       timeZone: books.zone,
       currency: COMPANY_CURRENCY,
       bankAccountId: 1,
+      documents: DOCUMENT_SETTINGS,
     }),
     counts: () => ({
       invoices: books.invoices.size,

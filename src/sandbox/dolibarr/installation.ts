@@ -1,6 +1,7 @@
 import type { Handler } from '../sandbox.js';
 import { BANK_ACCOUNTS } from './dictionaries.js';
 import { fail, ok } from './php.js';
+import { COMPANY } from './seller.js';
 import type { Reply, Version } from './shapes.js';
 
 /** How the installation is set up. */
@@ -45,6 +46,7 @@ export function readInstallation(quirks: Record<string, unknown>): Installation 
 
 export function describeCompany({ country }: Installation): Reply {
   return {
+    ...COMPANY,
     country_code: country,
     tva_assuj: '1',
     localtax1_assuj: Number(country !== 'FR'),

@@ -6,6 +6,7 @@ import { instant, invoiceRoutes } from './invoices.js';
 import { partyRoutes } from './parties.js';
 import { refusal, validate } from './replies.js';
 import { seedBooks } from './seed.js';
+import { merchantRoutes, SELLER_SETTINGS } from './seller.js';
 import { Views } from './views.js';
 
 /**
@@ -42,6 +43,7 @@ export const createDollrSandbox: SandboxFactory = ({ invoices, quirks = {} }) =>
   ];
   const routes = {
     ...invoiceRoutes(books, views),
+    ...merchantRoutes,
     ...partyRoutes(books, quirks.listEmbedsParty === true),
     ...checkoutRoutes(books, views, quirks.linksGated === true),
   };
@@ -53,7 +55,14 @@ export const createDollrSandbox: SandboxFactory = ({ invoices, quirks = {} }) =>
     guard: (request) => gate.check(request),
     // Guess: the words of FastAPI, whose validation errors Dollr's match.
     unknownRoute: () => refusal(404, 'Not Found'),
-    config: (url) => ({ provider: 'dollr', url, ...CREDENTIALS, currency: 'USD', timeZone: 'UTC' }),
+    config: (url) => ({
+      provider: 'dollr',
+      url,
+      ...CREDENTIALS,
+      currency: 'USD',
+      timeZone: 'UTC',
+      ...SELLER_SETTINGS,
+    }),
     counts: () => ({ ...books.counts(), tokens: gate.tokensIssued }),
   };
 };

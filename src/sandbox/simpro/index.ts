@@ -8,6 +8,7 @@ import { invoiceRoutes } from './invoice-routes.js';
 import { jobRoutes } from './jobs.js';
 import { createList, detail, plainView, type List } from './search.js';
 import { seedBooks } from './seed.js';
+import { DOCUMENT_SETTINGS, LETTERHEAD } from './seller.js';
 import * as setup from './setup.js';
 
 /**
@@ -93,6 +94,7 @@ export const createSimproSandbox: SandboxFactory = ({ invoices, quirks = {} }) =
       paymentMethodId: setup.BANK_TRANSFER.ID,
       webhookSecret: setup.WEBHOOK.Secret,
       ...(rateLimit === 0 && { requestsPerSecond: 10_000 }),
+      documents: DOCUMENT_SETTINGS,
     }),
     counts: () => ({
       invoices: books.invoices.size,
@@ -122,7 +124,7 @@ function underCompany([route, handler]: [string, Handler]): [string, Handler] {
 }
 
 function setupRoutes({ habits }: Books, list: List): Record<string, Handler> {
-  const company = { ...setup.COMPANY, Currency: habits.homeCurrency };
+  const company = { ...setup.COMPANY, ...LETTERHEAD, Currency: habits.homeCurrency };
   const site = { ...setup.SITE, Archived: false };
   const taxCodes = (kind: string): object[] =>
     setup.TAX_CODES.filter(({ Type }) => Type === kind).map(({ ID, Code, Rate }) => ({

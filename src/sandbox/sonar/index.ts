@@ -8,6 +8,8 @@ import { sum } from './model.js';
 import { showService, showTax } from './replies.js';
 import { seedBooks } from './seed.js';
 import { BAD_DEBT, CHARGES_BY_RATE, CREDITS, SERVICES, TAXES, UNTAXED_CHARGE } from './services.js';
+import { DOCUMENT_SETTINGS } from './seller.js';
+import { CHARGES_BY_RATE, SERVICES, TAXES, UNTAXED_CHARGE } from './services.js';
 import { transactionRoutes } from './transaction-routes.js';
 
 const USERNAME = 'gateway';
@@ -100,6 +102,7 @@ export const createSonarSandbox: SandboxFactory = ({ invoices, quirks = {} }) =>
       accountTypeId: 1,
       accountStatusId: 1,
       defaultAddress: DEFAULT_ADDRESS,
+      documents: DOCUMENT_SETTINGS,
     }),
     counts() {
       const all = books.accounts.flatMap((account) => account.invoices);

@@ -1,5 +1,4 @@
 import { addDays } from '../invent.js';
-import { simplePdf } from '../pdf.js';
 import type { Handler, SandboxReply, SandboxRequest } from '../sandbox.js';
 import { deleteInvoice, link, reverseCredit } from './books.js';
 import {
@@ -24,6 +23,7 @@ import {
   type Invoice,
 } from './model.js';
 import { asText, showCredit, showInvoice, showInvoiceDebit } from './replies.js';
+import { print } from './seller.js';
 
 const INVOICE = `${ACCOUNT}/invoices/{invoice}`;
 
@@ -160,16 +160,6 @@ function uninvoicedDebits(account: Account, ids: unknown): Debit[] {
 
 function requireOpenPeriod({ closedThrough }: Instance, day: string): void {
   if (day <= closedThrough) refuse({ debits: 'The accounting period is closed.' });
-}
-
-function print(invoice: Invoice, account: Account): Buffer {
-  return simplePdf([
-    `Invoice ${invoice.id}`,
-    account.name,
-    `Issued ${invoice.date}, due ${invoice.dueDate}`,
-    ...invoice.debits.map((debit) => `${debit.description ?? debit.service.name}: ${asText(gross(debit))}`),
-    `Remaining due: ${asText(remainingDue(invoice))}`,
-  ]);
 }
 
 /** Guess: as in Sonar v2, a frozen invoice cannot be changed. */

@@ -25,16 +25,21 @@ export interface Identity {
 /** Takes an Authorization header. Throws UNAUTHENTICATED. */
 export type Authenticate = (authorization: string | undefined) => Promise<Identity>;
 
+/** The budget of a caller that has none of its own. */
+export function defaultBudget({ auth, limits }: Pick<Config, 'auth' | 'limits'>): number {
+  return limits.costPerMinute ?? (auth ? DEFAULT_COST_PER_MINUTE : 0);
+}
+
 export function createAuthenticator(
   { auth, limits }: Config,
   backends: ReadonlyMap<string, Backend>,
   logger: Logger,
 ): Authenticate {
+  const usualBudget = defaultBudget({ auth, limits });
   if (!auth) {
-    const local = Promise.resolve({ viewer: LOCAL_VIEWER, costPerMinute: limits.costPerMinute ?? 0 });
+    const local = Promise.resolve({ viewer: LOCAL_VIEWER, costPerMinute: usualBudget });
     return () => local;
   }
-  const usualBudget = limits.costPerMinute ?? DEFAULT_COST_PER_MINUTE;
   const keys = auth.apiKeys.map(({ digest, costPerMinute = usualBudget, customers, ...grant }, position) => {
     const resolved = customers?.map(
       (reference, at) => resolveCustomer(reference, backends) ?? unknownCustomer(position, at),

@@ -21,6 +21,9 @@ import { indexFragments } from './document-limits.js';
 /** For a list whose length the caller does not choose, such as an invoice's lines. */
 const ASSUMED_LIST_LENGTH = 5;
 
+/** A document reads its whole invoice and its customer from the backend, whatever is selected. */
+const DOCUMENT_POINTS = 50;
+
 type Variables = Record<string, unknown>;
 type Field = GraphQLField<unknown, unknown>;
 
@@ -83,7 +86,8 @@ export function compileCost(
     if (!field || !node.selectionSet || !isCompositeType(getNamedType(field.type))) return node.alias ? 1 : 0;
     const asked = askedLength(node, field, limits);
     // Introspection's chain of `ofType` nearly always ends at once.
-    const own = field.name === 'ofType' && !node.alias ? 0 : 1;
+    const isFree = field.name === 'ofType' && !node.alias;
+    const own = getNamedType(field.type).name === 'InvoiceDocument' ? DOCUMENT_POINTS : isFree ? 0 : 1;
     if (!isListType(getNullableType(field.type)))
       return plus(plus(own, times(asked ?? 0, rowPoints)), costOfSet(node.selectionSet, asked));
     const isPage = field.name === 'nodes' || field.name === 'edges';

@@ -59,8 +59,8 @@ export function limitDownloads(
     done(null, Readable.from(inTurns(body as Readable), { objectMode: false }));
   });
 
-  return async (request, reply, cost) => {
-    const identity = await authenticate(request.headers.authorization);
+  return async (request, reply, cost, known) => {
+    const identity = known ?? (await authenticate(request.headers.authorization));
     const { viewer } = identity;
     request.logFields.caller = viewer.name;
     const signal = abortOnDisconnect(reply);

@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { toFileStem } from '../../documents/files.js';
 import type { ServerContext } from '../context.js';
 
 /** A backend works far harder for a PDF than for a record. */
@@ -17,14 +18,8 @@ export function registerPdf(app: FastifyInstance, server: ServerContext): void {
     if (!pdf) return reply.callNotFound();
     return reply
       .type('application/pdf')
-      .header('content-disposition', `attachment; filename="${toFileName(invoice.number)}.pdf"`)
+      .header('content-disposition', `attachment; filename="${toFileStem('invoice', invoice.number)}.pdf"`)
       .header('cache-control', 'no-store')
       .send(pdf);
   });
-}
-
-/** A backend's users can type anything into a number. */
-function toFileName(number: string | null): string {
-  const words = (number ?? '').normalize('NFKD').replace(/\p{M}/gu, '').match(/\w+/g) ?? [];
-  return ['invoice', ...words].join('-').slice(0, 100);
 }

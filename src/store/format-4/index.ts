@@ -1,6 +1,7 @@
 import type { Dialect } from '../database.js';
+import { documentTables } from './documents.js';
 import { recordTables } from './records.js';
 
 export function format4(dialect: Dialect): string[] {
-  return [recordTables].flatMap((tables) => tables(dialect));
+  return [recordTables, documentTables].flatMap((tables) => tables(dialect));
 }
