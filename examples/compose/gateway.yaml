@@ -24,6 +24,7 @@ backends:
     clientSecret: sandbox-dollr-secret
     currency: USD
     timeZone: UTC
+    merchant: { id: 77, type: ORGANIZATION }
   billing:
     provider: billing
     url: ${SANDBOXES_URL}/billing
@@ -33,6 +34,8 @@ backends:
     formalizeFileHosts:
       - files.example.com
     updateReplacesDiscounts: true
+    documents:
+      seller: { name: Northlight Hosting B.V., taxId: NL000099998B57, address: { countryCode: NL } }
   sonar:
     provider: sonar
     url: ${SANDBOXES_URL}/sonar

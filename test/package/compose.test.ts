@@ -13,5 +13,5 @@ test("the Compose file's configuration reaches every sandbox", async () => {
 
   const { code, stdout, stderr } = await runCli(['check', '--config', volumes[0].split(':')[0]], here);
   expect([code, stderr]).toEqual([0, '']);
-  expect(stdout.match(/(?<=^ok +backends\.)\w+/gm).sort()).toEqual(PROVIDERS.toSorted());
+  expect(stdout.match(/(?<=^ok +backends\.)\w+(?=:)/gm).sort()).toEqual(PROVIDERS.toSorted());
 });
