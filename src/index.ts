@@ -122,6 +122,7 @@ export type {
 } from './domain/invoice.js';
 export type { Money } from './domain/money.js';
 export type { Account, AccountPayment } from './domain/payments.js';
+export type { BankAccount, Seller } from './domain/seller.js';
 export type { StateTable } from './domain/state-table.js';
 export type { CallContext } from './upstream/call-context.js';
 export type { ApiOptions, TokenFlow, Upstream, UpstreamReply, UpstreamRequest } from './upstream/upstream.js';
