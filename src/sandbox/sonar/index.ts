@@ -9,7 +9,6 @@ import { showService, showTax } from './replies.js';
 import { seedBooks } from './seed.js';
 import { BAD_DEBT, CHARGES_BY_RATE, CREDITS, SERVICES, TAXES, UNTAXED_CHARGE } from './services.js';
 import { DOCUMENT_SETTINGS } from './seller.js';
-import { CHARGES_BY_RATE, SERVICES, TAXES, UNTAXED_CHARGE } from './services.js';
 import { transactionRoutes } from './transaction-routes.js';
 
 const USERNAME = 'gateway';
