@@ -26,8 +26,10 @@ function creditCheck(kind: 'discount' | 'deposit'): Check {
       const input = { invoice: before.id, [kind]: credit.id };
       const after = await session.change(`${kind}Apply`, input);
       assertAmount(after.amountDue, subtract(before.amountDue.amount, amount), 'The amount due');
-      assert.equal(after[`${kind}s`].length, 1);
-      assertAmount(after[`${kind}s`][0]?.amount, amount, `The ${kind}`);
+      // A deposit that is an earlier payment shows under `payments`, and must not show twice.
+      const shown = [...after[`${kind}s`], ...after.payments];
+      assert.equal(shown.length, 1);
+      assertAmount(shown[0]?.amount, amount, `The ${kind}`);
       assertAddsUp(after);
       assert.ok(!(await session.credits(customer))[available].some(({ id }) => id === credit.id));
       await session.refuse(`${kind}Apply`, input, ['NOT_FOUND', 'INVALID_STATE', 'INVALID_INPUT'], kind);
