@@ -14,7 +14,7 @@ const config: CodegenConfig = {
   emitLegacyCommonJSImports: false,
   generates: {
     'src/generated/documents.ts': {
-      documents: 'src/client/documents.graphql',
+      documents: 'src/client/*.graphql',
       plugins: ['typescript-operations', 'typed-document-node'],
       config: { scalars, strictScalars: true, useTypeImports: true },
     },
@@ -59,6 +59,8 @@ const config: CodegenConfig = {
             'InvoicePayload',
             'InvoiceDeletePayload',
             'PaymentPayload',
+            'Batch',
+            'BatchItem',
             'CreditNotePayload',
             'CustomerPayload',
             'OperationPayload',

@@ -19,6 +19,7 @@ import type { SyncSettings } from './sync/settings.js';
 import { createSync, type Sync } from './sync/sync.js';
 import { runUpkeep } from './upkeep.js';
 import type { UpstreamObserver } from './upstream/managed.js';
+import { Batches, type BatchLimits } from './writes/batches/batches.js';
 import type { OperationSettings } from './writes/settings.js';
 import { createWriter, type MutationObserver, type Writer } from './writes/writer.js';
 
@@ -29,7 +30,7 @@ export interface ServicesOptions {
   /** Closed with the services. */
   store: Store;
   logger: Logger;
-  limits: RequestLimits;
+  limits: RequestLimits & BatchLimits;
   operations: OperationSettings;
   changes: SyncSettings;
   documents: DocumentSettings;
@@ -110,6 +111,7 @@ export function createServices(options: ServicesOptions): Services {
     get: (_, name: keyof Writer): unknown => Reflect.get(current.writer, name),
   });
   const hasBackend = (id: string): boolean => current.backends.has(id);
+  const batches = new Batches({ store, writer, logger, limits, hasBackend, settings: operations });
 
   return {
     schema: buildSchema(providers, { ...limits, federation: options.federation }),
@@ -124,7 +126,7 @@ export function createServices(options: ServicesOptions): Services {
     documents,
     createContext: (caller) =>
       createRequestContext(
-        { backends: current.backends, hasBackend, sync: current.sync, writer, documents, limits },
+        { backends: current.backends, hasBackend, sync: current.sync, writer, batches, documents, limits },
         caller,
       ),
     prepareReload(settings) {
@@ -150,11 +152,12 @@ export function createServices(options: ServicesOptions): Services {
       started = true;
       current.sync.start();
       current.writer.start();
+      batches.runner.start();
       const { retentionDays } = operations;
       background.push(runUpkeep({ store, writer, logger, retentionDays }, closing.signal));
     },
     async close(): Promise<void> {
-      await current.writer.stop();
+      await Promise.all([batches.runner.stop(), current.writer.stop()]);
       closing.abort();
       await Promise.all([current.sync.stop(), ...background]);
       await Promise.all([...everyBackend].map((backend) => backend.close()));

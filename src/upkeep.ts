@@ -40,6 +40,7 @@ export async function runUpkeep(options: UpkeepOptions, signal: AbortSignal): Pr
   await Promise.all([
     repeat(MINUTE_MS, logUncertain),
     repeat(HOUR_MS, () => store.memory.purge(Date.now() - retentionDays * 24 * HOUR_MS)),
+    repeat(HOUR_MS, () => store.batches.purge(Date.now() - retentionDays * 24 * HOUR_MS)),
     store.replicated &&
       repeat(PRESENCE.renewMs, () => store.locks.acquire(PRESENCE.name, PRESENCE.owner, PRESENCE.ttlMs)),
   ]);

@@ -56,6 +56,8 @@ export class RefusedError extends Error {
   constructor(
     readonly userErrors: readonly UserError[],
     readonly idempotencyKey: string,
+    /** Where the document selects them. After `NEEDS_CONFIRMATION`, their codes go in `confirm`. */
+    readonly warnings: readonly UserError[] = [],
   ) {
     super(userErrors.map(({ message }) => message).join('\n'));
   }

@@ -4,8 +4,17 @@ import { createWrites, type Writes } from './writes.js';
 
 export type { ResultOf, VariablesOf } from '@graphql-typed-document-node/core';
 export {
+  AbilitiesDocument,
+  AccountPaymentRecordDocument,
   AgedReceivablesDocument,
+  BatchCancelDocument,
+  BatchItemsDocument,
+  BatchProgressDocument,
+  BatchStartDocument,
+  CatalogDocument,
+  CreditNoteCreateDocument,
   CustomerCreateDocument,
+  CustomerUpdateDocument,
   CustomersDocument,
   DepositApplyDocument,
   DiscountApplyDocument,
@@ -22,19 +31,27 @@ export {
   InvoiceRevertToDraftDocument,
   InvoiceUpdateDocument,
   InvoiceVoidDocument,
+  InvoiceWriteOffDocument,
   InvoicesDocument,
   OperationDocument,
   OperationSettleDocument,
   PaymentRecordDocument,
+  PaymentReverseDocument,
   PaymentUpdateDocument,
   UncertainOperationsDocument,
   SellersDocument,
   ViewerDocument,
 } from '../generated/documents.js';
 export type {
+  AccountPaymentRecordInput,
+  AddressInput,
   AllocationInput,
+  BatchItemInput,
+  BatchSummaryFragment as BatchSummary,
+  CreditNoteCreateInput,
   CustomerCreateInput,
   CustomerFilter,
+  CustomerUpdateInput,
   DateRange,
   DepositApplyInput,
   DiscountApplyInput,
@@ -52,16 +69,21 @@ export type {
   InvoiceStatus,
   InvoiceSummaryFragment as InvoiceSummary,
   InvoiceUpdateInput,
+  InvoiceWriteOffInput,
   LookupResult,
   MoneyFragment as Money,
   OperationSettleInput,
   OperationState,
+  PaymentMethodKind,
   PaymentRecordInput,
+  PaymentReverseInput,
   PaymentStatus,
   PaymentUpdateInput,
   Provider,
   UserErrorCode,
+  WarningCode,
 } from '../generated/documents.js';
+export { waitForBatch, type WaitOptions } from './batches.js';
 export { IncompleteError, RefusedError, RequestError, UnsettledError } from './errors.js';
 export type { ResponseError, Source, UserError } from './errors.js';
 export type { Connection, Page, Paging, Result } from './reads.js';

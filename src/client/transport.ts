@@ -137,7 +137,7 @@ function networkErrors(message: string): ResponseError[] {
 }
 
 /** Ends early on an abort, which the next attempt then reports. */
-function sleep(ms: number, signal: AbortSignal | undefined): Promise<void> {
+export function sleep(ms: number, signal: AbortSignal | undefined): Promise<void> {
   return new Promise((resolve) => {
     const wake = (): void => {
       clearTimeout(timer);

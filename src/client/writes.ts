@@ -8,9 +8,17 @@ interface Payload {
   userErrors: readonly UserError[];
 }
 
+/** What graphql-codegen's client preset makes of a fragment: its fields are in the answer, and hidden from the type. */
+interface Masked {
+  ' $fragmentRefs'?: object;
+}
+
+type SelectedPayload = { userErrors: readonly (UserError | Masked)[] } | Masked;
+
 /** What else a document may have selected. */
 interface Selected {
   operation?: { state?: string } | null;
+  warnings?: readonly UserError[];
 }
 
 type WithOptionalKey<V extends { input: object }> = Omit<V, 'input'> & {
@@ -29,7 +37,7 @@ export interface Writes {
    * Runs one mutation under one idempotency key: yours, or a new one. Resolves only where the write succeeded.
    * Throws a {@link RefusedError}, an {@link UnsettledError}, or a RequestError where this call wrote nothing.
    */
-  mutate<Data extends Partial<Record<keyof Data, Payload | 'Mutation'>>, V extends { input: object }>(
+  mutate<Data extends Partial<Record<keyof Data, SelectedPayload | 'Mutation'>>, V extends { input: object }>(
     document: TypedDocumentNode<Data, V>,
     variables: WithOptionalKey<NoInfer<V>>,
     options?: CallOptions,
@@ -37,6 +45,7 @@ export interface Writes {
 }
 
 const NOT_FINAL = ['IN_PROGRESS', 'OUTCOME_UNCERTAIN', 'BACKEND_UNAVAILABLE'];
+const PAYMENTS = ['paymentRecord', 'accountPaymentRecord'];
 const NEEDS_USER_ERRORS = 'A mutation must select userErrors { code message }.';
 const TURNED_AWAY = ['BAD_USER_INPUT', 'FORBIDDEN', 'LIMIT_EXCEEDED', 'UNAUTHENTICATED'];
 
@@ -45,7 +54,7 @@ export function createWrites(attempts: Attempts): Writes {
     async mutate(document, variables, options = {}) {
       const operation = operationOf(document, 'mutation');
       const field = payloadNameOf(document, operation);
-      const isPayment = fieldsOf(document, [operation]).some(({ name }) => name.value === 'paymentRecord');
+      const isPayment = fieldsOf(document, [operation]).some(({ name }) => PAYMENTS.includes(name.value));
       if (!variables?.input) throw new TypeError('The variables of a mutation are { input: { … } }.');
       const idempotencyKey = variables.input.idempotencyKey ?? newKey();
       const body = bodyOf(document, operation, {
@@ -74,7 +83,8 @@ export function createWrites(attempts: Attempts): Writes {
         // A payment that reads back wrong may be in the backend, so it is no refusal. A repeat would not mend it.
         if (mismatch && isPayment && (written as Selected).operation?.state !== 'FAILED')
           throw new UnsettledError(idempotencyKey, mismatch.message, { cause: mismatch });
-        if (userErrors.length > 0) throw new RefusedError(userErrors, idempotencyKey);
+        if (userErrors.length > 0)
+          throw new RefusedError(userErrors, idempotencyKey, (written as Selected).warnings);
         return { ...written, idempotencyKey, errors: reply.errors } as never;
       }
       // A refusal of the last attempt says nothing about an earlier one whose answer was lost.

@@ -26,6 +26,10 @@ const limits = z.strictObject({
   costPerMinute: wholeNumber().optional(),
   maxPageSize: wholeNumber(1).default(250),
   maxListLength: wholeNumber(1).default(250),
+  maxBatchItems: wholeNumber(1).default(5_000),
+  /** In place of `maxBodyBytes`, for a request that starts a batch. */
+  maxBatchBytes: wholeNumber(1).default(8_388_608),
+  maxPendingBatchItems: wholeNumber(1).default(50_000),
   maxDecimalDigits: wholeNumber(1).default(40),
   maxUpstreamCalls: wholeNumber(1).default(2_000),
   requestTimeoutMs: milliseconds.default(30_000),

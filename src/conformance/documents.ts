@@ -53,6 +53,7 @@ export interface Invoice {
 /** The fields of every payload. Those of another mutation's are absent. */
 export interface Payload {
   invoice?: Invoice | null;
+  creditNote?: Invoice | null;
   invoices?: Invoice[];
   payment?: Payment | null;
   customer?: { id: string; name: string; email: string | null } | null;
@@ -99,15 +100,23 @@ export const MUTATIONS = {
   discountApply: { action: 'APPLY_DISCOUNT', input: 'DiscountApplyInput', result: OF_INVOICE },
   depositApply: { action: 'APPLY_DEPOSIT', input: 'DepositApplyInput', result: OF_INVOICE },
   customerCreate: { action: null, input: 'CustomerCreateInput', result: 'customer { id name email }' },
+  customerUpdate: { action: null, input: 'CustomerUpdateInput', result: 'customer { id name email }' },
+  creditNoteCreate: {
+    action: 'CREDIT',
+    input: 'CreditNoteCreateInput',
+    result: `${OF_INVOICE} creditNote ${INVOICE}`,
+  },
+  paymentReverse: { action: 'REVERSE_PAYMENT', input: 'PaymentReverseInput', result: OF_PAYMENT },
+  invoiceWriteOff: { action: 'WRITE_OFF', input: 'InvoiceWriteOffInput', result: OF_INVOICE },
 } as const;
 
 export type Mutation = keyof typeof MUTATIONS;
 
 /** The mutations that act on an existing invoice. */
-export type Transition = Exclude<Mutation, 'invoiceCreate' | 'customerCreate'>;
+export type Transition = Exclude<Mutation, 'invoiceCreate' | 'customerCreate' | 'customerUpdate'>;
 
 export const TRANSITIONS = (Object.keys(MUTATIONS) as Mutation[]).filter(
-  (name): name is Transition => name !== 'invoiceCreate' && name !== 'customerCreate',
+  (name): name is Transition => name !== 'invoiceCreate' && MUTATIONS[name].action !== null,
 );
 
 export function documentOf(name: Mutation): string {

@@ -1,5 +1,6 @@
 import { toError } from '../domain/errors.js';
 import { type Check, type CheckResult, type ConformanceTarget, Skip } from './check.js';
+import { correctionChecks } from './correction-checks.js';
 import { idempotencyChecks } from './idempotency-checks.js';
 import { invoiceChecks } from './invoice-checks.js';
 import { moneyChecks } from './money-checks.js';
@@ -14,6 +15,7 @@ export const conformanceChecks: readonly Check[] = [
   ...readChecks,
   ...invoiceChecks,
   ...moneyChecks,
+  ...correctionChecks,
   ...refusalChecks,
   ...idempotencyChecks,
 ];

@@ -28,6 +28,7 @@ export interface Page<T> {
 interface BackendFacts {
   supportedActions: string[];
   creatableKinds: string[];
+  unsupportedInputs: { path: string }[];
   customer: string;
   creditCustomer: string;
 }
@@ -75,7 +76,7 @@ export class Session {
     const { customer, creditCustomer = customer } = target.fixture;
     const query = `query ($customer: String!, $creditCustomer: String!) {
       backends {
-        id supportedActions creatableKinds
+        id supportedActions creatableKinds unsupportedInputs { path }
         customer: customerId(externalId: $customer)
         creditCustomer: customerId(externalId: $creditCustomer)
       }
@@ -90,6 +91,10 @@ export class Session {
 
   supports(action: string): boolean {
     return this.facts.supportedActions.includes(action);
+  }
+
+  takes(inputPath: string): boolean {
+    return !this.facts.unsupportedInputs.some(({ path }) => path === inputPath);
   }
 
   query<T>(document: string, variables: Input = {}): Promise<Answer<T>> {

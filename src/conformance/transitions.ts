@@ -1,10 +1,13 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
-import { compare } from '../domain/decimal.js';
+import { compare, negate } from '../domain/decimal.js';
 import { decodeId, encodeId, type IdType } from '../domain/ids.js';
 import { assertAddsUp } from './amounts.js';
-import { type Invoice, MUTATIONS, type Transition } from './documents.js';
+import { type Invoice, MUTATIONS, type Payment, type Transition } from './documents.js';
 import type { Session } from './session.js';
+
+/** Small, so that something is always left to credit. */
+const CREDITED = '1.00';
 
 /** A well-formed id of a record that the invoice or customer does not have. */
 export function missingPart(type: IdType, parent: string): string {
@@ -33,6 +36,8 @@ export function inputFor(name: Transition, invoice: Invoice, records: Records = 
     invoiceLineRemove: { id: line },
     paymentRecord: { allocations: [{ invoice: id }] },
     paymentUpdate: { id: records.payment ?? missingPart('Payment', id), reference },
+    paymentReverse: { payment: records.payment ?? missingPart('Payment', id) },
+    creditNoteCreate: { invoice: id, amount: CREDITED },
     discountApply: { invoice: id, discount: records.discount ?? missingPart('Discount', customer) },
     depositApply: { invoice: id, deposit: records.deposit ?? missingPart('Deposit', customer) },
   };
@@ -51,6 +56,16 @@ async function recordsFor(
     return line && { line: line.id };
   }
   if (name === 'paymentUpdate') return invoice.payments[0] && { payment: invoice.payments[0].id };
+  if (name === 'paymentReverse') {
+    // The newest that still stands. A backend may keep a reversed payment beside a negative one.
+    const standing: Payment[] = [];
+    for (const payment of invoice.payments) {
+      const at = standing.findLastIndex(({ amount }) => amount.amount === negate(payment.amount.amount));
+      if (at >= 0) standing.splice(at, 1);
+      else standing.push(payment);
+    }
+    return standing.at(-1) && { payment: standing.at(-1)?.id };
+  }
   return name === 'discountApply' || name === 'depositApply' ? creditFor(session, name, invoice) : {};
 }
 

@@ -17,6 +17,7 @@ const USUAL_INPUTS = [
   'InvoiceUpdateInput.dueOn',
   'InvoiceUpdateInput.note',
   'InvoiceLineUpdateInput.taxRate',
+  'AllocationInput.amount',
   'PaymentRecordInput.paidOn',
   'PaymentRecordInput.reference',
   'PaymentRecordInput.allowOverpayment',
@@ -161,5 +162,6 @@ export function whyInputUnsupported(backend: Supporter, path: InputPath): string
 /** `CustomerCreateInput` belongs to `customerCreate`. */
 function toMutation(inputType: string): CoreMutation {
   if (inputType === 'InvoiceLineInput') return 'invoiceCreate';
+  if (inputType === 'AllocationInput') return 'paymentRecord';
   return (inputType.charAt(0).toLowerCase() + inputType.slice(1, -'Input'.length)) as CoreMutation;
 }

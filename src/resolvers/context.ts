@@ -10,6 +10,7 @@ import type { IndexSource } from '../listing/source.js';
 import type { Reader } from '../listing/targets.js';
 import type { Sync } from '../sync/sync.js';
 import { createCallContext, isCallContext } from '../upstream/call-context.js';
+import type { Batches } from '../writes/batches/batches.js';
 import type { Writer } from '../writes/writer.js';
 import { createLoaders, type BackendLoaders } from './loaders.js';
 import { admitCustomer, admitInvoice, type CustomerNode, type InvoiceNode } from './nodes.js';
@@ -42,6 +43,7 @@ export interface Core {
   sync: Sync;
   writer: Writer;
   documents: Documents;
+  batches: Batches;
   limits: RequestLimits;
 }
 
@@ -67,7 +69,7 @@ export interface RequestContext extends Core, Caller, Reader {
 const NOTHING: Want = new Set();
 
 export function createRequestContext(
-  { backends, hasBackend, sync, writer, documents, limits }: Core,
+  { backends, hasBackend, sync, writer, batches, documents, limits }: Core,
   caller: Caller,
 ): RequestContext {
   const { viewer, requestId, signal, turns, pacer } = caller;
@@ -158,6 +160,7 @@ export function createRequestContext(
     sync,
     writer,
     documents,
+    batches,
     limits,
     viewer,
     requestId,

@@ -18,7 +18,7 @@ type Args = Record<string, unknown>;
 type Resolver = GraphQLFieldResolver<unknown, RequestContext, Args>;
 
 // These are about the caller and its writes, and check their own scopes.
-const NOT_READS = new Set(['operation', 'uncertainOperations', 'viewer']);
+const NOT_READS = new Set(['operation', 'uncertainOperations', 'batch', 'batches', 'viewer']);
 
 /** Puts on every field what none may miss: the `read` scope, `@staffOnly`, limits on arguments, and taking turns. */
 export function guardSchema(schema: GraphQLSchema): GraphQLSchema {
@@ -83,8 +83,12 @@ export function checkArguments(
     const message = `"first" is ${args.first}, and a page holds at most ${maxPageSize} (limits.maxPageSize).`;
     throw new GatewayError('LIMIT_EXCEEDED', message, { limit: 'maxPageSize' });
   }
+  // A batch's items have a limit of their own.
+  const { items } = (args.input ?? {}) as { items?: unknown };
   const long = findFault(args, (value) =>
-    Array.isArray(value) && value.length > maxListLength ? `has ${value.length} entries` : undefined,
+    Array.isArray(value) && value !== items && value.length > maxListLength
+      ? `has ${value.length} entries`
+      : undefined,
   );
   if (long) {
     const message = `"${long.path.join('.')}" ${long.message}, and a list holds at most ${maxListLength} (limits.maxListLength).`;

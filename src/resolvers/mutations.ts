@@ -3,9 +3,10 @@ import { findPayment } from '../connectors/find-payment.js';
 import type { Backend } from '../connectors/backend.js';
 import { sum } from '../domain/decimal.js';
 import type { FieldPath } from '../domain/errors.js';
-import { encodeId } from '../domain/ids.js';
+import { encodeId, encodePaymentId } from '../domain/ids.js';
 import type { Want } from '../domain/invoice.js';
 import { money } from '../domain/money.js';
+import { paymentKey } from '../domain/payments.js';
 import type { Resolvers, UserError, Warning } from '../generated/resolvers.js';
 import type { Operation } from '../store/store.js';
 import { affectedInvoiceKeys, describeError, isRetryable, lastLookup } from '../writes/operation.js';
@@ -87,6 +88,22 @@ async function loadWrittenPayment(outcome: Outcome, context: RequestContext): Pr
   };
 }
 
+async function findCustomerPaymentId(outcome: Outcome, context: RequestContext): Promise<string | null> {
+  const [operation, backend] = succeeded(outcome, context);
+  const key = operation?.progress.result?.paymentKey;
+  if (!operation || !backend || key === undefined) return null;
+  const { customerKey, invoiceKeys } = operation.progress;
+  const toId = (currency: string, sourceKey: string): string =>
+    encodePaymentId(backend.id, paymentKey({ customerKey, currency, sourceKey }));
+  if (invoiceKeys.length > 0 || customerKey === null) {
+    const share = await loadWrittenPayment(outcome, context);
+    return share && toId(share.amount.currency, share.sourceKey ?? `${share.owner.key}/${share.key}`);
+  }
+  const [account] = (await backend.connector.getAccounts?.([customerKey], context.calls(backend))) ?? [];
+  if (account instanceof Error) throw backend.toGatewayError(account);
+  return account ? toId(account.currency, key) : null;
+}
+
 /** A refusal or a warning, with its field as a path from the mutation's argument. */
 export function toProblem<Code>(
   { code, message, field }: { code: Code; message: string; field?: FieldPath | undefined },
@@ -148,6 +165,7 @@ export const mutationResolvers: Resolvers = {
   PaymentPayload: {
     ...everyPayload,
     payment: (outcome, _, context) => loadWrittenPayment(outcome, context),
+    customerPaymentId: (outcome, _, context) => findCustomerPaymentId(outcome, context),
     async invoices(outcome, _, context, info) {
       // The list cannot be null, so a failure here would take with it the news that the money was recorded.
       const { want, required } = invoiceNeeds(info);

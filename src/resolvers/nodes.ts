@@ -8,9 +8,11 @@ import type { Ageing, CustomerAgeing } from '../listing/ageing.js';
 import type { Page } from '../listing/invoices.js';
 import type { ListedInvoice } from '../listing/one-age.js';
 import type { SourceReport } from '../listing/report.js';
+import type { StoredItem } from '../store/batches.js';
 import type { StoredEntry } from '../store/index/types.js';
 import type { Operation } from '../store/store.js';
 import type { FeedEvent, FeedPage } from '../sync/feed.js';
+import type { BatchProgress } from '../writes/batches/batches.js';
 import type { Outcome } from '../writes/submit.js';
 
 // What resolvers hand to each other. codegen.ts maps each GraphQL type to the `…Node` of its name.
@@ -90,6 +92,8 @@ export type OperationNode = Operation & { replayed: boolean };
 export type InvoicePayloadNode = Outcome;
 export type InvoiceDeletePayloadNode = Outcome;
 export type PaymentPayloadNode = Outcome;
+export type BatchNode = BatchProgress;
+export type BatchItemNode = StoredItem & { operation: Operation | undefined };
 export type CreditNotePayloadNode = Outcome;
 export type CustomerPayloadNode = Outcome;
 export type OperationPayloadNode = Outcome;

@@ -5,6 +5,7 @@ import type { GraphQLSchema } from 'graphql';
 import type { Provider } from '../connectors/connector.js';
 import { readSchemaFile, SCHEMA_FOLDER } from '../connectors/schema-file.js';
 import { createCommands } from '../writes/commands/index.js';
+import { batchResolvers } from './batch.js';
 import { catalogResolvers } from './catalog.js';
 import { changeResolvers } from './changes.js';
 import { customerResolvers } from './customer.js';
@@ -44,6 +45,7 @@ export function buildSchema(
       documentResolvers,
       mutationResolvers,
       catalogResolvers,
+      batchResolvers,
       changeResolvers,
       paymentResolvers,
       entryResolvers,

@@ -47,7 +47,7 @@ export async function createServer(options: ServerDependencies): Promise<Server>
   app.addHook('onRequest', (_request, _reply, done) => done(closing ? shuttingDown() : undefined));
   registerErrorHandlers(app, context);
   limitLargeBodies(app, context);
-  parseJsonBodies(app);
+  parseJsonBodies(app, context);
   await registerGraphql(app, context);
   registerPdf(app, context);
   registerDocuments(app, context);

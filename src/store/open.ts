@@ -2,6 +2,7 @@ import { unescape } from 'node:querystring';
 import type { Logger } from 'pino';
 import { GatewayError, toError } from '../domain/errors.js';
 import { withFallback } from '../upstream/fallback.js';
+import { createBatches } from './batches.js';
 import { createLocks, createRates, createValues } from './coordination.js';
 import type { Database, Sql } from './database.js';
 import { createKeptDocuments } from './documents.js';
@@ -36,6 +37,7 @@ export function openStore(url: string, logger: Logger): Store {
     shared: url !== `sqlite:${IN_MEMORY}`,
     replicated,
     operations: createOperations(database),
+    batches: createBatches(database),
     locks: createLocks(database),
     values: createValues(database),
     memory: createMemory(database),

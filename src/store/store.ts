@@ -1,5 +1,6 @@
 import type { UserErrorCode } from '../domain/errors.js';
 import type { Warning } from '../domain/warnings.js';
+import type { Batches } from './batches.js';
 import type { KeptDocuments } from './documents.js';
 import type { Deliveries, Events } from './events.js';
 import type { Indexes } from './index/types.js';
@@ -15,6 +16,7 @@ export interface Store {
   /** True where those may be other gateways, that serve the same callers. */
   replicated: boolean;
   operations: Operations;
+  batches: Batches;
   locks: Locks;
   values: Values;
   memory: Memory;

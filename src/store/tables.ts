@@ -166,6 +166,33 @@ export const TABLES = {
   ...INDEX_TABLES,
   kept_documents: { backend: 'text', invoice_key: 'text', part: 'text', edition: 'text', content: 'text' },
   inferred_days: { backend: 'text', origin: 'text', movement: 'text', day: 'text' },
+  batches: {
+    id: 'text',
+    caller: 'text',
+    idempotency_key: 'text',
+    input_hash: 'text',
+    dry_run: 'integer',
+    /** JSON: those that the caller was limited to, or null. */
+    backends: 'text',
+    created_at: 'integer',
+    cancelled_at: 'integer?',
+  },
+  /** `input`, `pretend` and `result` are JSON. */
+  batch_items: {
+    batch_id: 'text',
+    position: 'integer',
+    backend: 'text',
+    mutation: 'text',
+    input: 'text',
+    state: 'text',
+    next_position: 'integer?',
+    pretend: 'text',
+    attempts: 'integer',
+    /** By the store's clock: when its claim runs out, or it is to be tried again. */
+    available_at: 'integer',
+    deferred_at: 'integer?',
+    result: 'text',
+  },
 } as const satisfies Columns;
 
 export type Table = keyof typeof TABLES;

@@ -142,7 +142,7 @@ export function createCallQueue({
     enter(call) {
       const refusal = call.cancelled ?? pauseError();
       if (refusal) throw refusal;
-      const priority = call.caller ? 'callers' : call.priority;
+      const priority = call.caller ? 'callers' : call.yields ? 'background' : call.priority;
       return topPriority() === undefined && delayFor(priority) <= 0 ? start(priority) : queue(call, priority);
     },
     hold(ms, status) {

@@ -191,7 +191,9 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     // A read that began before a write, or during it, may not show it, so no later read may join one.
     reads.forget();
     try {
-      return await sendWithRetries(encode(request), createPendingCall('write', Infinity, context.requestId));
+      const call = createPendingCall('write', Infinity, context.requestId);
+      if (context.priority === 'background') call.yields = true;
+      return await sendWithRetries(encode(request), call);
     } finally {
       reads.forget();
     }

@@ -4,6 +4,8 @@ import type { CallOwner } from './call-context.js';
 /** The state of one call, across its retries. Lighter than an AbortController, which every read would need. */
 export interface PendingCall {
   priority: 'write' | 'live' | 'background';
+  /** True for a batch's write, which waits its turn like a background read. */
+  yields?: boolean;
   requestId: string | undefined;
   /** The API caller that started it. */
   caller: CallOwner | undefined;

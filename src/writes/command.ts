@@ -15,6 +15,7 @@ import type { CallContext } from '../upstream/call-context.js';
 import { callsForWrite, type Origin } from './engine.js';
 import { refuseUnsupportedInputs } from './inputs.js';
 import { withIssue } from './issue-on-create.js';
+import { asRehearsed, type Rehearsal } from './rehearsal.js';
 import { partsToVerify } from './verification/checks.js';
 
 /** The caller and the mutation that a command runs for. */
@@ -23,7 +24,7 @@ export interface WriteContext extends Access, Origin {
   providerNames: readonly string[];
   memory: Memory;
   /** Set where the write is only planned, so that nothing may be stored. */
-  dryRun?: boolean;
+  rehearsal?: Rehearsal;
   /** Set to plan a search for a write that may have happened, and so may have changed what its invoices allow. */
   skipStateChecks?: boolean;
 }
@@ -194,7 +195,8 @@ export async function loadAllowed<P extends Part = never>(
       ? partsToVerify(connector, context.mutation)
       : []),
   ] as const;
-  const invoice = await loadInvoice<Part>(context, target, all, calls);
+  const live = await loadInvoice<Part>(context, target, all, calls);
+  const invoice = context.rehearsal ? asRehearsed(live, context.rehearsal) : live;
   const reason = context.skipStateChecks ? undefined : whyNotNow(stateTable, action, invoice);
   if (reason !== undefined) throw new Refusal('INVALID_STATE', reason, target.field);
   return invoice;

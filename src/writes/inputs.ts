@@ -6,6 +6,7 @@ import type { Warn } from '../domain/warnings.js';
 const NESTED_TYPES: Partial<Record<string, string>> = {
   'InvoiceCreateInput.lines': 'InvoiceLineInput',
   'InvoiceLineAddInput.line': 'InvoiceLineInput',
+  'PaymentRecordInput.allocations': 'AllocationInput',
   'CustomerCreateInput.address': 'AddressInput',
   'CustomerUpdateInput.address': 'AddressInput',
 };

@@ -12,6 +12,7 @@ import {
   type Intent,
   type WriteContext,
 } from './command.js';
+import { notePlanned } from './rehearsal.js';
 import { planChecks, type Subjects } from './verification/checks.js';
 
 /** A refusal that still has the warnings found so far to report. */
@@ -40,6 +41,7 @@ export async function planWrite(context: WriteContext, intent: Intent): Promise<
     };
     const { request, customerKey } = await intent.prepare(calls, warn);
     const plan = await write?.plan(request, planContext);
+    if (context.rehearsal) notePlanned(context.rehearsal, context.mutation, request);
     // A write that may have happened has no known earlier state to be compared with.
     const checks =
       write && !context.skipStateChecks

@@ -12,6 +12,10 @@ export const operationSettings = z.strictObject({
   reconcileMs: wholeNumber(10).default(5_000),
   /** With `refuse`, a write that has a doubtful input goes ahead only where its caller confirms the warning. */
   doubtfulInput: z.enum(['warn', 'refuse']).default('warn'),
+  /** How many items of batches one replica runs at once on each backend. */
+  batchConcurrency: wholeNumber(1, 64).default(6),
+  /** How long an item is tried again while its backend is away or its invoice is busy. */
+  batchRetrySeconds: wholeNumber().default(60),
 });
 
 export type OperationSettings = z.infer<typeof operationSettings>;

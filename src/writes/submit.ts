@@ -24,6 +24,7 @@ import {
   wroteAnything,
 } from './operation.js';
 import { planWrite, WarnedRefusal } from './plan.js';
+import type { Pretence } from './rehearsal.js';
 import { retentionMs } from './settings.js';
 import { completeResult } from './settle.js';
 
@@ -89,12 +90,19 @@ export async function submit(engine: Engine, submission: Submission): Promise<Ou
 }
 
 /** What `submit` would answer up to its first write. It sends and stores nothing. Throws a Refusal. */
-export async function rehearse(engine: Engine, submission: Submission): Promise<Outcome> {
-  const context = { ...submission.context, dryRun: true };
-  const earlier = await findEarlier(engine, context, identify(submission));
+export async function rehearse(
+  engine: Engine,
+  submission: Submission,
+  pretend: Pretence[],
+): Promise<Outcome> {
+  const identity = identify(submission);
+  const rehearsal = { idempotencyKey: identity.key, pretend: [...pretend] };
+  const context = { ...submission.context, rehearsal };
+  const earlier = await findEarlier(engine, context, identity);
   if (earlier && !isRetryable(earlier)) return toOutcome(earlier, true);
   const intent = await toIntent(submission.command, submission.input, context);
   const { warnings = [] } = await planAllowed(engine, { ...submission, context }, intent);
+  pretend.push(...rehearsal.pretend.slice(pretend.length));
   return { operation: null, replayed: false, refusal: null, warnings, invoices: [] };
 }
 
@@ -126,11 +134,14 @@ function identify({ context, input }: Submission): Identity {
   const fault = findFault(input, whyNeverValid);
   if (fault) throw new Refusal('INVALID_INPUT', fault.message, fault.path);
   const key = idempotencyKey ?? randomUUID();
-  if (key.trim() === '' || key.length > MAX_KEY_LENGTH) {
-    const message = `An idempotency key has 1 to ${MAX_KEY_LENGTH} characters, and is not blank.`;
-    throw new Refusal('INVALID_INPUT', message, ['idempotencyKey']);
-  }
+  requireKey(key);
   return { caller: context.viewer.name, key, inputHash: hashValue([context.mutation, rest]) };
+}
+
+export function requireKey(key: string): void {
+  if (key.trim() !== '' && key.length <= MAX_KEY_LENGTH) return;
+  const message = `An idempotency key has 1 to ${MAX_KEY_LENGTH} characters, and is not blank.`;
+  throw new Refusal('INVALID_INPUT', message, ['idempotencyKey']);
 }
 
 async function findEarlier(
@@ -156,7 +167,7 @@ function isFinal(operation: Operation): boolean {
   return !isUnsettled(operation) && !isRetryable(operation);
 }
 
-function toOutcome(operation: Operation, replayed: boolean): Outcome {
+export function toOutcome(operation: Operation, replayed: boolean): Outcome {
   const { error } = operation.progress;
   const refusal =
     operation.state === 'SUCCEEDED'

@@ -11,6 +11,7 @@ import { createMarkers } from './markers.js';
 import { affectedInvoiceKeys } from './operation.js';
 import { WarnedRefusal } from './plan.js';
 import { createReconciler } from './reconcile.js';
+import type { Pretence } from './rehearsal.js';
 import { settle } from './settle.js';
 import { rehearse, submit, type Outcome, type Submission } from './submit.js';
 import { createLocker } from './locks.js';
@@ -35,8 +36,13 @@ export interface Writer {
     input: Submission['input'],
     want?: Submission['want'],
   ): Promise<Outcome>;
-  /** The refusal and warnings that `execute` would give now. It writes nothing. */
-  rehearse(author: Author, mutation: string, input: Submission['input']): Promise<Outcome>;
+  /** The refusal and warnings that `execute` would give now. It writes nothing, and adds what it would do to `pretend`. */
+  rehearse(
+    author: Author,
+    mutation: string,
+    input: Submission['input'],
+    pretend?: Pretence[],
+  ): Promise<Outcome>;
   settle(author: Author, input: OperationSettleInput): Promise<Outcome>;
   /** One of the viewer's own operations. */
   find(viewer: Viewer, key: string): Promise<Operation | undefined>;
@@ -138,9 +144,9 @@ export function createWriter(options: WriterOptions): Writer {
       attempt(author, 'write', mutation, input, async () =>
         submit(engine, toSubmission(author, mutation, input, want)),
       ),
-    async rehearse(author, mutation, input): Promise<Outcome> {
+    async rehearse(author, mutation, input, pretend = []): Promise<Outcome> {
       requireScope(author.viewer, 'write');
-      return rehearse(engine, toSubmission(author, mutation, input)).catch(asOutcome);
+      return rehearse(engine, toSubmission(author, mutation, input), pretend).catch(asOutcome);
     },
     settle: (author, input) =>
       attempt(author, 'admin', 'operationSettle', input, async () => {

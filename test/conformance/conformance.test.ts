@@ -4,10 +4,10 @@ import { startWorld } from '../support/harness.js';
 import { SANDBOXES, SMALL, targetOf } from './fixtures.js';
 import { testConformance } from './suite.js';
 
-describe.each(Object.entries(SANDBOXES))('%s', (provider, { fixture, skips }) => {
+describe.each(Object.entries(SANDBOXES))('%s', (provider, { fixture, skips, settings }) => {
   let world;
   beforeAll(async () => {
-    world = await startWorld({ [provider]: SMALL });
+    world = await startWorld({ [provider]: { ...SMALL, settings: { ...SMALL.settings, ...settings } } });
   });
   afterAll(() => world.close());
 

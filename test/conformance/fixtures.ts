@@ -1,14 +1,21 @@
 /** Each sandbox's conformance fixture, and the checks that it turns down although it has their actions. */
 export const SANDBOXES = {
   dolibarr: { fixture: { customer: '1', taxRate: '20' }, skips: [] },
-  simpro: { fixture: { customer: '1', taxRate: '15' }, skips: [] },
+  simpro: { fixture: { customer: '1', taxRate: '15' }, skips: [], settings: { allowPaymentDeletion: true } },
   dollr: {
     fixture: { customer: '1', currency: 'USD' },
     skips: ['create.issued-on', 'create.tax', 'update.clears-note'],
   },
   billing: {
     fixture: { customer: '1' },
-    skips: ['create.tax', 'customer.create', 'payment.part', 'payment.twins', 'payment.several'],
+    skips: [
+      'create.tax',
+      'customer.create',
+      'customer.update',
+      'payment.part',
+      'payment.twins',
+      'payment.several',
+    ],
   },
   sonar: { fixture: { customer: '1', taxRate: '10' }, skips: ['create.note'] },
 };

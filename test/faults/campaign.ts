@@ -33,7 +33,8 @@ export async function createStage({ provider, config, fixture, counts, wire, clo
 }
 
 export async function sandboxStage(provider) {
-  const wire = await startSandboxes({ [provider]: { invoices: 3, settings: { requestsPerSecond: 10_000 } } });
+  const settings = { requestsPerSecond: 10_000, ...SANDBOXES[provider].settings };
+  const wire = await startSandboxes({ [provider]: { invoices: 3, settings } });
   return createStage({
     provider,
     config: wire.backends[provider],

@@ -141,6 +141,48 @@ const issue = onInvoice('issue', 'invoiceIssue', (session) => session.create());
 const markPaid = onInvoice('mark paid', 'invoiceMarkPaid', (session) => session.createOpen());
 const voidOpen = (adds) => onInvoice('void', 'invoiceVoid', (session) => session.createOpen(), adds);
 
+const createIssued = createFrom('create and issue', () => ({ issue: true }));
+
+const creditPart = (adds) => ({
+  name: 'credit an amount again',
+  mutation: 'creditNoteCreate',
+  adds,
+  async prepare(session) {
+    const input = { invoice: (await session.createOpen()).id, amount: '12.50' };
+    await session.succeed('creditNoteCreate', input);
+    return input;
+  },
+});
+
+const creditPartPaid = {
+  name: 'credit more than is due',
+  mutation: 'creditNoteCreate',
+  adds: { invoices: 1, discounts: 2 },
+  async prepare(session) {
+    const { id } = await session.createOpen();
+    await session.succeed('paymentRecord', { allocations: [{ invoice: id, amount: '12.50' }] });
+    return { invoice: id };
+  },
+};
+
+const reverse = (adds) => ({
+  name: 'reverse a payment',
+  mutation: 'paymentReverse',
+  adds,
+  prepare: async (session) => ({ payment: (await paidInvoice(session)).payments[0].id }),
+});
+
+const writeOff = onInvoice('write off', 'invoiceWriteOff', (session) => session.createOpen());
+
+const updateCustomer = {
+  name: 'change a customer',
+  mutation: 'customerUpdate',
+  async prepare(session) {
+    const { customer } = await session.succeed('customerCreate', createCustomer.prepare(session));
+    return { id: customer.id, email: 'payables@example.com' };
+  },
+};
+
 export const SCENARIOS = {
   dolibarr: [
     create,
@@ -167,6 +209,12 @@ export const SCENARIOS = {
     ),
     applyCredit('discount'),
     applyCredit('deposit'),
+    createIssued,
+    creditPart({ invoices: 1, discounts: 1 }),
+    creditPartPaid,
+    reverse({ payments: 1 }),
+    writeOff,
+    updateCustomer,
   ],
   simpro: [
     create,
@@ -177,13 +225,18 @@ export const SCENARIOS = {
     payPart,
     paySeveral,
     voidOpen({ creditNotes: 1 }),
+    createIssued,
+    creditPart({ creditNotes: 1 }),
+    reverse({ payments: -1 }),
+    updateCustomer,
   ],
-  dollr: [create, createCustomer, addLine, issue],
+  dollr: [create, createCustomer, addLine, issue, createIssued],
   billing: [
     create,
     addLine,
     payAll,
     markPaid,
+    reverse(),
     onInvoice('mark refunded', 'invoiceMarkRefunded', paidInvoice),
     {
       name: 'move a line',
@@ -204,6 +257,20 @@ export const SCENARIOS = {
     applyCredit('discount'),
     applyCredit('deposit'),
     voidOpen(),
+    creditPart({ discounts: 1 }),
+    reverse(),
+    writeOff,
+    updateCustomer,
+    {
+      name: 'pay on account',
+      mutation: 'accountPaymentRecord',
+      prepare: ({ facts }) => ({
+        customer: facts.customer,
+        amount: '12.50',
+        currency: 'USD',
+        reference: 'TR-1',
+      }),
+    },
     {
       name: 'reverse a credit',
       mutation: 'creditReverse',

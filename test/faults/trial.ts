@@ -9,6 +9,9 @@ export const FAIL_ABSENT_AFTER = Number(process.env.FAIL_ABSENT_AFTER) || undefi
 const MAX_REPEATS = 8;
 const RESULTS = {
   customerCreate: 'customer { id }',
+  customerUpdate: 'customer { id }',
+  accountPaymentRecord: 'customerPaymentId',
+  paymentReverse: 'invoices { id }',
   paymentRecord: 'invoices { id } payment { amount { amount } }',
 };
 
@@ -25,7 +28,8 @@ async function send(gateway, { mutation }, input) {
 const stateOf = (payload) => payload?.operation?.state ?? payload?.userErrors[0]?.code ?? 'NO_ANSWER';
 
 /** What a result comes to, without its ids, as a second gateway reads it from the backend. */
-async function figuresOf(session, { invoice, invoices = [invoice], customer, payment }) {
+async function figuresOf(session, { invoice, invoices = [invoice], customer, payment, customerPaymentId }) {
+  if (customerPaymentId) return 'a payment on account';
   if (customer) return 'a customer';
   const read = await Promise.all(invoices.map((known) => known && session.invoice(known.id)));
   return {

@@ -52,7 +52,8 @@ export function* lint(schema) {
       yield `${path} must end in Input, Filter or Range`;
     }
     const isNumber = member.type && ['Int', 'Float'].includes(getNamedType(member.type).name);
-    if (isNumber && /(amount|price|total|balance)$/i.test(member.name)) {
+    // A batch's total counts its items.
+    if (isNumber && path !== 'Batch.total' && /(amount|price|total|balance)$/i.test(member.name)) {
       yield `${path} must be Money or Decimal`;
     }
   }

@@ -88,6 +88,7 @@ export function compileCost(
     // Introspection's chain of `ofType` nearly always ends at once.
     const isFree = field.name === 'ofType' && !node.alias;
     const own = getNamedType(field.type).name === 'InvoiceDocument' ? DOCUMENT_POINTS : isFree ? 0 : 1;
+    if (field.name === 'batchStart') return plus(countItems(node), costOfSet(node.selectionSet, undefined));
     if (!isListType(getNullableType(field.type)))
       return plus(plus(own, times(asked ?? 0, rowPoints)), costOfSet(node.selectionSet, asked));
     const isPage = field.name === 'nodes' || field.name === 'edges';
@@ -99,6 +100,16 @@ export function compileCost(
 
   const total = larger(1, costOfSet(operation.selectionSet, undefined));
   return (variables) => evaluate(total, variables);
+}
+
+/** A batch costs a point for each item. */
+function countItems({ arguments: [input] = [] }: FieldNode): Amount {
+  return (variables) => {
+    const { items } = (input ? (valueFromASTUntyped(input.value, variables) ?? {}) : {}) as {
+      items?: unknown;
+    };
+    return Array.isArray(items) ? 1 + items.length : 1;
+  };
 }
 
 function indexFields(

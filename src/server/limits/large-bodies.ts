@@ -1,6 +1,7 @@
 import { Transform, type Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { toError } from '../../domain/errors.js';
+import { hasScope, isStaff } from '../../domain/viewer.js';
 import type { ServerContext } from '../context.js';
 import { RequestQueue } from './request-queue.js';
 
@@ -12,6 +13,20 @@ const BYTES_PER_WEIGHT = 16;
 
 /** Providers' webhooks and requests to no route have no credential, so they all have one caller's share. */
 const ANONYMOUS = '(anonymous)';
+
+/** Past `maxBodyBytes`, a body is parsed only where it starts a batch, and its caller may do that. */
+export async function requireBatchBody(
+  request: FastifyRequest,
+  body: Buffer,
+  server: ServerContext,
+): Promise<void> {
+  const { viewer } = await server.authenticate(request.headers.authorization);
+  // A persisted operation's text is not in the body, but its variables are.
+  const isBatch =
+    body.includes('batchStart') || (body.includes('persistedQuery') && body.includes('"items"'));
+  if (!isBatch || !isStaff(viewer) || !hasScope(viewer, 'write'))
+    throw Object.assign(new Error('The body is too large.'), { statusCode: 413 });
+}
 
 /** A large body is read only once its caller is known, and has room for it. */
 export function limitLargeBodies(app: FastifyInstance, server: ServerContext): void {
@@ -44,7 +59,7 @@ export function limitLargeBodies(app: FastifyInstance, server: ServerContext): v
         void (admission ??= admit().catch(toError)).then((caller) => {
           if (typeof caller === 'string') done(null, chunk);
           // The rest of a refused body is dropped, as many clients read no answer until they have sent it all.
-          else done(received > limits.maxBodyBytes ? caller : null);
+          else done(received > request.routeOptions.bodyLimit ? caller : null);
         });
       },
       flush(done): void {
@@ -68,8 +83,9 @@ export function limitLargeBodies(app: FastifyInstance, server: ServerContext): v
 
   app.addHook('preParsing', (request, reply, payload, done) => {
     const { 'content-length': declared, 'transfer-encoding': chunked } = request.headers;
+    const { bodyLimit } = request.routeOptions;
     const length = chunked ? limits.maxBodyBytes : Number(declared ?? 0);
-    const isLarge = length > SMALL_BODY_BYTES && length <= limits.maxBodyBytes;
+    const isLarge = length > SMALL_BODY_BYTES && length <= bodyLimit;
     done(null, isLarge ? gate(request, reply, payload, length) : payload);
   });
 }

@@ -68,7 +68,11 @@ export function registerErrorHandlers(app: FastifyInstance, { config, logger }: 
       return answer(
         reply,
         status,
-        limitExceeded(config.limits, 'maxBodyBytes', 'The body has too many bytes'),
+        limitExceeded(
+          config.limits,
+          'maxBodyBytes',
+          `The body has too many bytes (a batch may have ${config.limits.maxBatchBytes}, by limits.maxBatchBytes)`,
+        ),
       );
     const message = status === 415 ? 'Send the body as "content-type: application/json".' : error.message;
     return answer(reply, status, badRequest(message));

@@ -42,7 +42,8 @@ export async function registerGraphql(app: FastifyInstance, server: ServerContex
     }
   }
 
-  app.all('/graphql', async (request, reply) => {
+  const { maxBodyBytes, maxBatchBytes } = server.config.limits;
+  app.all('/graphql', { bodyLimit: Math.max(maxBodyBytes, maxBatchBytes) }, async (request, reply) => {
     if (server.config.explorer && wantsExplorer(request)) return sendExplorer(reply);
     const { method } = request;
     const { search, body } = readParameters(request);

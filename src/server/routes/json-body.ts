@@ -1,5 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { FastifyInstance } from 'fastify';
+import type { ServerContext } from '../context.js';
+import { requireBatchBody } from '../limits/large-bodies.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -8,13 +10,17 @@ declare module 'fastify' {
 }
 
 /** Fastify's own parser would turn the "é" of another encoding into U+FFFD, and a mutation would record that. */
-export function parseJsonBodies(app: FastifyInstance): void {
+export function parseJsonBodies(app: FastifyInstance, server: ServerContext): void {
   const parse = app.getDefaultJsonParser('error', 'error');
   app.decorateRequest('bodyBytes');
   app.removeAllContentTypeParsers();
   app.addContentTypeParser<Buffer>('application/json', { parseAs: 'buffer' }, (request, body, done) => {
     request.bodyBytes = body.length;
-    if (isUtf8(body)) return void parse(request, body.toString(), done);
-    done(Object.assign(new Error('The body is not UTF-8. Encode it so.'), { statusCode: 400 }));
+    const read = (): void => {
+      if (isUtf8(body)) return void parse(request, body.toString(), done);
+      done(Object.assign(new Error('The body is not UTF-8. Encode it so.'), { statusCode: 400 }));
+    };
+    if (body.length <= server.config.limits.maxBodyBytes) read();
+    else requireBatchBody(request, body, server).then(read, done);
   });
 }

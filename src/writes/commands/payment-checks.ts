@@ -85,7 +85,7 @@ export function warnOfTwin(transfer: Transfer, booked: readonly Booked[], warn: 
 
 /** Looks on the payment's own invoices, and on those to which this gateway sent a like one. */
 export async function warnOfDuplicate(
-  { memory, dryRun }: WriteContext,
+  { memory, rehearsal }: WriteContext,
   backend: Backend,
   { allocations, paidOn, reference }: PaymentRequest,
   calls: CallContext,
@@ -109,6 +109,6 @@ export async function warnOfDuplicate(
     }));
   });
   warnOfTwin(transfer, booked, warn);
-  if (!dryRun)
+  if (!rehearsal)
     await memory.set(name, JSON.stringify([...ownKeys, ...otherKeys.slice(0, REMEMBERED_INVOICES)]));
 }

@@ -6,8 +6,9 @@ import { invalid } from '../../connectors/inputs.js';
 import { today } from '../../domain/day.js';
 import { sign } from '../../domain/decimal.js';
 import { BackendError, Refusal } from '../../domain/errors.js';
+import { decodeId, encodePaymentId } from '../../domain/ids.js';
 import type { Invoice, Payment } from '../../domain/invoice.js';
-import type { AccountPayment, PaymentIdentity } from '../../domain/payments.js';
+import { paymentKey, type AccountPayment, type PaymentIdentity } from '../../domain/payments.js';
 import type { PaymentReverseInput } from '../../generated/schema.js';
 import { walkLive } from '../../listing/live-source.js';
 import type { CallContext } from '../../upstream/call-context.js';
@@ -33,7 +34,12 @@ const FIELD = ['payment'];
 
 export const paymentReverse: Command<PaymentReverseInput> = async (input, context) => {
   requireStaff(context);
-  const target = resolveId(context, input.payment, 'Payment', FIELD);
+  const target = resolveId(
+    context,
+    input.payment,
+    decodeId(input.payment)?.type === 'CustomerPayment' ? 'CustomerPayment' : 'Payment',
+    FIELD,
+  );
   const { backend } = target;
   requireSupport(context, backend, ACTION);
   const { identity, invoiceKeys } = await readBeforeWrite(context, backend, (calls) =>
@@ -49,7 +55,9 @@ export const paymentReverse: Command<PaymentReverseInput> = async (input, contex
     async prepare(calls, warn): ReturnType<Intent['prepare']> {
       const rule = { action: ACTION, needs: [...BALANCE_PARTS, 'payments'] } as const;
       const invoices = (
-        await loadEach(invoiceKeys, (key) => loadAllowed(context, { ...target, key }, rule, calls))
+        await loadEach(invoiceKeys, (key) =>
+          loadAllowed(context, { ...target, type: 'Invoice', key }, rule, calls),
+        )
       ).map(unwrap);
       const shares = invoices.flatMap((invoice) =>
         sharesOn(invoice, sourceKey).map((payment) => ({ invoice, payment })),
@@ -81,6 +89,15 @@ async function findWholePayment(
   target: Target,
   calls: CallContext,
 ): Promise<{ identity: PaymentIdentity; invoiceKeys: string[] }> {
+  if (target.type === 'CustomerPayment') {
+    const [currency = '', ...rest] = target.part?.split(':') ?? [];
+    const identity = {
+      customerKey: target.key === '-' ? null : target.key,
+      currency,
+      sourceKey: rest.join(':'),
+    };
+    return { identity, invoiceKeys: await findInvoices(target.backend, identity, calls) };
+  }
   const invoice = await loadInvoice(context, target, ['payments'], calls);
   const share = invoice.payments.find(({ key }) => key === target.part);
   if (!share) throw notFound(target);
@@ -88,8 +105,8 @@ async function findWholePayment(
   const identity = { customerKey, currency, sourceKey: toSourceKey(invoice, share) };
   const found = share.sourceKey === undefined ? [] : await findInvoices(target.backend, identity, calls);
   if (found.some((other) => other !== key)) {
-    const message =
-      'This is one share of a payment that covers several invoices. To reverse all of it, give the id of its "source".';
+    const whole = encodePaymentId(target.backend.id, paymentKey(identity));
+    const message = `This is one share of a payment that covers several invoices. To reverse all of it, give ${whole}.`;
     throw invalid(message, FIELD);
   }
   return { identity, invoiceKeys: [key] };
@@ -102,9 +119,9 @@ async function findInvoices(
 ): Promise<string[]> {
   const write = backend.connector.writes.paymentReverse;
   if (write?.findInvoices) return write.findInvoices(identity, calls);
-  const { customerKey, sourceKey } = identity;
+  const { customerKey, currency, sourceKey } = identity;
   const query = {
-    filter: customerKey === null ? {} : { customerKeys: [customerKey] },
+    filter: { customerKeys: customerKey === null ? undefined : [customerKey], currencies: [currency] },
     sort: 'ISSUED_ON_DESC',
     start: null,
     limit: 250,

@@ -12,6 +12,10 @@ export const inputs: InputSupport = {
   'InvoiceLineInput.quantity': 'asOneLine',
   'InvoiceLineInput.discountPercent': 'inPrice',
   'InvoiceLineInput.product': { refused: "Billing's API lists no products. Give a description and a price." },
+  'AllocationInput.amount': {
+    refused: 'Billing takes only a payment of all that is due.',
+    checkedInPlan: true,
+  },
   'PaymentReverseInput.reversedOn': { refused: 'Billing erases the payment, so a reversal has no day.' },
   'PaymentReverseInput.reason': 'inOperation',
 };
