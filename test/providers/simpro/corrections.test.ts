@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { loaded } from '../../sync/support.js';
 import {
   customerId,
   details,
@@ -194,6 +195,19 @@ describe('a reversal', () => {
       expect(userErrors).toMatchObject([{ message: expect.stringContaining(text) }]);
     }
     expect(world.counts()).toEqual(before);
+  });
+
+  test('of a payment over two invoices opens both', async () => {
+    const world = await simproWorld({
+      ...ALLOWED,
+      settings: { ...ALLOWED.settings, index: { intervalSeconds: 3_600 } },
+    });
+    await loaded(world);
+    const { nodes } = (await world.data('{ payments { nodes { id allocations { amount { amount } } } } }'))
+      .payments;
+    const { id } = nodes.find(({ allocations }) => allocations.length === 2);
+    const open = { status: 'OPEN', amountPaid: { amount: '0.00' } };
+    expect(succeeded(await reverse(world, id)).invoices).toEqual([open, open]);
   });
 
   test('that Simpro answers with 204 and ignores fails', async () => {
