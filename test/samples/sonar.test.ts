@@ -169,7 +169,8 @@ describe("the sandbox's replies", () => {
     ['accounts-list', 'GET', '/accounts', undefined, /sub_accounts\[/],
     ['account-get', 'GET', '/accounts/1'],
     ['contacts-list', 'GET', '/accounts/1/contacts', undefined, /mobile/],
-    ['addresses-list', 'GET', '/accounts/1/addresses'],
+    // The reference documents the id, and its example leaves it out.
+    ['addresses-list', 'GET', '/accounts/1/addresses', undefined, /\.id$/],
     ['billing-details', 'GET', '/accounts/1/billing_details'],
     ['billing-parameters', 'GET', '/accounts/1/billing_parameters'],
     ['invoices-list', 'GET', '/accounts/1/invoices'],

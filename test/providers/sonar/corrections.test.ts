@@ -113,6 +113,13 @@ describe('creditNoteCreate', () => {
     await expectRefused(world, world.credit, refusal('NOT_SUPPORTED', 'invoice', 'have changed'));
   });
 
+  it('is not given twice after Sonar refused to apply it', async () => {
+    const world = await billed({ quirks: { forbidden: 'apply_discount' } });
+    const credit = () => world.credit({ amount: '15' });
+    expect((await credit()).operation.state).toBe('FAILED');
+    await expectRefused(world, credit, refusal('INVALID_STATE', 'invoice', 'discountApply'));
+  });
+
   it('applies nothing where Sonar adds another tax than could be foreseen', async () => {
     const world = await billed({ quirks: { superUser: false } }, LINES.slice(0, 1));
     await world.direct('POST', '/accounts/1/account_tax_overrides', { tax_id: 13, rate: 25 });

@@ -17,6 +17,7 @@ import { bounds } from '../reads/walk-by-day.js';
 import { walkById } from '../reads/walk-by-id.js';
 import type { Settings } from '../settings.js';
 import type { WireInvoice } from '../wire.js';
+import { invoiceDelete } from './delete.js';
 import {
   combine,
   computeTotal,
@@ -28,7 +29,7 @@ import {
 import { sharedFields } from './invoice-fields.js';
 import { itemFields, itemStep, type ItemFields } from './lines.js';
 import { undoSteps } from './undo.js';
-import { expectPlanned, invoiceDelete, planUpdate, readForSearch, sendUpdate } from './update.js';
+import { expectPlanned, planUpdate, readForSearch, sendUpdate } from './update.js';
 import { endOfDay, storable, toBody, withCurrentTime } from './values.js';
 
 interface CreatePlan {

@@ -3,9 +3,10 @@ import type { Writes } from '../../writes.js';
 import type { BillingApi } from '../api.js';
 import type { Settings } from '../settings.js';
 import { invoiceCreate } from './create.js';
+import { invoiceDelete } from './delete.js';
 import { invoiceLineAdd, invoiceLineMove, invoiceLineUpdate } from './lines.js';
 import { statusWrites } from './status.js';
-import { invoiceDelete, invoiceUpdate } from './update.js';
+import { invoiceUpdate } from './update.js';
 
 export const inputs: InputSupport = {
   'InvoiceCreateInput.purchaseOrder': 'inFirstLine',

@@ -2,13 +2,13 @@ import { add, toDecimal } from '../../../domain/decimal.js';
 import { BackendError, Refusal } from '../../../domain/errors.js';
 import type { Invoice } from '../../../domain/invoice.js';
 import { isCurrencyCode } from '../../../domain/money.js';
-import type { BillingActionInput, BillingUpdateInput } from '../../../generated/schema.js';
+import type { BillingUpdateInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { comparableText, type Expectation } from '../../expectation.js';
 import { ifGiven, invalid, isGiven } from '../../inputs.js';
 import { isRow } from '../../rows.js';
 import { step } from '../../steps.js';
-import type { InvoiceRequest, PlanContext, Steps, UpdateRequest, Write } from '../../writes.js';
+import type { PlanContext, Steps, UpdateRequest, Write } from '../../writes.js';
 import type { BillingApi } from '../api.js';
 import { isNoteMarked, markNote, plainNote } from '../mappers/marker.js';
 import { REFERENCE_FIELD } from '../mappers/payment.js';
@@ -242,27 +242,4 @@ function refuseLockedFields(wire: WireInvoice, options: BillingUpdateInput, sett
       ['billing', 'discounts'],
     );
   }
-}
-
-export function invoiceDelete(api: BillingApi): Write<InvoiceRequest<BillingActionInput>, string> {
-  return {
-    plan({ invoice, options }) {
-      if (options?.notify) {
-        throw new Refusal('NOT_SUPPORTED', 'Billing has no notification of a deletion.', [
-          'billing',
-          'notify',
-        ]);
-      }
-      return invoice.key;
-    },
-    expect: () => ({}),
-    async run(id, steps) {
-      return step(
-        steps,
-        'delete',
-        () => api.write('DELETE', `DeleteInvoice/${id}`, undefined, steps.calls),
-        async () => (await api.get(id, steps.calls)) === null,
-      );
-    },
-  };
 }
