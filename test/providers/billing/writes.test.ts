@@ -75,7 +75,7 @@ describe('invoiceCreate', () => {
   it('refuses what Billing would round, misread or cannot hold', async () => {
     const world = await billingWorld();
     for (const [input, field] of [
-      [{ lines: [line, { ...line, quantity: '1.5' }] }, 'lines.1.quantity'],
+      [{ lines: [line, { ...line, quantity: '2147483648' }] }, 'lines.1.quantity'],
       [{ lines: [{ ...line, unitPrice: '0.00001' }] }, 'lines.0.unitPrice'],
       [{ lines: [{ ...line, unitPrice: '123456789012345.67' }] }, 'lines.0.unitPrice'],
       [{ lines: [{ ...line, billing: { attributes: [1] } }] }, 'lines.0.billing.attributes'],
