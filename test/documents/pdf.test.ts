@@ -9,14 +9,12 @@ import {
   invoice,
   long,
   offer,
+  PIXEL,
   plain,
   readPdf,
   SELLER,
   startDocuments,
 } from './support.js';
-
-const PIXEL =
-  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==';
 
 const read = async (gateway, key, locale?) => readPdf(await download(gateway, bookId(key), 'PDF', locale));
 

@@ -45,6 +45,10 @@ export async function readPdf(bytes) {
   return { pdf, pages, text: pages.join(' ') };
 }
 
+/** A PNG file, in base64. */
+export const PIXEL =
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==';
+
 export const SELLER = {
   name: 'Atelier Exemple SARL',
   address: { street: '1 rue des Essais', postalCode: '75001', city: 'Paris', countryCode: 'FR' },

@@ -2,6 +2,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { VALID } from '../documents/cases.js';
 import { bookId, download, startDocuments } from '../documents/support.js';
 import { allFive, PROVIDERS, startWorld } from '../support/harness.js';
+import { drawInvoices } from './random.js';
 import { survey } from './survey.js';
 import { validate } from './validator.js';
 
@@ -45,6 +46,16 @@ it(
     onTestFinished(world.close);
     const { counts } = await survey(world);
     for (const provider of PROVIDERS) expect(counts[provider].file, provider).toBeGreaterThan(0);
+  },
+  SLOW,
+);
+
+it(
+  'gives a valid file or none, whatever the figures',
+  async () => {
+    const { counts } = await survey(await startDocuments(drawInvoices(400)));
+    expect(counts.books.file).toBeGreaterThan(100);
+    expect(counts.books.file).toBeLessThan(400);
   },
   SLOW,
 );

@@ -83,7 +83,7 @@ async function makeInvoices(accountid) {
     multicurrency_tx: 1.25,
   });
   await issue('taxed in JPY', [foreign(16_500, 20)], { multicurrency_code: 'JPY', multicurrency_tx: 163.37 });
-  await issue('a stamp', [line(100, 20)], { revenuestamp: 2 });
+  await issue('a stamp', [line(100, 20)], {}, (id) => dolibarr.put(`/invoices/${id}`, { revenuestamp: 2 }));
   await pay(await issue('part paid', [line(100, 20)]), 45.5);
   await pay(await issue('paid', [line(100, 20)]), 120);
 
@@ -120,6 +120,9 @@ it.runIf(process.env.EN16931_DIR)(
       expect.soft(UBL.problems, name).toEqual([]);
       expect.soft([UBL.totals?.slice(0, 2), CII.totals?.slice(0, 2)], name).toEqual([expected, expected]);
     }
+
+    const stamped = readXml(await download(gateway, idOf('Invoice', 'erp', ids['a stamp']), 'UBL'));
+    expect([stamped('ChargeTotalAmount'), stamped('PayableAmount')]).toEqual([['2.00'], ['122.00']]);
 
     const id = idOf('Invoice', 'erp', ids['three rates']);
     const pdf = await download(gateway, id);
