@@ -8,7 +8,7 @@ import { DOCUMENT_FORMATS, type DocumentFormat } from '../documents/renderer.js'
 import { GatewayError } from '../domain/errors.js';
 import type { Invoice } from '../domain/invoice.js';
 import { LOCAL_VIEWER } from '../domain/viewer.js';
-import { parseExportRequest, toWalk } from '../listing/export.js';
+import { parseExportRequest, toWalk } from '../listing/export/request.js';
 import type { Row } from '../listing/invoices.js';
 import { walkInvoices } from '../listing/walk.js';
 import type { Services } from '../services.js';
@@ -52,7 +52,7 @@ export function registerDocuments(program: Command): void {
     .option('--refresh', "forget the parties and PDFs kept for these invoices, and take today's");
   addInvoiceFilters(command).action(
     ({ config, output, format, locale, refresh, live, ...values }: Options) => {
-      const walk = toWalk(parseExportRequest({ ...values, live: String(live ?? false) }));
+      const walk = toWalk(parseExportRequest('invoices', { ...values, live: String(live ?? false) }));
       const choice = {
         format: DOCUMENT_FORMATS.find((known) => toFlag(known) === format) ?? 'PDF',
         locale: checkLocale(locale),

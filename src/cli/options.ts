@@ -38,6 +38,11 @@ export function addInvoiceFilters(command: Command): Command {
     .option('--issued-to <day>', 'the last invoice date')
     .option('--due-from <day>', 'the first due date')
     .option('--due-to <day>', 'the last due date')
+    .option('--payment-statuses <statuses>', 'such as UNPAID,PARTIALLY_PAID')
+    .option('--total-min <amount>', 'included, like the next three')
+    .option('--total-max <amount>', 'the greatest total')
+    .option('--amount-due-min <amount>', 'the least amount due')
+    .option('--amount-due-max <amount>', 'the greatest amount due')
     .option('--number-contains <text>', 'text in the number')
     .option('--search <text>', "text in the number or the customer's name");
 }

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
+import { assertEntries } from './books.js';
 import { type ConformanceTarget, type Fixture, Skip } from './check.js';
 import {
   CREDIT,
@@ -63,6 +64,7 @@ function dataOf<T>({ data, errors }: Answer<T>): T {
 export class Session {
   readonly backend: string;
   readonly fixture: Fixture;
+  entriesChecked = 0;
 
   private constructor(
     private readonly target: ConformanceTarget,
@@ -132,10 +134,16 @@ export class Session {
     return this.readBack(await this.succeed(name, input));
   }
 
+  /** Where the backend has an index, the invoice's entries must explain its figures. */
+  async checkEntries(id: string, invoice: Invoice | null): Promise<void> {
+    if (await assertEntries(this, id, invoice)) this.entriesChecked++;
+  }
+
   async readBack(payload: Payload): Promise<Invoice> {
     const invoice = payload.invoice ?? payload.invoices?.[0];
     assert.ok(invoice, 'The payload holds no invoice.');
     assert.deepEqual(invoice, await this.invoice(invoice.id));
+    await this.checkEntries(invoice.id, invoice);
     return invoice;
   }
 

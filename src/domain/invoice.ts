@@ -14,10 +14,11 @@ export const INVOICE_KINDS = [
   'PROFORMA',
 ] as const;
 export const INVOICE_STATUSES = ['DRAFT', 'OPEN', 'PAID', 'VOID', 'UNCOLLECTIBLE'] as const;
+export const PAYMENT_STATUSES = ['UNPAID', 'PARTIALLY_PAID', 'PROCESSING', 'PAID', 'OVERPAID', 'REFUNDED'] as const;
 
 export type InvoiceKind = (typeof INVOICE_KINDS)[number];
 export type InvoiceStatus = (typeof INVOICE_STATUSES)[number];
-export type PaymentStatus = 'UNPAID' | 'PARTIALLY_PAID' | 'PROCESSING' | 'PAID' | 'OVERPAID' | 'REFUNDED';
+export type PaymentStatus = (typeof PAYMENT_STATUSES)[number];
 
 /** What every read of an invoice gives. Like all records it is plain JSON, and nobody mutates it. */
 export interface InvoiceHead {

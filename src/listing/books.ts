@@ -1,6 +1,6 @@
 import type { Backend } from '../connectors/backend.js';
 import type { IndexReader } from '../store/index/types.js';
-import { describeMissingIndex, failed } from './report.js';
+import { failed, missingIndex } from './report.js';
 import type { Coverage } from './source.js';
 import { parseCurrencies, selectCustomers, type Maybe, type Reader } from './targets.js';
 
@@ -32,7 +32,7 @@ export async function readBooks<T>(
   use: (index: IndexReader) => Promise<T>,
 ): Promise<Coverage & { indexed: boolean; value?: T }> {
   const source = reader.indexOf(backend);
-  if (!source) return { indexed: false, asOf: null, problems: [describeMissingIndex(backend)] };
+  if (!source) return { indexed: false, asOf: null, problems: [], failure: missingIndex(backend) };
   try {
     return { indexed: true, ...(await source.readBooks(filter, reader.calls(backend), use)) };
   } catch (error) {

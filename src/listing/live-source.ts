@@ -8,7 +8,7 @@ import { invoiceOrder, isAtOrAfter, isByDay, startAfter } from '../domain/order.
 import { describeProblem, problemsWithin } from '../domain/problems.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { readCustomers } from './live-customers.js';
-import { describeMissingIndex } from './report.js';
+import { missingIndex } from './report.js';
 import type { Coverage, Source, SourcePage } from './source.js';
 
 const LARGE_PAGE = 250;
@@ -25,7 +25,7 @@ export function createLiveSource(backend: Backend): Source {
     indexed: false,
 
     async page({ sort, ...query }, context): Promise<SourcePage> {
-      if (!isByDay(sort)) return { invoices: [], asOf: null, problems: [describeMissingIndex(backend)] };
+      if (!isByDay(sort)) return { invoices: [], asOf: null, problems: [], failure: missingIndex(backend) };
       const onePage = { ...query, sort, onePage: true };
       const page: SourcePage = { invoices: [], asOf: new Date(), problems: [] };
       try {

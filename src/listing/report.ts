@@ -1,4 +1,5 @@
 import type { Backend } from '../connectors/backend.js';
+import { GatewayError } from '../domain/errors.js';
 import { isStaff, type Viewer } from '../domain/viewer.js';
 import type { Cursor } from './cursor.js';
 import type { Coverage } from './source.js';
@@ -55,6 +56,7 @@ function summarise(problems: readonly string[]): string[] {
   return rest > 0 ? [...distinct.slice(0, SHOWN), `There are ${rest} more such problems.`] : distinct;
 }
 
-export function describeMissingIndex({ id }: Backend): string {
-  return `This needs an index, and backend "${id}" has none. Set "backends.${id}.index: true" in the configuration.`;
+export function missingIndex({ id }: Backend): GatewayError {
+  const message = `This needs an index, and backend "${id}" has none. Set "backends.${id}.index: true" in the configuration.`;
+  return new GatewayError('INDEX_REQUIRED', message, { backend: id });
 }

@@ -2,11 +2,13 @@ import type { Backend } from '../connectors/backend.js';
 import { chunks, unwrap } from '../connectors/batch.js';
 import type { InvoiceQuery } from '../connectors/connector.js';
 import { GatewayError } from '../domain/errors.js';
-import type { Invoice, InvoiceWith, Part } from '../domain/invoice.js';
+import type { SourceFilter } from '../domain/filter.js';
+import type { Invoice, InvoiceWith, Part, Want } from '../domain/invoice.js';
 import { startAfter, type InvoiceSort } from '../domain/order.js';
 import { maySeeInvoice } from '../domain/viewer.js';
 import { rowOrder, type Row } from './invoices.js';
 import { walkLive, withParts } from './live-source.js';
+import { readAfresh, type ListedInvoice } from './one-age.js';
 import { reportOf } from './report.js';
 import type { Coverage } from './source.js';
 import { targetsOf, type ListFilter, type Reader, type Target } from './targets.js';
@@ -54,7 +56,8 @@ async function* rowsOf<P extends Part>(
     if (!filter) return;
     const query = { filter, sort, start: null, limit: STEP, want: new Set(parts) };
     for await (const stretch of stretchesOf(reader, target, query, coverage.problems)) {
-      for (const step of chunks(stretch, STEP)) {
+      for (const listed of chunks(stretch, STEP)) {
+        const step = target.source.indexed ? await withOneAge(reader, backend, listed, { filter, parts }) : listed;
         const whole = await withParts(backend, step, parts, reader.calls(backend), coverage.problems);
         if (coverage.problems.length > 0) break;
         for (const record of await withCustomerNames(reader, backend, whole)) {
@@ -95,6 +98,25 @@ async function* stretchesOf(
     if (!last) return;
     start = startAfter(last, query.sort);
   }
+}
+
+/** Where the index lacks a part of an invoice, all of that invoice is read from the backend. */
+async function withOneAge(
+  reader: Reader,
+  backend: Backend,
+  copies: readonly Invoice[],
+  { filter, parts }: { filter: SourceFilter; parts: readonly Part[] },
+): Promise<Invoice[]> {
+  const isMetBy = (copy: Invoice): boolean => parts.every((part) => copy[part] !== undefined);
+  const lacking = copies.filter((copy) => !isMetBy(copy));
+  if (lacking.length === 0) return [...copies];
+  const needs = { want: (): Want => new Set(parts), required: parts, isMetBy };
+  const fresh = await readAfresh(backend, lacking, { needs, filter }, reader.calls(backend));
+  return copies.flatMap((copy) => {
+    const invoice: ListedInvoice | undefined = isMetBy(copy) ? copy : fresh.get(copy.key);
+    if (invoice?.unreachable) throw invoice.unreachable;
+    return invoice ? [{ customerName: copy.customerName, ...invoice }] : [];
+  });
 }
 
 async function withCustomerNames<T extends Invoice>(

@@ -2,8 +2,7 @@
 // and else in the backend itself.
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Backend } from '../connectors/backend.js';
-import { GatewayError } from '../domain/errors.js';
-import { describeMissingIndex } from '../listing/report.js';
+import { missingIndex } from '../listing/report.js';
 import type { RequestContext } from './context.js';
 import {
   admitCustomer,
@@ -57,6 +56,6 @@ export async function loadPayment(
 ): Promise<CustomerPaymentNode | null> {
   const { index } = context.loaders(backend);
   if (!index)
-    throw new GatewayError('INDEX_REQUIRED', describeMissingIndex(backend), { backend: backend.id });
+    throw missingIndex(backend);
   return admitPayment(context.viewer, backend, await index.payment(key));
 }

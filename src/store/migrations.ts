@@ -69,9 +69,9 @@ const MIGRATIONS: ((dialect: Dialect) => string[])[] = [
 /** The newest format that this release knows. */
 export const FORMAT = MIGRATIONS.length;
 
-export async function migrate(database: Database): Promise<void> {
+export async function migrate(database: Database, format = FORMAT): Promise<void> {
   // A store that is up to date needs no lock, so it can be read while another process is writing to it.
-  if ((await versionOf(database).catch(() => 0)) === MIGRATIONS.length) return;
+  if ((await versionOf(database).catch(() => 0)) === format) return;
   await database.transaction(async (sql) => {
     await sql.all(database.dialect.migrationLock);
     await sql.run('create table if not exists invoice_gateway_versions (version bigint primary key)');
@@ -81,7 +81,7 @@ export async function migrate(database: Database): Promise<void> {
         `The store was written by a newer invoice-gateway: its format is version ${version}, and this release knows up to ${MIGRATIONS.length}. Upgrade the gateway.`,
       );
     }
-    for (const [index, migration] of MIGRATIONS.entries()) {
+    for (const [index, migration] of MIGRATIONS.slice(0, format).entries()) {
       if (index < version) continue;
       for (const statement of migration(database.dialect)) await sql.run(statement);
       await sql.run('insert into invoice_gateway_versions values (?)', [index + 1]);

@@ -53,7 +53,8 @@ export function createCallQueue({
     live: maxConcurrency,
     // The last slot is kept for writes, which would otherwise wait for a slow read to end.
     callers: Math.max(1, maxConcurrency - 1),
-    background: Math.max(1, Math.floor(maxConcurrency * BACKGROUND_SHARE)),
+    // And the one before it for callers.
+    background: Math.max(1, Math.min(maxConcurrency - 2, Math.floor(maxConcurrency * BACKGROUND_SHARE))),
   };
   const rateLimiter = createRateLimiter?.(advance);
   let running = 0;

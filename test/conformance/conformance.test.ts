@@ -1,13 +1,15 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { conformanceChecks, runCheck, runConformance } from '../../src/conformance/index.js';
 import { startWorld } from '../support/harness.js';
-import { SANDBOXES, SMALL, targetOf } from './fixtures.js';
+import { indexesLoaded } from '../support/indexes.js';
+import { INDEXED, SANDBOXES, SMALL, targetOf } from './fixtures.js';
 import { testConformance } from './suite.js';
 
 describe.each(Object.entries(SANDBOXES))('%s', (provider, { fixture, skips, settings }) => {
   let world;
   beforeAll(async () => {
-    world = await startWorld({ [provider]: { ...SMALL, settings: { ...SMALL.settings, ...settings } } });
+    world = await startWorld({ [provider]: { ...INDEXED, settings: { ...INDEXED.settings, ...settings } } });
+    await indexesLoaded(world);
   });
   afterAll(() => world.close());
 

@@ -23,6 +23,9 @@ export const SANDBOXES = {
 /** A small sandbox with no rate limit. */
 export const SMALL = { invoices: 30, settings: { requestsPerSecond: 10_000 } };
 
+/** The same with an index, so that the entries are checked after every write. */
+export const INDEXED = { ...SMALL, settings: { ...SMALL.settings, index: { intervalSeconds: 3_600 } } };
+
 export const targetOf = (gateway, backend, fixture) => ({
   endpoint: `${gateway.url}/graphql`,
   backend,

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { assertAddsUp, assertAmount } from '../../src/conformance/amounts.js';
+import { readBalance } from '../../src/conformance/books.js';
 import { MUTATIONS, TRANSITIONS } from '../../src/conformance/documents.js';
 import { tryTransition } from '../../src/conformance/transitions.js';
 import { compare, subtract } from '../../src/domain/decimal.js';
@@ -19,6 +20,9 @@ const OWN = {
   REVERSE_CREDIT: ['creditReverse', 'SonarCreditReverseInput'],
 };
 
+/** These move credit between an invoice and the account, or nothing. */
+const NO_MONEY = ['MAKE_CREDIT_AVAILABLE', 'REVERSE_CREDIT', 'FREEZE', 'UNFREEZE'];
+
 const allows = (invoice, action) => invoice.actions.some((entry) => entry.action === action && entry.allowed);
 
 async function tryOwn(session, action, before) {
@@ -27,7 +31,10 @@ async function tryOwn(session, action, before) {
   const input = { id: before.id, idempotencyKey: randomUUID() };
   if (name === 'creditReverse') input.creditId = allowed ? await sonarCreditOf(session, before.id) : '1';
   const document = `mutation ($input: ${inputType}!) { ${name}(input: $input) { userErrors { code message } } }`;
+  const balance = () => readBalance(session, session.facts.customer, before.currency);
+  const owed = NO_MONEY.includes(action) && (await balance());
   const { userErrors } = (await session.data(document, { input }))[name];
+  if (owed) expect(await balance(), 'the balance after credit has only moved').toBe(owed);
   expect(userErrors).toMatchObject(allowed ? [] : [{ code: 'INVALID_STATE' }]);
   const after = await session.invoice(before.id);
   if (!allowed) expect(after).toEqual(before);
@@ -42,6 +49,12 @@ async function payPart(session, before) {
   });
   assertAmount(after.amountDue, subtract(before.amountDue.amount, PART), 'The amount due');
   assertAddsUp(after);
+  return after;
+}
+
+async function step(session, move, before) {
+  const after = await move.run(before);
+  await session.checkEntries(before.id, after);
   return after;
 }
 
@@ -80,7 +93,7 @@ export async function walk(session, { seed, walks, partPayments, beforeEach }) {
       const pool = legal && allowed.length > 0 ? allowed : moves;
       const move = pool[index % pool.length];
       taken.push(move.name);
-      const after = await move.run(invoice).catch((cause) => {
+      const after = await step(session, move, invoice).catch((cause) => {
         throw new Error(`With seed ${seed}, after ${taken.join(', ')}: ${cause.message}`, { cause });
       });
       if (JSON.stringify(after) !== JSON.stringify(invoice)) effective.add(move.name);

@@ -40,8 +40,9 @@ function dumpSqlite(file) {
       .all()
       .map((row) => `insert into ${name} values (${row.join(', ')});\n`);
   };
-  const own = parts.filter(({ name }) => !name.startsWith('sqlite_'));
-  const rows = own.filter(({ type }) => type === 'table').flatMap(rowsOf);
+  // A text index makes its own tables, and triggers fill it as the rows come.
+  const own = parts.filter(({ name }) => !/^sqlite_|_search_(data|idx|config)$/.test(name));
+  const rows = own.filter(({ type, name }) => type === 'table' && !name.endsWith('_search')).flatMap(rowsOf);
   database.close();
   return [...own.map(({ sql }) => `${sql};\n`), ...rows].join('');
 }

@@ -2,6 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { newStoreUrl, open, range } from './support.js';
 
 const HOUR = 3_600_000;
+const endpoints = (...names) => names.map((name) => ({ name, types: ['INVOICE'] }));
 const change = (key) => ({ backend: 'erp', key: String(key), customerKey: '1', deleted: false });
 const sequencesOf = (deliveries) => deliveries.map(({ event }) => event.sequence);
 
@@ -28,7 +29,7 @@ test('a delivery goes to one replica at a time, until it is finished', async () 
   const url = await newStoreUrl();
   const stores = [await open(url), await open(url)];
   const { events, deliveries } = stores[0];
-  await events.append(range(30).map(change), ['a', 'b']);
+  await events.append(range(30).map(change), endpoints('a', 'b'));
   const taken = (await Promise.all(range(8).map((n) => stores[n % 2].deliveries.take('a', 5, HOUR)))).flat();
   taken.push(...(await deliveries.take('a', 30, HOUR)));
   expect(sequencesOf(taken).sort((a, b) => a - b)).toEqual(range(30));
@@ -43,7 +44,7 @@ test('a delivery goes to one replica at a time, until it is finished', async () 
 
 test('a delivery whose taker died is due again', async () => {
   const { events, deliveries } = await open();
-  await events.append([change(1)], ['a']);
+  await events.append([change(1)], endpoints('a'));
   expect(await deliveries.take('a', 1, 20)).toHaveLength(1);
   await vi.waitFor(
     async () => expect(await deliveries.take('a', 1, HOUR)).toMatchObject([{ attempts: 2 }]),
@@ -53,11 +54,11 @@ test('a delivery whose taker died is due again', async () => {
 
 test('a purge removes old events, counts their deliveries, and never reuses a number', async () => {
   const { events, deliveries } = await open();
-  await events.append(range(2_500).map(change), ['a']);
+  await events.append(range(2_500).map(change), endpoints('a'));
   expect(await events.purge(Date.now() - HOUR)).toEqual({ undelivered: 0 });
   expect(await events.bounds()).toMatchObject({ newest: 2_500, purged: 0 });
   expect(await events.purge(Date.now() + HOUR)).toEqual({ undelivered: 2_500 });
-  await events.append([change(1)], ['a']);
+  await events.append([change(1)], endpoints('a'));
   expect(await events.bounds()).toMatchObject({ newest: 2_501, purged: 2_500 });
   expect(sequencesOf(await deliveries.take('a', 10, HOUR))).toEqual([2_501]);
 });

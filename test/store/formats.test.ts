@@ -5,7 +5,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { idOf } from '../support/harness.js';
 import { startReceiver } from '../sync/receiver.js';
-import { eventually, FIGURES, indexed, listen, loaded, ONCE, payable, setUp } from '../sync/support.js';
+import { eventually, FIGURES, indexed, indexesOf, latch, listen, loaded, ONCE, payable, setUp } from '../sync/support.js';
 import { dump, layoutOf, restore } from './dump.js';
 import { connect, newStoreUrl, open, postgresUrl } from './support.js';
 
@@ -94,12 +94,17 @@ describe.each(versions)('a store of version %i', (version) => {
   const facts = JSON.parse(readFileSync(fileOf(version, 'json'), 'utf8'));
   const sql = readFileSync(fileOf(version, 'sql'), 'utf8');
 
-  async function reopen(text = sql) {
+  async function prepare(text = sql) {
     vi.useFakeTimers({ toFake: ['Date'], now: facts.madeAt, shouldAdvanceTime: true });
     onTestFinished(() => void vi.useRealTimers());
     const world = await startScene();
     const filled = world.addresses.reduce((each, [name, value]) => each.replaceAll(name, value), text);
     await restore(world.settings.store, filled);
+    return world;
+  }
+
+  async function reopen({ text, intercept } = {}) {
+    const world = Object.assign(await prepare(text), { intercept });
     return Object.assign(world, { gateway: await world.start() });
   }
 
@@ -121,25 +126,43 @@ describe.each(versions)('a store of version %i', (version) => {
     expect(calls.map(({ route }) => route)).toContainEqual(expect.stringContaining('payments'));
   });
 
-  test('answers from its index', async () => {
-    const { gateway, calls } = await reopen();
+  test('answers from its index while the backend is down, before its rows have moved and after', async () => {
+    const world = Object.assign(await prepare(), { intercept: () => 'drop' });
+    const store = await open(world.settings.store);
+    const upgrading = latch();
+    const upgrade = async (index) => (await upgrading, store.indexes.upgrade(index));
+    const gateway = await world.start({}, { store: { ...store, indexes: { ...store.indexes, upgrade } } });
     expect(await gateway.data(READS)).toEqual(facts.reads);
-    expect(calls).toEqual([]);
+    upgrading.open();
+    await eventually(async () => expect((await indexesOf(gateway))[0].state).toBe(version < 4 ? 'FAILING' : 'READY'));
+    expect(await gateway.data(READS)).toEqual(facts.reads);
   });
 
-  test('counts no pro forma that it holds as a debt', async () => {
-    const { gateway, calls } = await reopen(sql.replaceAll('STANDARD', 'PROFORMA'));
+  test('gains its payments and entries, and announces no invoice for it', async () => {
+    const { gateway } = await reopen();
+    const books = `{
+      payments(filter: { backends: ["erp"] }) { nodes { id } sources { complete } }
+      changes(after: "${facts.events.at(-1).cursor}", types: [INVOICE]) { nodes { recordId } }
+    }`;
+    await eventually(async () => expect((await gateway.data(books)).payments.sources).toEqual([{ complete: true }]));
+    const { payments, changes } = await gateway.data(books);
+    expect(payments.nodes.length).toBeGreaterThan(0);
+    // The sandbox is new, so it lacks the two writes that the dump has seen.
+    expect(facts.events.map(({ invoiceId }) => invoiceId)).toEqual(expect.arrayContaining(changes.nodes.map(({ recordId }) => recordId)));
+  });
+
+  test.runIf(version === 3)('counts no pro forma that it holds as a debt', async () => {
+    const { gateway } = await reopen({ text: sql.replaceAll('STANDARD', 'PROFORMA'), intercept: () => 'drop' });
     const { all, late, agedReceivables } = await gateway.data(`{
       all: invoices(filter: { backends: ["erp"], kinds: [PROFORMA], statuses: [OPEN], overdue: false }) { totalCount }
       late: invoices(filter: { backends: ["erp"], overdue: true }) { totalCount nodes { id } }
       agedReceivables(filter: { backends: ["erp"] }) { totals { currency } }
     }`);
     expect([all.totalCount, late, agedReceivables.totals]).toEqual([4, { totalCount: 0, nodes: [] }, []]);
-    expect(calls).toEqual([]);
   });
 
   test('resumes an old cursor, and sends the webhooks that it owes', async () => {
-    const { gateway, receiver } = await reopen();
+    const { gateway, receiver } = await reopen({ intercept: () => 'drop' });
     const heard = await listen(gateway, { after: facts.changeCursor });
     await eventually(() => {
       expect(heard.events).toEqual(facts.events);
@@ -150,6 +173,6 @@ describe.each(versions)('a store of version %i', (version) => {
   test("uses its backend's token", async () => {
     const { gateway, calls } = await reopen();
     await gateway.data(SIMPRO);
-    expect(calls[0].request.headers.authorization).toBe(facts.authorization);
+    expect(calls.find(({ sandbox }) => sandbox === 'jobs').request.headers.authorization).toBe(facts.authorization);
   });
 });

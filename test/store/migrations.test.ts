@@ -5,6 +5,7 @@ import { openStore } from '../../src/store/open.js';
 import { configFile, runCli } from '../cli/support.js';
 import { memoryLogger } from '../server/support.js';
 import { setUp } from '../sync/support.js';
+import { FORMAT, migrate } from '../../src/store/migrations.js';
 import { connect, newStoreUrl, open, postgresUrl, range } from './support.js';
 
 const versionsOf = async (database) =>
@@ -23,21 +24,14 @@ test('replicas that start at once migrate an empty store once', async () => {
 
 test('an older store is brought up to date, and keeps what it holds', async () => {
   const url = await newStoreUrl();
-  await (await open(url)).values.set('kept', 'yes');
   const database = connect(url);
-  const versions = await versionsOf(database);
-  for (const table of ['marks', 'streams', 'customers', 'suffixes', 'invoices'].map(
-    (name) => `index_${name}`,
-  )) {
-    await database.run(`drop table ${table}`);
-  }
-  await database.run('drop table indexes');
-  await database.run('delete from invoice_gateway_versions where version >= 3');
+  await migrate(database, 2);
+  await database.run("insert into named_values values ('kept', 'yes')");
 
   const store = await open(url);
   expect(await store.indexes.claim({ backend: 'erp', identity: 'a' })).toMatchObject({ epoch: 1 });
   expect(await store.values.get('kept')).toBe('yes');
-  expect(await versionsOf(database)).toEqual(versions);
+  expect(await versionsOf(database)).toHaveLength(FORMAT);
 });
 
 test('a migration that fails leaves nothing behind, and is tried again', async () => {

@@ -109,7 +109,7 @@ describe('nothing is deleted by a sweep', () => {
   test('whose list is short although it claims to be whole', async () => {
     const world = await startLoaded('dolibarr', SWEEPING);
     world.intercept = (call, apply) =>
-      isList(call) && !call.request.query.get('sqlfilters')?.includes('rowid')
+      isList(call) && !call.request.query.get('sqlfilters')?.includes('rowid:in')
         ? { status: 200, body: [] }
         : apply();
     await swept(world.gateway);

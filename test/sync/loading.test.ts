@@ -115,7 +115,7 @@ test('credentials that may not read customers spoil a search, and nothing else',
 
 test('a load leaves room for live calls', async () => {
   const world = await setUp({
-    sonar: { ...SONAR.sonar, settings: { ...SONAR.sonar.settings, maxConcurrency: 4 } },
+    sonar: { ...SONAR.sonar, settings: { ...SONAR.sonar.settings, maxConcurrency: 5 } },
   });
   const id = idOf('Customer', 'sonar', 1);
   const release = latch();

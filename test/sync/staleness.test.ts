@@ -26,11 +26,11 @@ async function leftAlone(backend, index, ms) {
   await loaded(gateway);
   await gateway.close();
   const database = connect(world.settings.store);
-  const progress = JSON.parse((await database.all('select progress from indexes'))[0].progress);
+  const progress = JSON.parse((await database.all('select progress from backend_indexes'))[0].progress);
   progress.asOf -= ms;
   progress.swept.startedAt -= ms;
   progress.swept.endedAt -= ms;
-  await database.run('update indexes set progress = ?', [JSON.stringify(progress)]);
+  await database.run('update backend_indexes set progress = ?', [JSON.stringify(progress)]);
   return world;
 }
 

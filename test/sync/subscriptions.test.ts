@@ -13,6 +13,7 @@ import {
   eventually,
   indexed,
   indexesOf,
+  latch,
   listen,
   loaded,
   pay,
@@ -118,7 +119,7 @@ test('a subscriber hears only of the backends and customers that it asks for and
   ];
   const world = await setUp(
     { dolibarr: indexed(SWEEPING), billing: { invoices: 20 } },
-    { auth: { apiKeys, jwt: JWT } },
+    { auth: { apiKeys, jwt: { ...JWT, showDrafts: true } } },
   );
   const gateway = await world.start();
   const staff = gateway.as('staff');
@@ -196,16 +197,13 @@ test('a write is told although the gateway was killed between making it and read
   const doomed = await startGatewayProcess(world.settings);
   onTestFinished(doomed.close);
   const { changeCursor: after } = await doomed.data('{ changeCursor }');
+  const readingBack = latch();
   world.intercept = ({ request }, apply) => {
-    if (request.path.endsWith('/validate')) world.intercept = () => new Promise(() => {});
+    if (request.path.endsWith('/validate')) world.intercept = () => new Promise(() => readingBack.open());
     return apply();
   };
   const cutOff = doomed.mutate('invoiceIssue', { id, idempotencyKey: 'last' }).catch(() => {});
-  await eventually(async () =>
-    expect(await doomed.data('{ operation(idempotencyKey: "last") { state } }')).toEqual({
-      operation: { state: 'SUCCEEDED' },
-    }),
-  );
+  await readingBack;
   await doomed.kill('SIGKILL');
   await cutOff;
   world.intercept = undefined;

@@ -2,7 +2,8 @@ import { Readable } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
 import { toError } from '../../domain/errors.js';
 import { requireScope } from '../../domain/viewer.js';
-import { exportInvoices, parseExportRequest } from '../../listing/export.js';
+import { prepareExport } from '../../listing/export/index.js';
+import { EXPORT_NAMES, type ExportName } from '../../listing/export/request.js';
 import type { Reader } from '../../listing/targets.js';
 import type { ServerContext } from '../context.js';
 
@@ -12,16 +13,20 @@ const EXPORT_COST = 50_000;
 const TYPES = { csv: 'text/csv; charset=utf-8', ndjson: 'application/x-ndjson' };
 
 export function registerExport(app: FastifyInstance, server: ServerContext): void {
-  app.get('/export/invoices', { exposeHeadRoute: false }, async (request, reply) => {
+  for (const name of EXPORT_NAMES) registerRoute(app, server, name);
+}
+
+function registerRoute(app: FastifyInstance, server: ServerContext, name: ExportName): void {
+  app.get(`/export/${name}`, { exposeHeadRoute: false }, async (request, reply) => {
     const caller = await server.authenticateCaller(request, reply, EXPORT_COST);
     requireScope(caller.viewer, 'read');
-    const wanted = parseExportRequest({ ...(request.query as object) });
+    const wanted = prepareExport(name, { ...(request.query as object) });
     // Each step has its own deadline and call budget, so an export may outlast a query.
     const reader: Reader = {
       ...server.services.createContext(caller),
       calls: (backend) => server.services.createContext(caller).calls(backend),
     };
-    const pieces = exportInvoices(reader, wanted);
+    const pieces = wanted.write(reader);
     // A failure until here is an HTTP error. A later one cuts the connection, so that no client takes the file for whole.
     const first = await pieces.next();
     async function* all(): AsyncGenerator<string> {
@@ -33,7 +38,7 @@ export function registerExport(app: FastifyInstance, server: ServerContext): voi
     });
     return reply
       .type(TYPES[wanted.format])
-      .header('content-disposition', `attachment; filename="invoices.${wanted.format}"`)
+      .header('content-disposition', `attachment; filename="${name}.${wanted.format}"`)
       .header('cache-control', 'no-store')
       .send(body);
   });
