@@ -26,7 +26,7 @@ test('an older store is brought up to date, and keeps what it holds', async () =
   const url = await newStoreUrl();
   const database = connect(url);
   await migrate(database, 2);
-  await database.run("insert into named_values values ('kept', 'yes')");
+  await database.run("insert into named_values values ('kept', '\"yes\"')");
 
   const store = await open(url);
   expect(await store.indexes.claim({ backend: 'erp', identity: 'a' })).toMatchObject({ epoch: 1 });
