@@ -9,7 +9,13 @@ const TYPE_DEFS = `
   "Nothing." type MemoryDetails { "Nothing." nothing: Boolean }
 `;
 
-const customer = (key) => ({ key, externalId: key, name: `Customer ${key}` });
+const customer = (key) => ({
+  key,
+  externalId: key,
+  name: `Customer ${key}`,
+  contact: { email: null, phone: null },
+  address: null,
+});
 
 export const invoiceId = (key) => idOf('Invoice', 'books', key);
 export const customerId = (key) => idOf('Customer', 'books', key);

@@ -120,7 +120,7 @@ describe('payments', () => {
       { name: 'staff', key: 'staff', scopes: ['read'] },
       { name: 'second', key: 'second', scopes: ['read'], customers: [customerId(2)] },
     ];
-    const gateway = await startIndexed([], { auth: { apiKeys }, limits: { costPerMinute: 0 } });
+    const gateway = await startIndexed([], { auth: { apiKeys } });
     const [staff, second] = ['staff', 'second'].map(gateway.as);
     const { changeCursor } = await second.data('{ changeCursor }');
     for (const each of BOOKS) gateway.books.invoices.set(each.key, each);
