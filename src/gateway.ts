@@ -9,7 +9,7 @@ import { toError } from './domain/errors.js';
 import { createAuthenticator, type Authenticate } from './server/auth/authenticate.js';
 import { createMetrics } from './server/telemetry/metrics.js';
 import { watchServices } from './server/telemetry/service-metrics.js';
-import { createServer, type Server } from './server/server.js';
+import { createServer, type ExtraRoutes, type Server } from './server/server.js';
 import { createServices, type Services } from './services.js';
 import { openStore, refuseNewerStore } from './store/open.js';
 import type { Store } from './store/store.js';
@@ -21,6 +21,8 @@ export interface GatewayOptions {
   store?: Store;
   /** In place of JSON lines on standard output. */
   logger?: Logger | undefined;
+  /** Further routes, behind the same guards as the others. */
+  routes?: ExtraRoutes;
 }
 
 export interface Gateway {
@@ -63,14 +65,17 @@ export async function createGateway(input: unknown, options: GatewayOptions = {}
   let server: Server;
   try {
     authenticate = createAuthenticator(config, services.backends, logger);
-    server = await createServer({
-      config,
-      services,
-      logger,
-      metrics,
-      reloads,
-      authenticate: (authorization) => authenticate(authorization),
-    });
+    server = await createServer(
+      {
+        config,
+        services,
+        logger,
+        metrics,
+        reloads,
+        authenticate: (authorization) => authenticate(authorization),
+      },
+      options.routes,
+    );
   } catch (error) {
     await services.close();
     throw error;

@@ -1,12 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { providers } from '../connectors/registry.js';
 import { SCOPES } from '../domain/viewer.js';
 import { createGateway } from '../gateway.js';
 import { serveSandboxes, type SandboxServer } from '../sandbox/server.js';
 import { isLoopback } from '../server/auth/origins.js';
-import { openJournal } from './demo-journal.js';
+import { registerFault } from './demo/fault-command.js';
+import { Faults } from './demo/faults.js';
+import { registerFaultRoutes } from './demo/routes.js';
+import { openJournal } from './demo/journal.js';
 import { DEFAULT_INVOICES, hostOption, invoicesOption, portOption } from './options.js';
 import { createSandboxes } from './sandbox.js';
 import { stopRequested } from './signals.js';
@@ -20,7 +22,7 @@ interface Options {
 }
 
 export function registerDemo(program: Command): void {
-  program
+  const demo = program
     .command('demo')
     .description('run a sandbox of each provider, and a gateway over them')
     .addOption(portOption().default(4000))
@@ -28,6 +30,7 @@ export function registerDemo(program: Command): void {
     .addOption(invoicesOption())
     .option('--data <folder>', 'keep what you change there, for the next start')
     .action((options: Options) => withTracing(() => run(options)));
+  registerFault(demo);
 }
 
 async function run(options: Options): Promise<void> {
@@ -36,6 +39,9 @@ async function run(options: Options): Promise<void> {
     console.log(`invoice-gateway is running over sandboxes of ${backends.join(', ')}.\n`);
     console.log(`  Dashboard  ${url}/`);
     console.log(`  GraphQL    ${url}/graphql (a browser gets the explorer)`);
+    console.log(
+      '\nTo try your error handling, make a sandbox slow or down: invoice-gateway demo fault --help',
+    );
     if (key) console.log(`\nOther machines can reach it, so it asks for a key: Authorization: Bearer ${key}`);
     await stop;
   });
@@ -49,7 +55,10 @@ export async function withDemo(
   const journal = data === undefined ? undefined : openJournal(data, invoices);
   const sandboxes = await createSandboxes(journal?.invoices ?? invoices ?? DEFAULT_INVOICES);
   journal?.replay(sandboxes);
-  const upstream = await serveSandboxes(sandboxes, { intercept: journal?.record });
+  const faults = new Faults(Object.keys(sandboxes));
+  const upstream = await serveSandboxes(sandboxes, {
+    intercept: (call, apply) => faults.intercept(call, journal ? () => journal.record(call, apply) : apply),
+  });
 
   const key = isLoopback(host) ? undefined : randomBytes(24).toString('base64url');
   const config = {
@@ -60,11 +69,14 @@ export async function withDemo(
     auth: key && { apiKeys: [{ name: 'demo', key, scopes: SCOPES }] },
   };
   try {
-    const gateway = await createGateway(config);
+    const gateway = await createGateway(config, {
+      routes: (app, server) => registerFaultRoutes(app, server, faults),
+    });
     try {
       const url = await gateway.listen({ port, host });
       await use({ url, backends: Object.keys(sandboxes), key });
     } finally {
+      faults.clear();
       await gateway.close();
     }
   } finally {

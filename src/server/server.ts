@@ -27,7 +27,9 @@ export interface Server {
   close(): Promise<void>;
 }
 
-export async function createServer(options: ServerDependencies): Promise<Server> {
+export type ExtraRoutes = (app: FastifyInstance, server: ServerContext) => void;
+
+export async function createServer(options: ServerDependencies, routes?: ExtraRoutes): Promise<Server> {
   const { config, logger, metrics } = options;
   const app = fastify({
     bodyLimit: config.limits.maxBodyBytes,
@@ -53,6 +55,7 @@ export async function createServer(options: ServerDependencies): Promise<Server>
   registerDocuments(app, context);
   registerExport(app, context);
   registerStatus(app, context);
+  routes?.(app, context);
   await app.register(webhookIntake, { services: options.services });
   if (config.explorer) await registerExplorerAssets(app);
   if (config.dashboard) await registerDashboard(app);

@@ -1,9 +1,9 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Halt, type Sandbox, type SandboxRequest } from '../sandbox/sandbox.js';
-import type { Interceptor } from '../sandbox/server.js';
-import { CommandError } from './failure.js';
-import { DEFAULT_INVOICES } from './options.js';
+import { Halt, type Sandbox, type SandboxReply, type SandboxRequest } from '../../sandbox/sandbox.js';
+import type { SandboxCall } from '../../sandbox/server.js';
+import { CommandError } from '../failure.js';
+import { DEFAULT_INVOICES } from '../options.js';
 
 interface Entry {
   sandbox: string;
@@ -18,7 +18,7 @@ export interface Journal {
   /** How many invoices the sandboxes must start with. */
   invoices: number;
   replay(sandboxes: Record<string, Sandbox>): void;
-  record: Interceptor;
+  record(call: SandboxCall, apply: () => SandboxReply): SandboxReply;
 }
 
 /**
@@ -46,7 +46,7 @@ export function openJournal(folder: string, asked: number | undefined): Journal 
         }
       }
     },
-    record({ sandbox, route, request }, apply) {
+    record({ sandbox, route, request }, apply): SandboxReply {
       if (!route || request.method === 'GET') return apply();
       const line = JSON.stringify({
         sandbox,
