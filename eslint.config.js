@@ -13,6 +13,7 @@ const LAYERS = [
   'bank-statements',
   'documents',
   'writes',
+  'reports',
   'sync',
   'listing',
   'store',

@@ -126,7 +126,16 @@ export function createServices(options: ServicesOptions): Services {
     documents,
     createContext: (caller) =>
       createRequestContext(
-        { backends: current.backends, hasBackend, sync: current.sync, writer, batches, documents, limits },
+        {
+          backends: current.backends,
+          hasBackend,
+          sync: current.sync,
+          writer,
+          batches,
+          documents,
+          customerGroups: store.customerGroups,
+          limits,
+        },
         caller,
       ),
     prepareReload(settings) {

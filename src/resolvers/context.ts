@@ -8,6 +8,7 @@ import { isStaff, maySee, requireScope, type Viewer } from '../domain/viewer.js'
 import { mustHideFailure } from '../listing/hidden-failure.js';
 import type { IndexSource } from '../listing/source.js';
 import type { Reader } from '../listing/targets.js';
+import type { CustomerGroups } from '../store/customer-groups.js';
 import type { Sync } from '../sync/sync.js';
 import { createCallContext, isCallContext } from '../upstream/call-context.js';
 import type { Batches } from '../writes/batches/batches.js';
@@ -42,6 +43,7 @@ export interface Core {
   hasBackend: (id: string) => boolean;
   sync: Sync;
   writer: Writer;
+  customerGroups: CustomerGroups;
   documents: Documents;
   batches: Batches;
   limits: RequestLimits;
@@ -69,7 +71,7 @@ export interface RequestContext extends Core, Caller, Reader {
 const NOTHING: Want = new Set();
 
 export function createRequestContext(
-  { backends, hasBackend, sync, writer, batches, documents, limits }: Core,
+  { backends, hasBackend, sync, writer, batches, documents, customerGroups, limits }: Core,
   caller: Caller,
 ): RequestContext {
   const { viewer, requestId, signal, turns, pacer } = caller;
@@ -159,6 +161,7 @@ export function createRequestContext(
     hasBackend,
     sync,
     writer,
+    customerGroups,
     documents,
     batches,
     limits,

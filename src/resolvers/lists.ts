@@ -1,20 +1,13 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import { locate } from '../connectors/locate.js';
-import { GatewayError } from '../domain/errors.js';
-import { encodeId } from '../domain/ids.js';
 import type { Invoice } from '../domain/invoice.js';
-import { compareKeys, compareText } from '../domain/order.js';
 import { requireScope } from '../domain/viewer.js';
 import type { QueryInvoicesArgs, Resolvers } from '../generated/resolvers.js';
-import { ageReceivables } from '../listing/ageing.js';
 import { listCustomers } from '../listing/customers.js';
 import { listInvoices, type Page } from '../listing/invoices.js';
 import type { RequestContext } from './context.js';
 import { admitCustomer, admitInvoice } from './nodes.js';
 import { DEFAULT_PAGE_SIZE, toPageInfo } from './paging.js';
-import { customerPageWant, customerWant, invoicePageNeeds, selectedFields } from './selection.js';
-
-const DEFAULT_BUCKET_DAYS = [30, 60, 90];
+import { customerPageWant, invoicePageNeeds } from './selection.js';
 
 export function invoicePage(
   { filter, sort, first, after, live }: Partial<QueryInvoicesArgs>,
@@ -44,14 +37,6 @@ export const listResolvers: Resolvers = {
         after,
         want: customerPageWant(info),
       }),
-    agedReceivables: (_, { filter, asOf, bucketDays, live }, context, info) =>
-      ageReceivables(context, {
-        filter: filter ?? {},
-        asOf,
-        bucketDays: bucketDays ?? DEFAULT_BUCKET_DAYS,
-        live: live ?? false,
-        byCustomer: selectedFields(info).some((field) => field === 'byCustomer' || field === 'customerCount'),
-      }),
   },
   InvoiceConnection: {
     nodes: ({ rows }, _, { viewer }) =>
@@ -70,24 +55,5 @@ export const listResolvers: Resolvers = {
       rows.flatMap(({ backend, record }) => admitCustomer(viewer, backend, record) ?? []),
     pageInfo: toPageInfo,
     totalCount: (page) => page.totalCount(),
-  },
-  AgedReceivables: {
-    customerCount: ({ customers }) => customers.length,
-    byCustomer({ customers }, { first, after }, context) {
-      const last = after ? locate(context, after, 'Customer') : undefined;
-      if (last === null)
-        throw new GatewayError('BAD_USER_INPUT', '"after" must be the customerId of an entry.');
-      return customers
-        .filter(
-          ({ backend, key }) =>
-            !last || (compareText(backend.id, last.backend.id) || compareKeys(key, last.key)) > 0,
-        )
-        .slice(0, first ?? DEFAULT_PAGE_SIZE);
-    },
-  },
-  CustomerAgeing: {
-    customerId: ({ backend, key }) => encodeId({ type: 'Customer', backend: backend.id, key }),
-    customer: ({ backend, key }, _, context, info) => context.loadCustomer(backend, key, customerWant(info)),
-    totals: (entry) => entry.totals(),
   },
 };

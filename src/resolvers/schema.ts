@@ -6,8 +6,10 @@ import type { Provider } from '../connectors/connector.js';
 import { readSchemaFile, SCHEMA_FOLDER } from '../connectors/schema-file.js';
 import { createCommands } from '../writes/commands/index.js';
 import { batchResolvers } from './batch.js';
+import { ageingResolvers } from './ageing.js';
 import { catalogResolvers } from './catalog.js';
 import { changeResolvers } from './changes.js';
+import { customerGroupResolvers } from './customer-groups.js';
 import { customerResolvers } from './customer.js';
 import { entryResolvers } from './entry.js';
 import { documentResolvers } from './document.js';
@@ -19,6 +21,7 @@ import { lookupResolvers } from './lookups.js';
 import { mutationResolvers, resolveWrite } from './mutations.js';
 import { paymentResolvers } from './payment.js';
 import { providerResolvers } from './provider-types.js';
+import { reportResolvers } from './reports.js';
 import { createScalars } from './scalars.js';
 
 /** The core's SDL and each provider's, with their resolvers. */
@@ -49,6 +52,9 @@ export function buildSchema(
       changeResolvers,
       paymentResolvers,
       entryResolvers,
+      ageingResolvers,
+      reportResolvers,
+      customerGroupResolvers,
       federation ? federationResolvers : {},
       { Mutation: Object.fromEntries(writes) },
       ...providers.map(providerResolvers),

@@ -60,6 +60,10 @@ export const customerPageWant = fromSelection([['nodes']], (fields) =>
 export const needsNameAlone = fromSelection([[]], (fields) =>
   fields.every((field) => NAME_FIELDS.has(field)),
 );
+export const selectsCredit = fromSelection(
+  [['totals'], ['byBackend', 'totals'], ['byCustomer', 'totals']],
+  (fields) => fields.includes('unappliedCredit') || fields.includes('balance'),
+);
 export const selectedFields = fromSelection([[]], (fields) => fields);
 
 /** Derives a value from the names of the fields selected at some paths, once for each place in a document. */

@@ -48,6 +48,16 @@ export async function loadStoredCustomer(
     : context.loadCustomer(backend, key, want);
 }
 
+/** Leaves out those that are gone, or that the viewer may not see. */
+export async function loadStoredCustomers(
+  context: RequestContext,
+  customers: readonly { backend: Backend; key: string }[],
+  info: GraphQLResolveInfo,
+): Promise<CustomerNode[]> {
+  const loads = customers.map(({ backend, key }) => loadStoredCustomer(context, backend, key || null, info));
+  return (await Promise.all(loads)).flatMap((customer) => customer ?? []);
+}
+
 /** Only an index can tell all the invoices that a payment covers. */
 export async function loadPayment(
   context: RequestContext,
@@ -55,7 +65,6 @@ export async function loadPayment(
   key: string,
 ): Promise<CustomerPaymentNode | null> {
   const { index } = context.loaders(backend);
-  if (!index)
-    throw missingIndex(backend);
+  if (!index) throw missingIndex(backend);
   return admitPayment(context.viewer, backend, await index.payment(key));
 }

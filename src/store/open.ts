@@ -4,6 +4,7 @@ import { GatewayError, toError } from '../domain/errors.js';
 import { withFallback } from '../upstream/fallback.js';
 import { createBatches } from './batches.js';
 import { createLocks, createRates, createValues } from './coordination.js';
+import { createCustomerGroups } from './customer-groups.js';
 import type { Database, Sql } from './database.js';
 import { createKeptDocuments } from './documents.js';
 import { createDeliveries, createEvents } from './events.js';
@@ -43,6 +44,7 @@ export function openStore(url: string, logger: Logger): Store {
     memory: createMemory(database),
     rates: createRates(database),
     indexes: createIndexes(database),
+    customerGroups: createCustomerGroups(database),
     events: createEvents(database),
     deliveries: createDeliveries(database),
     documents: createKeptDocuments(database),

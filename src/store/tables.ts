@@ -5,6 +5,9 @@ export type ColumnType = 'text' | 'integer' | 'decimal';
 /** A `?` marks a column that may be null. */
 type Columns = Record<string, Record<string, ColumnType | `${ColumnType}?`>>;
 
+/** A year, month or day of one index, in one currency. */
+const PERIOD = { index_id: 'integer', span: 'text', period: 'text', currency: 'text' } as const;
+
 /** These hold what is read or derived from a backend, and are emptied with their index. */
 export const INDEX_TABLES = {
   invoices: {
@@ -158,6 +161,33 @@ export const INDEX_TABLES = {
     payment_key: 'text?',
     /** JSON: net and tax by rate and cost centre. */
     revenue: 'text?',
+    /** JSON: what it changes in the ageing, by due date. */
+    due_changes: 'text?',
+    /** What it adds to the customer's `open_items`. */
+    open_items: 'integer',
+  },
+  /** This and the next two hold sums of `entries`: see `index/sums/tables.ts`. */
+  movement_sums: { ...PERIOD, kind: 'text', amount: 'decimal', entries: 'integer', inferred: 'integer' },
+  due_sums: { ...PERIOD, due_on: 'text', rest_due_on: 'text', amount: 'decimal', invoices: 'integer' },
+  revenue_sums: {
+    ...PERIOD,
+    /** Empty, like `cost_center`, where there is none. */
+    tax_rate: 'text',
+    cost_center: 'text',
+    net: 'decimal',
+    tax: 'decimal',
+    inferred: 'integer',
+  },
+  customer_balances: {
+    index_id: 'integer',
+    /** Empty for the entries that have no customer. */
+    customer_key: 'text',
+    currency: 'text',
+    balance: 'decimal',
+    balance_order: 'text',
+    /** Open invoices, in which a retained part counts apart. */
+    open_items: 'integer',
+    entries: 'integer',
   },
 } as const satisfies Columns;
 
@@ -165,6 +195,8 @@ export const INDEX_TABLES = {
 export const TABLES = {
   ...INDEX_TABLES,
   kept_documents: { backend: 'text', invoice_key: 'text', part: 'text', edition: 'text', content: 'text' },
+  customer_groups: { id: 'text', name: 'text', sort_key: 'text' },
+  customer_group_members: { backend: 'text', customer_key: 'text', group_id: 'text' },
   inferred_days: { backend: 'text', origin: 'text', movement: 'text', day: 'text' },
   batches: {
     id: 'text',

@@ -2,7 +2,8 @@ import type { Dialect } from '../database.js';
 import { batchTables } from './batches.js';
 import { documentTables } from './documents.js';
 import { recordTables } from './records.js';
+import { reportTables } from './reports.js';
 
 export function format4(dialect: Dialect): string[] {
-  return [recordTables, documentTables, batchTables].flatMap((tables) => tables(dialect));
+  return [recordTables, reportTables, documentTables, batchTables].flatMap((tables) => tables(dialect));
 }

@@ -74,6 +74,7 @@ export function recordTables({ serial, bytewise: key, clustered, decimal, engine
       index_id bigint not null, origin ${key} not null, key ${key} not null, sort_key ${key} not null,
       kind text not null, day ${key} not null, day_inferred bigint not null, amount ${decimal} not null,
       currency text not null, customer_key ${key}, invoice_key ${key}, payment_key ${key}, revenue text,
+      due_changes text, open_items bigint not null,
       primary key (index_id, origin, key)) ${clustered}`,
     'create index entries_by_day on entries (index_id, day, sort_key)',
     'create index entries_by_customer on entries (index_id, customer_key, day, sort_key)',

@@ -5,6 +5,7 @@ import type { SourceFilter } from '../../domain/filter.js';
 import type { InvoiceWith, Receivable, Want } from '../../domain/invoice.js';
 import type { ListSort, Start } from '../../domain/order.js';
 import type { Account, CustomerPayment, PaymentFilter } from '../../domain/payments.js';
+import type { SumReader } from './sums/types.js';
 import type { Endpoint } from '../events.js';
 import type { UnreadableInvoice } from '../../domain/problems.js';
 
@@ -172,6 +173,7 @@ export interface IndexReader {
   payments(keys: readonly string[]): Promise<CustomerPayment[]>;
   tallyPayments(filter: PaymentFilter, withSums?: boolean): Promise<Tally[] | null>;
   entryPage(query: RecordQuery<EntryFilter>): Promise<StoredEntry[]>;
+  sums: SumReader;
   /** Whether some payments and entries of these customers, or of any, are missing or out of date. */
   lacksEntries(customerKeys: readonly string[] | undefined): Promise<boolean>;
   customerPage(query: CustomerIndexQuery): Promise<Customer[]>;

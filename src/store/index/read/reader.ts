@@ -1,3 +1,4 @@
+import { createSumReader } from '../sums/read.js';
 import type { IndexReader } from '../types.js';
 import { hasUnnamedCustomers, readCustomerPage, readCustomers } from './customers.js';
 import { findUnbooked, readEntryPage } from './entries.js';
@@ -16,6 +17,7 @@ export function createReader(reading: Reading): IndexReader {
     payments: (keys) => readPayments(reading, keys),
     tallyPayments: (filter, withSums = false) => tallyPayments(reading, filter, withSums),
     entryPage: (query) => readEntryPage(reading, query),
+    sums: createSumReader(reading),
     lacksEntries: async (customerKeys) =>
       (await findUnbooked(reading, { customerKeys, limit: 1 })).length > 0 ||
       hasStaleAccounts(reading, customerKeys),

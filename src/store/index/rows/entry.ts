@@ -1,3 +1,4 @@
+import { CLOSED, type DueAmount } from '../../../domain/ageing.js';
 import { ENTRY_KINDS, type Entry, type EntryKind } from '../../../domain/entries.js';
 import { money } from '../../../domain/money.js';
 import { sortableKey } from '../../../domain/order.js';
@@ -5,10 +6,18 @@ import type { Row } from '../../tables.js';
 import { decodeText, encodeText } from '../values.js';
 import type { StoredEntry } from '../types.js';
 
+type Packed = [dueOn: string, restDueOn: string, amount: string, count: number];
+
 export const invoiceOrigin = (key: string): string => `invoice ${key}`;
 export const accountOrigin = (customerKey: string): string => `account ${customerKey}`;
 
-export function toEntryRow(indexId: number, origin: string, entry: Entry): Row<'entries'> {
+export function toEntryRow(
+  indexId: number,
+  origin: string,
+  entry: Entry,
+  due: readonly DueAmount[] = [],
+): Row<'entries'> {
+  const packed = due.map(({ dueOn, restDueOn, amount, count }): Packed => [dueOn, restDueOn, amount, count]);
   const key = encodeText(entry.key);
   return {
     index_id: indexId,
@@ -25,7 +34,14 @@ export function toEntryRow(indexId: number, origin: string, entry: Entry): Row<'
     invoice_key: entry.invoiceKey,
     payment_key: encodeText(entry.paymentKey),
     revenue: entry.revenue.length > 0 ? JSON.stringify(entry.revenue) : null,
+    due_changes: packed.length > 0 ? JSON.stringify(packed) : null,
+    open_items: due.reduce((total, { restDueOn, count }) => total + (restDueOn === CLOSED ? 0 : count), 0),
   };
+}
+
+export function toDueChanges(row: Row<'entries'>): DueAmount[] {
+  const packed = JSON.parse(row.due_changes ?? '[]') as Packed[];
+  return packed.map(([dueOn, restDueOn, amount, count]) => ({ dueOn, restDueOn, amount, count }));
 }
 
 export function toEntry(row: Row<'entries'>): StoredEntry {

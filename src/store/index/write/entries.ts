@@ -1,3 +1,4 @@
+import { deriveDueChanges, type DueTerms } from '../../../domain/ageing.js';
 import type { Day } from '../../../domain/day.js';
 import type { Entry, InferDay } from '../../../domain/entries.js';
 import { compareText } from '../../../domain/order.js';
@@ -5,6 +6,7 @@ import { insertRows, isIn, query, run, select } from '../../query.js';
 import type { Row } from '../../tables.js';
 import { encodeText, groupBy } from '../values.js';
 import { toEntryRow } from '../rows/entry.js';
+import { updateSums } from '../sums/write.js';
 import { areSameRows, type Writing } from './writing.js';
 
 /** An invoice or an account, as far as its entries go. */
@@ -12,10 +14,11 @@ export interface Book {
   origin: string;
   /** The likeliest day for a movement that has none and is met for the first time. Null where nothing tells. */
   evidence: Day | null;
+  invoice?: DueTerms;
   derive(inferDay: InferDay): Entry[];
 }
 
-/** Derives each book's entries, and replaces the stored ones where they differ. */
+/** Derives each book's entries, and replaces the stored ones where they differ. The sums follow. */
 export async function saveEntries(writing: Writing, books: readonly Book[]): Promise<void> {
   if (books.length === 0) return;
   const { indexId, backend } = writing;
@@ -70,10 +73,12 @@ export async function saveEntries(writing: Writing, books: readonly Book[]): Pro
         .where('index_id', '=', indexId)
         .where(isIn(writing, 'origin', replaced)),
     );
-  await insertRows(
+  const added = changed.flatMap(({ entries }) => entries);
+  await insertRows(writing, 'entries', added);
+  await updateSums(
     writing,
-    'entries',
-    changed.flatMap(({ entries }) => entries),
+    added,
+    replaced.flatMap((origin) => storedEntries.get(origin) ?? []),
   );
 }
 
@@ -93,10 +98,12 @@ function derive(
     days.set(movement, { backend: writing.backend, origin, movement, day });
     return day;
   });
-  const rows = new Map(entries.map((entry) => [entry.key, toEntryRow(writing.indexId, origin, entry)]));
+  const distinct = [...new Map(entries.map((entry) => [entry.key, entry])).values()];
+  const due = deriveDueChanges(distinct, book.invoice);
+  const rows = distinct.map((entry) => toEntryRow(writing.indexId, origin, entry, due.get(entry)));
   return {
     origin,
-    entries: [...rows.values()].sort((a, b) => compareText(a.key, b.key)),
+    entries: rows.sort((a, b) => compareText(a.key, b.key)),
     days: [...days.values()].sort((a, b) => compareText(a.movement, b.movement)),
   };
 }

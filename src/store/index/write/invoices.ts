@@ -100,6 +100,7 @@ export async function saveInvoices(
     ...booked.map(({ invoice, row, stored }): Book => ({
       origin: invoiceOrigin(invoice.key),
       evidence: dayOfChange(writing, invoice, stored),
+      invoice,
       derive: (inferDay) =>
         deriveInvoiceEntries({ ...invoice, neverIssued: row.never_issued === 1 } as BookedInvoice, inferDay),
     })),

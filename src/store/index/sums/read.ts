@@ -1,0 +1,128 @@
+import { sql, type SelectQueryBuilder, type SqlBool } from 'kysely';
+import type { Day } from '../../../domain/day.js';
+import type { EntryKind } from '../../../domain/entries.js';
+import type { DayRange, SourceFilter } from '../../../domain/filter.js';
+import { isIn, query, select } from '../../query.js';
+import type { Row, Schema } from '../../tables.js';
+import { scanInvoices } from '../read/invoice-scan.js';
+import { allOf, amongLists, type Reading } from '../read/reading.js';
+import { stretches } from '../read/scan.js';
+import { invoiceOrigin } from '../rows/entry.js';
+import { decodeText } from '../values.js';
+import { readBalances, readLargestBalances } from './balances.js';
+import { readEntries } from './entries.js';
+import { coverRange, periodOf } from './periods.js';
+import { DUE_SUMS, MOVEMENT_SUMS, REVENUE_SUMS, type Summing, type SumTable, type Term } from './tables.js';
+import type { DueSum, SumReader, SumScope } from './types.js';
+
+/** Other requests wait while so many rows are read and added up. */
+const SUMS_CHUNK = 1_500;
+const INVOICES_CHUNK = 300;
+
+type Dated<T extends SumTable> = Term<T> & { period: string; customer_key?: string | null };
+
+export function createSumReader(reading: Reading): SumReader {
+  async function* read<T extends SumTable, Sum>(
+    summing: Summing<T>,
+    scope: SumScope,
+    days: DayRange,
+    toSum: (row: Dated<T>) => Sum,
+  ): AsyncIterable<Sum[]> {
+    if (!scope.customerKeys && !scope.byCustomer) {
+      for await (const rows of readStored(reading, summing, scope, days)) yield rows.map(toSum);
+      return;
+    }
+    for await (const entries of readEntries(reading, scope, days)) {
+      yield entries.flatMap((entry) =>
+        summing
+          .toTerms(entry)
+          .map((term) => toSum({ ...term, period: entry.day, customer_key: entry.customer_key })),
+      );
+    }
+  }
+
+  return {
+    movements: (scope, days) =>
+      read(MOVEMENT_SUMS, scope, days, ({ currency, kind, amount, entries, inferred }) => ({
+        currency,
+        kind: kind as EntryKind,
+        amount,
+        entries,
+        inferred,
+      })),
+    due: (scope, on) => read(DUE_SUMS, scope, { to: on }, toDueSum),
+    dueOnInvoices: (filter, on) => readDueOnInvoices(reading, filter, on),
+    revenue: (scope, days) =>
+      read(REVENUE_SUMS, scope, days, (row) => ({
+        currency: row.currency,
+        month: periodOf(row.period, 'month'),
+        customerKey: row.customer_key ?? null,
+        taxRate: row.tax_rate || null,
+        costCenter: decodeText(row.cost_center) || null,
+        net: row.net,
+        tax: row.tax,
+        inferred: row.inferred,
+      })),
+    balances: (scope, on) => readBalances(reading, scope, on),
+    largestBalances: (asked) => readLargestBalances(reading, asked),
+  };
+}
+
+/**
+ * A balance is summed from the first year on, and never back from today. So an entry that is stored meanwhile with a
+ * later day cannot disturb it.
+ */
+async function* readStored<T extends SumTable>(
+  reading: Reading,
+  { table, spans, keys }: Summing<T>,
+  { currencies }: SumScope,
+  days: DayRange,
+): AsyncIterable<Dated<T>[]> {
+  const order = ['period', ...keys] as (keyof Dated<T> & string)[];
+  const columns = sql.join(order.map((name) => sql.ref(name)));
+  for (const { span, after, before } of coverRange(days, spans)) {
+    for (let start = sql<SqlBool>`period > ${after}`; ;) {
+      const where = allOf([
+        sql`index_id = ${reading.indexId} and span = ${span} and period < ${before}`,
+        start,
+        ...amongLists(reading, { currency: currencies }),
+      ]);
+      const all = query.selectFrom(table) as unknown as SelectQueryBuilder<Schema, SumTable, Dated<T>>;
+      const rows = await select<Dated<T>>(
+        reading,
+        all.selectAll().where(where).orderBy(columns).limit(SUMS_CHUNK) as never,
+      );
+      yield rows;
+      if (rows.length > SUMS_CHUNK / 10) await reading.pause();
+      const last = rows[SUMS_CHUNK - 1];
+      if (!last) break;
+      start = sql`(${columns}) > (${sql.join(order.map((name) => last[name]))})`;
+    }
+  }
+}
+
+async function* readDueOnInvoices(
+  reading: Reading,
+  filter: SourceFilter,
+  on: Day,
+): ReturnType<SumReader['dueOnInvoices']> {
+  const scan = scanInvoices(reading, filter, 'ISSUED_ON_ASC');
+  for await (const invoices of stretches(reading, scan, INVOICES_CHUNK)) {
+    const origins = (await select(reading, invoices.select('key'))).map(({ key }) => invoiceOrigin(key));
+    if (origins.length === 0) continue;
+    const ofIndex = query.selectFrom('entries').selectAll().where('index_id', '=', reading.indexId);
+    const entries: Row<'entries'>[] = await select(reading, ofIndex.where(isIn(reading, 'origin', origins)));
+    yield entries
+      .filter(({ day, invoice_key }) => day <= on && invoice_key !== null)
+      .map((entry) => ({
+        customerKey: entry.customer_key,
+        dayInferred: entry.day_inferred === 1,
+        due: DUE_SUMS.toTerms(entry).map(toDueSum),
+      }));
+  }
+}
+
+function toDueSum(row: Omit<Dated<'due_sums'>, 'period'>): DueSum & { customerKey: string | null } {
+  const { currency, due_on, rest_due_on, amount, invoices, customer_key: customerKey = null } = row;
+  return { customerKey, currency, dueOn: due_on, restDueOn: rest_due_on, amount, count: invoices };
+}
