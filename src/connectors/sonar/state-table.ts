@@ -1,8 +1,8 @@
-import { sign } from '../../domain/decimal.js';
+import { compare, sign, sum } from '../../domain/decimal.js';
 import type { ActionRule, Guard, StateTable } from '../../domain/state-table.js';
 import { MANUAL_METHODS, type Settings } from './settings.js';
 
-type Needs = 'payments' | 'amountCredited';
+type Needs = 'payments' | 'amountCredited' | 'amountDue';
 
 export function isManual(method: string | null): boolean {
   return MANUAL_METHODS.some((manual) => manual === method);
@@ -36,6 +36,17 @@ const BY_BALANCE = "A Sonar invoice's status follows its balance. Record a payme
 
 const hasPayment: Guard<Needs> = ({ payments }) =>
   payments.length > 0 ? undefined : 'The invoice has no payment.';
+
+const canBeCredited: Guard<Needs> = ({ facts, payments, amountCredited, amountDue, writtenOff }) => {
+  const parts = [amountDue, amountCredited, ...payments.map(({ amount }) => amount)];
+  const total = sum([...parts.map(({ amount }) => amount), writtenOff?.amount ?? '0']);
+  if (compare(String(facts?.credited ?? amountCredited.amount), total) >= 0)
+    return 'Nothing is left to credit on this invoice.';
+  // A repeat under another key would give a credit twice that Sonar did not apply.
+  return facts?.unapplied && sign(amountDue.amount) > 0
+    ? `Discount ${String(facts.unapplied)} was made for this invoice, and is not wholly applied. Apply it first.`
+    : undefined;
+};
 
 const ACTIONS: StateTable<Needs>['actions'] = {
   // Sonar also refuses to delete what its billing run made, but no field tells which invoices those are.
@@ -95,11 +106,13 @@ const WRITE_OFF: ActionRule<Needs> = {
 
 export function createStateTable({ creditServiceIds, writeOffServiceId }: Settings): StateTable<Needs> {
   return {
-    needs: ['payments', 'amountCredited'],
+    needs: ['payments', 'amountCredited', 'amountDue'],
     creates: ['STANDARD'],
     actions: {
       ...ACTIONS,
-      ...(creditServiceIds.length > 0 && { CREDIT: { from: ['OPEN', 'PAID'], guards: [canChange] } }),
+      ...(creditServiceIds.length > 0 && {
+        CREDIT: { from: ['OPEN', 'PAID'], guards: [canChange, canBeCredited] },
+      }),
       ...(writeOffServiceId !== undefined && { WRITE_OFF }),
     },
     unsupported: {

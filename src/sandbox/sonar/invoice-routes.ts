@@ -14,7 +14,6 @@ import {
 } from './http.js';
 import {
   DUE_DAYS,
-  gross,
   remainingDue,
   type Account,
   type Debit,
@@ -22,7 +21,7 @@ import {
   type Discount,
   type Invoice,
 } from './model.js';
-import { asText, showCredit, showInvoice, showInvoiceDebit } from './replies.js';
+import { showCredit, showInvoice, showInvoiceDebit } from './replies.js';
 import { print } from './seller.js';
 
 const INVOICE = `${ACCOUNT}/invoices/{invoice}`;

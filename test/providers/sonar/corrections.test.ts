@@ -42,7 +42,7 @@ describe('creditNoteCreate', () => {
       [99.99, 20, 'Credit for invoice 1: Cable, Not delivered'],
       [30, 'Credit for invoice 1: Permit, Not delivered'],
     ]);
-    await expectRefused(world, world.credit, refusal('INVALID_STATE', 'invoice', 'Nothing is left'));
+    await expectRefused(world, world.credit, refusal('INVALID_STATE', undefined, 'Nothing is left'));
   });
 
   it('credits part of a line, and no tax twice', async () => {
@@ -117,7 +117,7 @@ describe('creditNoteCreate', () => {
     const world = await billed({ quirks: { forbidden: 'apply_discount' } });
     const credit = () => world.credit({ amount: '15' });
     expect((await credit()).operation.state).toBe('FAILED');
-    await expectRefused(world, credit, refusal('INVALID_STATE', 'invoice', 'discountApply'));
+    await expectRefused(world, credit, refusal('INVALID_STATE', undefined, 'Apply it first'));
   });
 
   it('applies nothing where Sonar adds another tax than could be foreseen', async () => {

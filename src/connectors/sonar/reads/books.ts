@@ -1,4 +1,4 @@
-import { negate, sign, sum } from '../../../domain/decimal.js';
+import { negate, sign, sum, type Decimal } from '../../../domain/decimal.js';
 import type { Movement } from '../../../domain/entries.js';
 import type { Invoice, Want } from '../../../domain/invoice.js';
 import type { Account } from '../../../domain/payments.js';
@@ -16,7 +16,8 @@ import {
   toVoidMovement,
 } from '../mappers/books.js';
 import { accountPath, splitKey } from '../mappers/keys.js';
-import { parse, type Wire } from '../wire.js';
+import { readDiscountLabel } from '../mappers/labels.js';
+import { parse, withTax, type Wire } from '../wire.js';
 import type { Instance } from './instance.js';
 import { loadDebits, loadShares } from './parts.js';
 
@@ -110,19 +111,34 @@ export async function loadMovements(
   return [...movements, toVoidMovement(sonar.settings, voiding, credits.filter(isOfVoiding))];
 }
 
-/** To Sonar a write-off is one more discount. This tells it apart, where `amountCredited` is wanted. */
-export async function withWriteOff(
+/**
+ * To Sonar, a write-off or a credit note is one more discount. Where `amountCredited` is wanted, this tells them
+ * apart: it adds `writtenOff`, and the facts by which the state table allows a credit note.
+ */
+export async function withCorrections(
   sonar: Instance,
   invoice: Invoice,
   want: Want,
   context: CallContext,
 ): Promise<Invoice> {
   const { settings } = sonar;
-  if (settings.writeOffServiceId === undefined || !want.has('amountCredited')) return invoice;
-  const discounts = await sonar.records(splitKey(invoice.key).account, 'discount', context);
+  const corrects = settings.writeOffServiceId !== undefined || settings.creditServiceIds.length > 0;
+  if (!corrects || !want.has('amountCredited')) return invoice;
+  const { account, id } = splitKey(invoice.key);
+  const discounts = (await sonar.records(account, 'discount', context)).filter(({ reversed }) => !reversed);
+  const madeFor = (invoiceId: string | null): Wire<'discount'>[] =>
+    discounts.filter(({ description }) => readDiscountLabel(description) === invoiceId);
   const writeOffs = discounts.filter((discount) => isWriteOff(settings, discount));
-  if (writeOffs.length === 0) return invoice;
+  if (writeOffs.length === 0 && madeFor(null).length === discounts.length) return invoice;
+
   const shares = await loadShares(sonar, invoice, 'discount', context);
-  const amount = sum(writeOffs.map(({ id }) => shares.get(id)?.amount ?? '0'));
-  return sign(amount) === 0 ? invoice : { ...invoice, writtenOff: sonar.money(amount) };
+  const taken = (some: Wire<'discount'>[]): Decimal =>
+    sum(some.map((each) => shares.get(each.id)?.amount ?? '0'));
+  const writtenOff = taken(writeOffs);
+  const facts = {
+    ...invoice.facts,
+    credited: sum([...madeFor(id).map(withTax), taken(madeFor(null))]),
+    unapplied: madeFor(id).find(({ amount_remaining: left }) => sign(left) > 0)?.id ?? null,
+  };
+  return { ...invoice, facts, ...(sign(writtenOff) !== 0 && { writtenOff: sonar.money(writtenOff) }) };
 }

@@ -27,7 +27,7 @@ export function createCatalog(sonar: Instance): Catalog {
       code: null,
       name: service.name ?? `Service ${service.id}`,
       unitPrice: sonar.optionalMoney(service.amount),
-      taxRate: rate === 'not a percentage' ? null : (rate ?? null),
+      taxRate: rate ?? null,
     };
   }
 

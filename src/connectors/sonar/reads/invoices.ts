@@ -12,7 +12,7 @@ import { toCustomer } from '../mappers/customer.js';
 import { toInvoiceOrError, type Owner } from '../mappers/invoice.js';
 import { accountPath, invoiceKey, invoicePath, splitKey } from '../mappers/keys.js';
 import { badReply, having, parse } from '../wire.js';
-import { withWriteOff } from './books.js';
+import { withCorrections } from './books.js';
 import { readAccount } from './customers.js';
 import type { Instance } from './instance.js';
 
@@ -68,7 +68,7 @@ export function getInvoices(
     const row =
       (await list)?.find(having('id', id)) ?? (await loadUnlisted(sonar, invoiceKey(account, id), context));
     const invoice = row && unwrap(toInvoiceOrError(sonar.currency, { key: account }, row, want));
-    return invoice && withWriteOff(sonar, invoice, want, context);
+    return invoice && withCorrections(sonar, invoice, want, context);
   });
 }
 
@@ -114,7 +114,7 @@ export async function findInvoiceByNumber(
     });
     for (const result of results) {
       if (result instanceof Error) failure = result;
-      else if (result) return withWriteOff(sonar, result, want, context);
+      else if (result) return withCorrections(sonar, result, want, context);
     }
     if (failure && !concernsOneAccount(failure)) break;
   }
@@ -144,7 +144,7 @@ export async function listInvoices(
   );
   if (lists.length > 0 && lists.every((list) => list instanceof Error)) unwrap(lists[0]);
   const page = collectInvoices(sonar, owners, lists, want);
-  const whole = await withWriteOffs(sonar, page.invoices, want, context);
+  const whole = await addCorrections(sonar, page.invoices, want, context);
   return {
     invoices: whole.invoices,
     more: false,
@@ -152,14 +152,14 @@ export async function listInvoices(
   };
 }
 
-export async function withWriteOffs(
+export async function addCorrections(
   sonar: Instance,
   invoices: readonly Invoice[],
   want: Want,
   context: CallContext,
 ): Promise<{ invoices: Invoice[]; problems: Problem[] }> {
   const results = await loadEach(invoices, (invoice) =>
-    withWriteOff(sonar, invoice, want, context).catch((error: unknown) => {
+    withCorrections(sonar, invoice, want, context).catch((error: unknown) => {
       throw unreadableInvoice(knownHead(invoice), error);
     }),
   );

@@ -13,7 +13,7 @@ import {
   concernsOneAccount,
   loadInvoiceRows,
   readOwners,
-  withWriteOffs,
+  addCorrections,
 } from './invoices.js';
 
 /** So many accounts are read in every sweep. Where there are more, those that seem unchanged take turns. */
@@ -129,17 +129,12 @@ async function readAccounts(
     [...(copies?.values() ?? [])].flatMap((own = []) => own.map((copy) => [copy.key, copy])),
   );
   const kept = listed.invoices.map((invoice) => withStoredFigures(invoice, stored.get(invoice.key)));
-  const changed = await withWriteOffs(
-    sonar,
-    kept.filter(({ totals }) => !totals),
-    want,
-    context,
-  );
+  const whole = await addCorrections(sonar, kept, want, context);
   return {
-    invoices: [...kept.filter(({ totals }) => totals), ...changed.invoices],
+    invoices: whole.invoices,
     unreadAccounts: owners.flatMap(({ key }, n) => (accounts[n] instanceof Error ? key : [])),
     accounts: accounts.flatMap((account) => (account instanceof Error ? [] : account)),
-    problems: [...listed.problems, ...changed.problems],
+    problems: [...listed.problems, ...whole.problems],
   };
 }
 

@@ -61,9 +61,9 @@ export async function loadTaxRate(
   service: Wire<'service'>,
   context: CallContext,
   account?: string,
-): Promise<Decimal | 'not a percentage' | undefined> {
+): Promise<Decimal | undefined> {
   const rates = await loadTaxRates(sonar, service, context, account);
-  return Array.isArray(rates) ? sum(rates) : rates;
+  return Array.isArray(rates) ? sum(rates) : undefined;
 }
 
 /**
@@ -109,8 +109,9 @@ export async function findTaxMismatch(
   const claim = `The backend's servicesByTaxRate names service ${service.id} for ${rate} %, but in Sonar that has`;
   if (service.taxes && (service.taxes.length === 0) !== (sign(rate) === 0))
     return `${claim} ${sign(rate) === 0 ? 'a tax' : 'no tax'}.`;
-  const actual = await loadTaxRate(sonar, service, context, account);
-  if (actual === 'not a percentage') return `${claim} a flat tax, or an amount that is exempt.`;
+  const rates = await loadTaxRates(sonar, service, context, account);
+  if (rates === 'not a percentage') return `${claim} a flat tax, or an amount that is exempt.`;
+  const actual = rates && sum(rates);
   if (actual === undefined || compare(actual, rate) === 0) return undefined;
   return `${claim} ${actual} %${account === undefined ? '' : ' on this account'}.`;
 }

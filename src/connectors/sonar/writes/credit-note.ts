@@ -48,7 +48,6 @@ export function creditNoteCreate(sonar: Instance): CreditNoteWrite<Plan> {
       const { invoice, total, applied, reason } = request;
       const { account, id } = splitKey(invoice.key);
       requireExact(sonar, total, ['amount']);
-      if (sign(applied) > 0) await refuseUnapplied(sonar, invoice, calls);
       const services = await Promise.all(
         sonar.settings.creditServiceIds.map((each) =>
           readCreditService(sonar, each, 'creditServiceIds', calls),
@@ -128,17 +127,6 @@ async function loadEarlier(
       (discount) => (madeFor(discount) === null && shares.get(discount.id)?.amount) || [],
     ),
   };
-}
-
-/** A credit that Sonar did not apply would be given twice by a repeat under another key. */
-async function refuseUnapplied(sonar: Instance, invoice: Invoice, context: CallContext): Promise<void> {
-  const { own } = await loadEarlier(sonar, invoice, context);
-  const unapplied = own.find(
-    ({ amount_remaining: left, description }) => sign(left) > 0 && readDiscountLabel(description) !== null,
-  );
-  if (!unapplied) return;
-  const message = `Discount ${unapplied.id} was made for this invoice, and ${unapplied.amount_remaining} of it is not applied. Apply it with discountApply first.`;
-  throw new Refusal('INVALID_STATE', message, ['invoice']);
 }
 
 function nameTaxes({ taxes }: Wire<'service'>): string {
