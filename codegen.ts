@@ -19,7 +19,7 @@ const config: CodegenConfig = {
       config: { scalars, strictScalars: true, useTypeImports: true },
     },
     'examples/dashboard/src/generated/graphql.ts': {
-      documents: 'examples/dashboard/src/api/*.graphql',
+      documents: 'examples/dashboard/src/**/*.graphql',
       plugins: ['typescript-operations', 'typed-document-node'],
       config: { scalars, strictScalars: true, useTypeImports: true },
     },

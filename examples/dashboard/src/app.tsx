@@ -1,48 +1,43 @@
-import { useQuery, useReactiveVar } from '@apollo/client/react';
+import { skipToken, useQuery, useReactiveVar } from '@apollo/client/react';
 import type { ReactNode } from 'react';
-import { signInNeeded } from './api/access';
-import { connection, FRESH } from './api/client';
-import { CursorDocument, StartDocument } from './generated/graphql';
-import { SignIn } from './sign-in';
+import { hasToken, refusal } from './api/access';
+import { FRESH } from './api/client';
+import { BackendsDocument, CursorDocument, ViewerDocument } from './generated/graphql';
+import { Layout } from './shell/layout';
+import { SessionContext } from './shell/session';
+import { SignIn } from './shell/sign-in';
 import { Failure, Skeleton } from './ui/states';
-import { Workspace } from './workspace';
 
-const CONNECTIONS = { connecting: 'Connecting…', live: 'Live', lost: 'Reconnecting…' };
-
+/** Finds out who is there, and then shows the screens or asks for a key. */
 export function App(): ReactNode {
-  const { data, error, refetch } = useQuery(StartDocument, FRESH);
-  const cursor = useQuery(CursorDocument, FRESH);
-  const locked = useReactiveVar(signInNeeded);
-  const state = useReactiveVar(connection);
-  return (
-    <>
-      <header className="masthead">
-        <span className="brand">
-          <img src="icon.svg" alt="" width={26} height={26} />
-          invoice-gateway
-        </span>
-        {data && !locked && (
-          <span className={`connection ${state}`} role="status" aria-label="Live updates">
-            {CONNECTIONS[state]}
-          </span>
-        )}
-        <a href="graphql">API explorer</a>
-      </header>
-      <main>
-        {locked ? (
-          <SignIn />
-        ) : data && !cursor.loading ? (
-          <Workspace backends={data.backends} changeCursor={cursor.data?.changeCursor} />
+  const refused = useReactiveVar(refusal);
+  const who = useQuery(ViewerDocument, FRESH);
+  const viewer = who.data?.viewer;
+  const mayRead = viewer?.scopes.includes('read');
+  const start = useQuery(BackendsDocument, mayRead ? FRESH : skipToken);
+  const cursor = useQuery(CursorDocument, mayRead ? FRESH : skipToken);
+  const error = who.error ?? start.error;
+
+  if (refused) return <SignIn problem={hasToken() ? refused : undefined} />;
+  if (viewer && !mayRead)
+    return (
+      <SignIn problem={`The key “${viewer.name}” may not read invoices. Use one with the scope “read”.`} />
+    );
+  if (!viewer || !start.data || cursor.loading) {
+    return (
+      <main className="card doorway">
+        {error ? (
+          <Failure title="The dashboard could not start" error={error} onRetry={() => location.reload()} />
         ) : (
-          <div className="card">
-            {error ? (
-              <Failure title="The dashboard could not start" error={error} onRetry={() => void refetch()} />
-            ) : (
-              <Skeleton label="Loading the dashboard" rows={8} />
-            )}
-          </div>
+          <Skeleton label="Loading the dashboard" rows={4} />
         )}
       </main>
-    </>
+    );
+  }
+  const can = (scope: string): boolean => viewer.scopes.includes(scope);
+  return (
+    <SessionContext value={{ name: viewer.name, can, backends: start.data.backends }}>
+      <Layout changeCursor={cursor.data?.changeCursor} />
+    </SessionContext>
   );
 }

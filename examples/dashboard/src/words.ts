@@ -34,8 +34,9 @@ const days = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: '
 
 export const formatDay = (day: string | null): string => (day ? days.format(new Date(day)) : NONE);
 
-export const nameOf = ({ number, externalId }: InvoiceRowFragment): string =>
-  number ?? `No number (${externalId})`;
+export type Named = Pick<InvoiceRowFragment, 'number' | 'externalId'>;
+
+export const nameOf = ({ number, externalId }: Named): string => number ?? `No number (${externalId})`;
 
 export const countOf = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;

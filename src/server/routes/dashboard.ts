@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import fastifyStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
@@ -13,5 +14,14 @@ export async function registerDashboard(app: FastifyInstance): Promise<void> {
       done();
     });
     await scope.register(fastifyStatic, { root: ASSETS, decorateReply: false });
+    // Each screen has a path such as /month-end, which the page's own router reads.
+    scope.get('/:screen(^[a-z-]+$)', async (request, reply) =>
+      request.headers.accept?.startsWith('text/html')
+        ? reply
+            .type('text/html; charset=utf-8')
+            .header('cache-control', 'no-cache')
+            .send(await readFile(`${ASSETS}index.html`))
+        : reply.callNotFound(),
+    );
   });
 }

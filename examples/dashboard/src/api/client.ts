@@ -3,19 +3,31 @@ import { ErrorLink } from '@apollo/client/link/error';
 import { GraphQLWsLink } from '@apollo/client/link/subscriptions';
 import { OperationTypeNode } from 'graphql';
 import { createClient } from 'graphql-ws';
-import { authorization, signInNeeded } from './access';
-import { codeOf } from './errors';
+import { authorization, refusal } from './access';
+import { codeOf, messageOf } from './errors';
 
 const ENDPOINT = new URL('graphql', document.baseURI).href;
+const PING_MS = 3000;
+const PONG_MS = 5000;
 
 export const connection = makeVar<'connecting' | 'live' | 'lost'>('connecting');
+
+let silence: number | undefined;
 
 const socket = createClient({
   url: ENDPOINT.replace(/^http/, 'ws'),
   connectionParams: authorization,
   // `useChanges` reconnects, because it must take a new cursor first.
   retryAttempts: 0,
-  on: { connected: () => connection('live') },
+  connectionAckWaitTimeout: PONG_MS,
+  // A frozen gateway closes no socket. Only a ping that it does not answer gives it away.
+  keepAlive: PING_MS,
+  on: {
+    connected: () => connection('live'),
+    ping: (received) => void (received || (silence = setTimeout(() => socket.terminate(), PONG_MS))),
+    pong: (received) => received && clearTimeout(silence),
+    closed: () => clearTimeout(silence),
+  },
 });
 
 export const client = new ApolloClient({
@@ -24,7 +36,7 @@ export const client = new ApolloClient({
     new GraphQLWsLink(socket),
     ApolloLink.from([
       new ErrorLink(({ error }) => {
-        if (codeOf(error) === 'UNAUTHENTICATED') signInNeeded(true);
+        if (codeOf(error) === 'UNAUTHENTICATED') refusal(messageOf(error));
       }),
       new HttpLink({ uri: ENDPOINT, headers: authorization() }),
     ]),

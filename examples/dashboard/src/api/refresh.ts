@@ -1,20 +1,24 @@
-import type { DocumentNode } from 'graphql';
-import { AgeingDocument, HealthDocument, InvoiceDocument, InvoicesDocument } from '../generated/graphql';
-import { client } from './client';
+import { Subject } from 'rxjs';
 
-/** However often it is called, one read runs at a time, and one begins after the last call. */
-function refresher(document: DocumentNode, restMs: number): () => void {
+/** Tells what is on the screen to read again: with an invoice's id where only that invoice has changed. */
+export const changes = new Subject<string | undefined>();
+
+export function refreshAll(): void {
+  changes.next(undefined);
+}
+
+/** However often the result is called, one `read` runs at a time, and one begins after the last call. */
+export function coalesce(read: () => Promise<unknown>): () => void {
   let wanted = false;
   let running = false;
   async function run(): Promise<void> {
     running = true;
     while (wanted) {
       wanted = false;
-      const onScreen = [...client.getObservableQueries('active')].filter(
-        ({ options }) => options.query === document,
-      );
-      // A failure reaches the component that shows the query.
-      await Promise.allSettled(onScreen.map((query) => query.refetch()));
+      const began = performance.now();
+      await Promise.allSettled([read()]);
+      // A heavy report rests longest, so that a busy day does not keep the gateway at it.
+      const restMs = Math.min(200 + 4 * (performance.now() - began), 5000);
       await new Promise((resolve) => setTimeout(resolve, restMs));
     }
     running = false;
@@ -23,21 +27,4 @@ function refresher(document: DocumentNode, restMs: number): () => void {
     wanted = true;
     if (!running) void run();
   };
-}
-
-const refreshList = refresher(InvoicesDocument, 500);
-// Ageing reads every open invoice, so it rests longest.
-const refreshAgeing = refresher(AgeingDocument, 3000);
-const refreshHealth = refresher(HealthDocument, 500);
-export const refreshDetail = refresher(InvoiceDocument, 100);
-
-export function refreshOverview(): void {
-  refreshList();
-  refreshAgeing();
-}
-
-export function refreshAll(): void {
-  refreshDetail();
-  refreshOverview();
-  refreshHealth();
 }

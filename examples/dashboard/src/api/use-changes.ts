@@ -1,21 +1,16 @@
-import { useEffect, useEffectEvent } from 'react';
+import { useEffect } from 'react';
 import { defer, repeat, retry, switchMap, tap } from 'rxjs';
 import { ChangesDocument, CursorDocument } from '../generated/graphql';
 import { client, connection } from './client';
-import { refreshAll, refreshDetail, refreshOverview } from './refresh';
+import { changes, refreshAll } from './refresh';
 
 const RECONNECT_MS = 3000;
 
 /**
- * Reads again what is on the screen whenever an invoice changes. `firstCursor` was taken before the first read,
- * and a reconnection takes a new one before it reads everything again, so no change falls between the two.
+ * Passes on each change to an invoice. `firstCursor` was taken before the first read, and a reconnection takes a
+ * new one before it reads everything again, so no change falls between the two.
  */
-export function useChanges(firstCursor: string | undefined, openInvoice: string): void {
-  const onChange = useEffectEvent((invoiceId: string) => {
-    refreshOverview();
-    if (invoiceId === openInvoice) refreshDetail();
-  });
-
+export function useChanges(firstCursor: string | undefined): void {
   useEffect(() => {
     let attempts = 0;
     async function takeCursor(): Promise<string> {
@@ -34,7 +29,7 @@ export function useChanges(firstCursor: string | undefined, openInvoice: string)
         retry({ delay: RECONNECT_MS }),
         repeat({ delay: RECONNECT_MS }),
       )
-      .subscribe(({ data }) => data && onChange(data.invoiceChanged.invoiceId));
+      .subscribe(({ data }) => data && changes.next(data.invoiceChanged.invoiceId));
     return () => stream.unsubscribe();
   }, [firstCursor]);
 }

@@ -2,7 +2,7 @@ import { useState, type ReactNode } from 'react';
 import type { BackendFragment, InvoiceKind } from '../generated/graphql';
 import { DayInput, Input, Select, TextArea } from '../ui/fields';
 import { Icon, IconButton } from '../ui/icon';
-import { show, useView } from '../view';
+import { useInvoicePanel, useView } from '../shell/view';
 import { KINDS } from '../words';
 import { CustomerPicker, type Customer } from './customer-picker';
 import { LineFields, readLine } from './line-forms';
@@ -18,7 +18,8 @@ export function CreateForm({
   backends: BackendFragment[];
   onClose: () => void;
 }): ReactNode {
-  const view = useView();
+  const view = useView('backend');
+  const panel = useInvoicePanel();
   const able = backends.filter(({ supportedActions }) => supportedActions.includes('CREATE'));
   const [backend, setBackend] = useState(able.find(({ id }) => id === view.backend) ?? able[0]);
   const [customer, setCustomer] = useState<Customer>();
@@ -44,7 +45,7 @@ export function CreateForm({
           lines: lineKeys.map((_, index) => readLine(form, `lines.${index}.`)),
         },
       })}
-      onSuccess={([invoice]) => invoice && show({ invoice })}
+      onSuccess={([invoice]) => invoice && panel.open(invoice)}
       onClose={onClose}
     >
       <Select

@@ -1,9 +1,10 @@
 import { Decimal } from 'decimal.js';
 import { useState, type ReactNode } from 'react';
+import { Link } from 'react-router';
 import { refreshAll } from '../api/refresh';
 import type { AgedTotalFragment, AgeingQuery } from '../generated/graphql';
 import { Empty, Failure, Skeleton } from '../ui/states';
-import { NO_FILTERS, show } from '../view';
+import { to } from '../shell/view';
 import { countOf } from '../words';
 
 type Aged = AgeingQuery['agedReceivables'];
@@ -76,9 +77,9 @@ function Chart({ currency, total, buckets }: AgedTotalFragment): ReactNode {
         <p>
           <strong>{total.formatted}</strong> <span className="muted">on {countOf(invoices, 'invoice')}</span>
         </p>
-        <button className="link" onClick={() => show({ ...NO_FILTERS, currency, status: 'OPEN' })}>
+        <Link className="link" to={to('/invoices', { currency, status: 'OPEN' })}>
           List open {currency} invoices
-        </button>
+        </Link>
       </div>
       <table aria-label={`Owed in ${currency}`}>
         <tbody>

@@ -7,6 +7,10 @@ interface Labelled {
   name: string;
   label: string;
   hint?: ReactNode;
+  /** Takes the hint's place, as does an entry of `FieldErrors`. */
+  error?: string | undefined;
+  /** Buttons under the hint or the error. */
+  action?: ReactNode;
   /** Takes a whole row of the form. */
   wide?: boolean;
 }
@@ -18,15 +22,10 @@ interface Wiring {
   'aria-describedby': string | undefined;
 }
 
-function Field({
-  name,
-  label,
-  hint,
-  wide,
-  control,
-}: Labelled & { control: (wiring: Wiring) => ReactNode }): ReactNode {
+function Field(props: Labelled & { control: (wiring: Wiring) => ReactNode }): ReactNode {
+  const { name, label, hint, action, wide, control } = props;
   const id = useId();
-  const error = use(FieldErrors)[name];
+  const error = use(FieldErrors)[name] ?? props.error;
   const remark = error ?? hint;
   const remarkId = remark ? `${id}-remark` : undefined;
   return (
@@ -38,14 +37,16 @@ function Field({
           {remark}
         </small>
       )}
+      {action && <div className="buttons">{action}</div>}
     </div>
   );
 }
 
-export function Input({ name, label, hint, wide, ...rest }: Labelled & ComponentProps<'input'>): ReactNode {
+export function Input(props: Labelled & ComponentProps<'input'>): ReactNode {
+  const { name, label, hint, error, action, wide, ...rest } = props;
   return (
     <Field
-      {...{ name, label, hint, wide }}
+      {...{ name, label, hint, error, action, wide }}
       control={(wiring) => <input autoComplete="off" {...wiring} {...rest} />}
     />
   );

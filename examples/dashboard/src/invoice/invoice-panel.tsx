@@ -1,13 +1,13 @@
-import { useQuery, useReactiveVar } from '@apollo/client/react';
+import { useReactiveVar } from '@apollo/client/react';
 import { useState, type ReactNode } from 'react';
-import { FRESH } from '../api/client';
 import { messageOf } from '../api/errors';
-import { refreshDetail } from '../api/refresh';
+import { refreshAll } from '../api/refresh';
+import { useRead } from '../api/use-read';
 import { InvoiceDocument, type InvoiceDetailFragment } from '../generated/graphql';
 import { Dialog } from '../ui/dialog';
 import { Empty, Failure, Notice, Skeleton } from '../ui/states';
 import { Status } from '../ui/status';
-import { show } from '../view';
+import { useInvoicePanel } from '../shell/view';
 import { formatDay, KINDS, nameOf, NONE } from '../words';
 import { Confirmation } from '../writes/confirmation';
 import { journal } from '../writes/journal';
@@ -17,7 +17,8 @@ import type { RenderForm } from './actions';
 import { CostCentres, Credits, Discrepancies, Lines, Payments } from './parts';
 
 export function InvoicePanel({ id, confirmation }: { id: string; confirmation: string }): ReactNode {
-  const { data, error } = useQuery(InvoiceDocument, { ...FRESH, variables: { id } });
+  const { data, error } = useRead(InvoiceDocument, { id }, { invoice: id });
+  const { close } = useInvoicePanel();
   const writes = useReactiveVar(journal).filter(({ subject }) => subject === id);
   const [form, setForm] = useState<RenderForm>();
   const open = (render: RenderForm): void => setForm(() => render);
@@ -40,7 +41,7 @@ export function InvoicePanel({ id, confirmation }: { id: string; confirmation: s
           </>
         )
       }
-      onClose={() => show({ invoice: '' })}
+      onClose={close}
     >
       <div className="panel-body">
         {!form && writes.map((write) => <WriteNotice key={write.slot} write={write} />)}
@@ -50,7 +51,7 @@ export function InvoicePanel({ id, confirmation }: { id: string; confirmation: s
               <Notice
                 tone="warn"
                 actions={
-                  <button className="button" onClick={refreshDetail}>
+                  <button className="button" onClick={refreshAll}>
                     Try again
                   </button>
                 }
@@ -71,7 +72,7 @@ export function InvoicePanel({ id, confirmation }: { id: string; confirmation: s
         ) : gone ? (
           <Empty title="There is no such invoice">It may have been deleted.</Empty>
         ) : error ? (
-          <Failure title="The invoice could not be loaded" error={error} onRetry={refreshDetail} />
+          <Failure title="The invoice could not be loaded" error={error} onRetry={refreshAll} />
         ) : (
           <Skeleton label="Loading the invoice" rows={8} />
         )}

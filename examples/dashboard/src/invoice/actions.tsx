@@ -6,7 +6,6 @@ import { AddLineForm } from '../forms/line-forms';
 import { PaymentForm } from '../forms/payment-forms';
 import { WriteForm } from '../forms/write-form';
 import type { InvoiceAction } from '../generated/graphql';
-import { show } from '../view';
 import { nameOf } from '../words';
 import type { PlainMutation } from '../writes/mutations';
 
@@ -27,7 +26,6 @@ function confirmed(label: string, mutation: PlainMutation, effect: string, dange
       danger={danger}
       mutation={mutation}
       read={() => ({ summary: `${label} (${nameOf(props.invoice)})`, input: { id: props.invoice.id } })}
-      onSuccess={() => mutation === 'invoiceDelete' && show({ invoice: '' })}
     >
       <p className="wide">{effect}</p>
     </WriteForm>

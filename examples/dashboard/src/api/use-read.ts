@@ -1,0 +1,76 @@
+import type { OperationVariables, TypedDocumentNode } from '@apollo/client';
+import { skipToken, useQuery } from '@apollo/client/react';
+import { useEffect, useEffectEvent } from 'react';
+import type { SourceRowFragment } from '../generated/graphql';
+import { FRESH } from './client';
+import { changes, coalesce } from './refresh';
+
+const FIRST_RETRY_MS = 2000;
+const LONGEST_RETRY_MS = 30_000;
+
+export interface Reading<Data> {
+  /** While `loading`, the answer to the question before, if any. */
+  data: Data | undefined;
+  loading: boolean;
+  error: unknown;
+  /** The backends whose part of the answer is not whole. */
+  gaps: SourceRowFragment[];
+}
+
+interface Options {
+  /** Only a change to this invoice makes it read again. */
+  invoice?: string;
+}
+
+/**
+ * A query that stays up to date: it is read again after each change, and for as long as a backend's part is missing.
+ * With null for `variables`, nothing is read.
+ */
+export function useRead<Data extends object, Variables extends OperationVariables>(
+  document: TypedDocumentNode<Data, Variables>,
+  variables: NoInfer<Variables> | null,
+  { invoice }: Options = {},
+): Reading<Data> {
+  const query = useQuery<Data, OperationVariables>(document, variables ? { ...FRESH, variables } : skipToken);
+  const { error } = query;
+  const answer = variables ? (query.data as Data | undefined) : undefined;
+  const loading = variables !== null && !answer && !error;
+  const data = loading ? (query.previousData as Data | undefined) : answer;
+  const gaps = findGaps(answer);
+
+  const readAgain = useEffectEvent(async () => variables && (await query.refetch()));
+  useEffect(() => {
+    let shown = true;
+    const refresh = coalesce(async () => shown && (await readAgain()));
+    const watch = changes.subscribe((changed) => (!invoice || !changed || changed === invoice) && refresh());
+    return () => {
+      shown = false;
+      watch.unsubscribe();
+    };
+  }, [invoice]);
+
+  const incomplete = gaps.length > 0;
+  useEffect(() => {
+    if (!incomplete) return;
+    let timer: number | undefined;
+    let wanted = true;
+    function retryIn(ms: number): void {
+      const next = (): void => void (wanted && retryIn(Math.min(ms * 2, LONGEST_RETRY_MS)));
+      timer = setTimeout(() => void readAgain().then(next, next), ms);
+    }
+    retryIn(FIRST_RETRY_MS);
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
+  }, [incomplete]);
+
+  return { data, loading, error, gaps };
+}
+
+/** Every list and report has `sources`. */
+function findGaps(data: object | undefined): SourceRowFragment[] {
+  const results = Object.values(data ?? {}) as ({ sources?: SourceRowFragment[] } | null)[];
+  const gaps = results.flatMap((result) => result?.sources ?? []).filter(({ complete }) => !complete);
+  return [...new Map(gaps.map((gap) => [gap.backend.id, gap])).values()];
+}

@@ -1,0 +1,64 @@
+import { useEffect, useRef, type ReactNode } from 'react';
+import { Link, Route, Routes, useLocation } from 'react-router';
+import { useChanges } from '../api/use-changes';
+import { InvoicePanel } from '../invoice/invoice-panel';
+import { Page } from '../ui/page';
+import { Empty } from '../ui/states';
+import { Confirmation, useConfirmation } from '../writes/confirmation';
+import { useWatchedWrites } from '../writes/journal';
+import { WriteNotice } from '../writes/write-notice';
+import { BackendBanner } from './backend-banner';
+import { SCREENS } from './screens';
+import { Sidebar } from './sidebar';
+import { useView } from './view';
+
+export function Layout({ changeCursor }: { changeCursor: string | undefined }): ReactNode {
+  const { invoice } = useView('invoice');
+  const confirmation = useConfirmation();
+  const writes = useWatchedWrites();
+  useChanges(changeCursor);
+
+  // A new screen starts at its top, for the eye and for the keyboard alike.
+  const { pathname } = useLocation();
+  const main = useRef<HTMLElement>(null);
+  const shown = useRef(pathname);
+  useEffect(() => {
+    if (shown.current === pathname) return;
+    shown.current = pathname;
+    scrollTo(0, 0);
+    main.current?.focus({ preventScroll: true });
+  }, [pathname]);
+
+  return (
+    <div className="layout">
+      <Sidebar onSkip={() => main.current?.focus()} />
+      <main ref={main} tabIndex={-1}>
+        <BackendBanner />
+        {writes.map((write) => (
+          <WriteNotice key={write.slot} write={write} />
+        ))}
+        <Routes>
+          {SCREENS.map(({ path, component }) => (
+            <Route key={path} path={path} Component={component} />
+          ))}
+          <Route path="*" Component={NotFound} />
+        </Routes>
+        {invoice ? (
+          <InvoicePanel key={invoice} id={invoice} confirmation={confirmation} />
+        ) : (
+          <Confirmation text={confirmation} />
+        )}
+      </main>
+    </div>
+  );
+}
+
+function NotFound(): ReactNode {
+  return (
+    <Page title="Not found">
+      <Empty title="There is no such page">
+        <Link to="/">Go to the overview</Link>
+      </Empty>
+    </Page>
+  );
+}
