@@ -40,7 +40,11 @@ export default defineConfig({
       suite('endpoints', { sequence: { groupOrder: 1 } }),
       // The tests of the store, of syncing and of writes run on SQLite in `main`, and here once more.
       suite('postgres', {
-        include: ['test/{store,reports,sync,writes,postgres}/**/*.test.ts', 'test/server/fairness.test.ts'],
+        include: [
+          'test/{store,reports,sync,writes,postgres}/**/*.test.ts',
+          'test/bank-statements/{recording,accuracy}.test.ts',
+          'test/server/fairness.test.ts',
+        ],
         globalSetup: 'test/postgres/global-setup.ts',
       }),
       // `main` draws a few of these faults, and this runs them all.

@@ -1,5 +1,6 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
+import { bank } from './parts/bank.js';
 import { compare } from './parts/compare.js';
 import { depth } from './parts/depth.js';
 import { documents } from './parts/documents.js';
@@ -19,6 +20,7 @@ const PARTS = {
   memory,
   fairness,
   documents,
+  bank,
   size,
   dolibarr: realDolibarr,
 };

@@ -23,6 +23,8 @@ export interface GatewayOptions {
   logger?: Logger | undefined;
   /** Further routes, behind the same guards as the others. */
   routes?: ExtraRoutes;
+  /** For a demo: `sampleBankStatement` invents transfers for the open invoices. */
+  sampleStatement?: boolean;
 }
 
 export interface Gateway {
@@ -56,6 +58,7 @@ export async function createGateway(input: unknown, options: GatewayOptions = {}
     changes: config.changes,
     documents: config.documents,
     federation: config.federation,
+    sampleStatement: options.sampleStatement,
     observeUpstream: metrics.observeUpstream,
     observeMutation: metrics.observeMutation,
   });

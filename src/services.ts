@@ -2,6 +2,8 @@ import { setMaxListeners } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import type { GraphQLSchema } from 'graphql';
 import type { Logger } from 'pino';
+import { createBanking } from './bank-statements/context.js';
+import { keepResuming } from './bank-statements/recording/resume.js';
 import { createBackend, type Backend, type BackendConfig } from './connectors/backend.js';
 import type { Provider } from './connectors/connector.js';
 import { createDocuments, type Documents } from './documents/documents.js';
@@ -35,6 +37,7 @@ export interface ServicesOptions {
   changes: SyncSettings;
   documents: DocumentSettings;
   federation: boolean;
+  sampleStatement?: boolean | undefined;
   observeUpstream?: UpstreamObserver;
   observeMutation?: MutationObserver;
 }
@@ -110,6 +113,7 @@ export function createServices(options: ServicesOptions): Services {
   const writer = new Proxy({} as Writer, {
     get: (_, name: keyof Writer): unknown => Reflect.get(current.writer, name),
   });
+  const banking = createBanking(store, writer, operations, options.sampleStatement);
   const hasBackend = (id: string): boolean => current.backends.has(id);
   const batches = new Batches({ store, writer, logger, limits, hasBackend, settings: operations });
 
@@ -134,6 +138,7 @@ export function createServices(options: ServicesOptions): Services {
           batches,
           documents,
           customerGroups: store.customerGroups,
+          banking,
           limits,
         },
         caller,
@@ -164,6 +169,7 @@ export function createServices(options: ServicesOptions): Services {
       batches.runner.start();
       const { retentionDays } = operations;
       background.push(runUpkeep({ store, writer, logger, retentionDays }, closing.signal));
+      background.push(keepResuming(banking, () => current.backends, logger, closing.signal));
     },
     async close(): Promise<void> {
       await Promise.all([batches.runner.stop(), current.writer.stop()]);

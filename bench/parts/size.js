@@ -9,6 +9,7 @@ import { scratchFile, startUpstream } from '../rig/processes.js';
 import { atMost, column, figure, median, printTable, ratios, spread } from '../rig/report.js';
 import { CALLERS } from '../rig/callers.js';
 import { startGateway } from '../rig/servers.js';
+import { measureMatching } from './bank.js';
 import { dayAfter, HEAD, PAGING, upTo, WORKLOADS } from '../workloads.js';
 
 const ONE_CALLER = [CALLERS[0]];
@@ -63,6 +64,8 @@ export async function size({ rounds, quick, profile }) {
   for (const gateway of gateways) exports.push([await exportAll(gateway)]);
   const peaks = gateways.map((gateway) => [gateway.peakMb()]);
 
+  const matching = await measureMatching(gateways, { rounds, quick });
+
   const growth = ([small, large]) => ratios(large, small);
   printTable(
     'The index at two sizes',
@@ -73,6 +76,7 @@ export async function size({ rounds, quick, profile }) {
       ['Longest wait of another request meanwhile: ms', waits],
       ['Export of everything: s', exports],
       ['Peak memory: MB', peaks],
+      ['Matching 1,000 bank lines: CPU ms', matching],
     ].map(([title, values]) => [title, ...values.map(spread), figure(median(growth(values)))]),
   );
   const [worst] = pages.map(([, values]) => growth(values)).sort((a, b) => median(b) - median(a));
@@ -80,6 +84,7 @@ export async function size({ rounds, quick, profile }) {
     atMost('At ten times the size, any page costs at most twice as much (the worst)', worst, 2),
     atMost('Ageing grows no worse than linearly (at most 10 times)', growth(ageing), 10),
     atMost('Ageing blocks no other request (at most 50 ms)', waits[1], 50),
+    atMost('Matching bank lines costs at most 3 times as much', growth(matching), 3),
     atMost('Under 300 MB with the larger index', peaks[1], 300),
   ];
 }

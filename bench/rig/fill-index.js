@@ -19,7 +19,7 @@ function scatter(n, salt, size) {
 }
 
 /** Any size covers the same days in the same shares: a quarter open, 1 % in yen, 4 % credit notes. */
-function invoiceOf(n, count) {
+export function invoiceOf(n, count) {
   const open = scatter(n, 1, 4) === 0;
   const credit = scatter(n, 2, 25) === 0;
   const currency = scatter(n, 3, 100) === 0 ? 'JPY' : ['EUR', 'EUR', 'USD'][scatter(n, 4, 3)];

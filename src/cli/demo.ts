@@ -70,6 +70,7 @@ export async function withDemo(
   };
   try {
     const gateway = await createGateway(config, {
+      sampleStatement: true,
       routes: (app, server) => registerFaultRoutes(app, server, faults),
     });
     try {

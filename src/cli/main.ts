@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { registerBackup } from './backup.js';
+import { registerBank } from './bank.js';
 import { registerCheck } from './check.js';
 import { registerDemo } from './demo.js';
 import { registerDocuments } from './documents.js';
@@ -34,6 +35,7 @@ registerExport(program);
 registerDocuments(program);
 registerSync(program);
 registerBackup(program);
+registerBank(program);
 registerOperations(program);
 
 // A reader such as `head` may leave early.

@@ -79,6 +79,7 @@ export type Batch<T> = Promise<(T | Error)[]>;
 export interface Connector {
   stateTable: StateTable;
   writes: Writes;
+  paymentLimits?: PaymentLimits;
   snapshot?: OwnSnapshot;
   inputs?: InputSupport;
   catalog?: Catalog;
@@ -151,6 +152,16 @@ export interface Connector {
   listChanged?(since: Date, want: Want, context: CallContext): Promise<InvoicePage>;
   /** Null where the signature is wrong, or no secret is configured. */
   readWebhook?(headers: Record<string, string | string[] | undefined>, body: Buffer): WebhookHint | null;
+}
+
+/** What `paymentRecord` will refuse, so that a bank line's match can say so beforehand. Each text is a reason. */
+export interface PaymentLimits {
+  /** Set where a payment is the whole of one invoice. */
+  wholeInvoiceOnly?: string;
+  /** True where, of one payment's invoices, only one can get another amount than is due. */
+  onePartPaymentOnly?: boolean;
+  /** Set where the configuration lacks something without which a payment needs more input. */
+  needsSetting?: string | undefined;
 }
 
 /** One line of the `check` command's report on a backend. */

@@ -4,7 +4,7 @@ import type { SourceFilter } from '../domain/filter.js';
 import type { Indexes, IndexProgress, IndexReader, IndexTarget, Tally } from '../store/index/types.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { withFallback } from '../upstream/fallback.js';
-import { asOf, describeMissingEntries, gapsOf, overdueOf, type Schedule } from './index-health.js';
+import { asOf, describeMissingEntries, failureOf, gapsOf, overdueOf, type Schedule } from './index-health.js';
 import type { Coverage, IndexSource } from './source.js';
 import { countOf } from './tally.js';
 
@@ -68,6 +68,19 @@ export function createIndexSource(indexes: Indexes, target: IndexTarget, schedul
         return use(reader);
       });
       return { ...answer, problems: [...answer.problems, ...missing] };
+    },
+
+    async readCandidates(context, use) {
+      let doubts: string[] = [];
+      const answer = await read({}, context, (reader, progress) => {
+        const { swept } = progress;
+        const failure = failureOf(progress);
+        if (swept && !swept.hasRecords) doubts = describeMissingEntries(progress);
+        else if (failure)
+          doubts = ['The last sync failed, so new invoices and payments may be missing.', failure];
+        return use(reader.candidates(target.backend));
+      });
+      return { ...answer, problems: [...answer.problems, ...doubts] };
     },
 
     async customerPage(query, context) {

@@ -4,6 +4,7 @@ import type { GatewayError } from '../domain/errors.js';
 import type { SourceFilter } from '../domain/filter.js';
 import type { Invoice, Receivable } from '../domain/invoice.js';
 import type { ListSort } from '../domain/order.js';
+import type { CandidateReader } from '../store/bank/candidates.js';
 import type { CustomerIndexQuery, IndexReader, Tally } from '../store/index/types.js';
 import type { CallContext } from '../upstream/call-context.js';
 
@@ -47,6 +48,11 @@ export interface IndexSource extends Source {
     scope: { customerKeys?: readonly string[] | undefined; search?: string | undefined },
     context: CallContext,
     use: (index: IndexReader) => Promise<T>,
+  ): Promise<Coverage & { value?: T }>;
+  /** Reads what bank lines may pay. As money is recorded on the answer, a sync that fails makes it incomplete at once. */
+  readCandidates<T>(
+    context: CallContext,
+    use: (candidates: CandidateReader) => Promise<T>,
   ): Promise<Coverage & { value?: T }>;
   /** Undefined until the index holds all customers. */
   customerPage(

@@ -1,3 +1,4 @@
+import type { Banking } from '../bank-statements/context.js';
 import type { Backend } from '../connectors/backend.js';
 import { locate } from '../connectors/locate.js';
 import type { Documents } from '../documents/documents.js';
@@ -44,6 +45,7 @@ export interface Core {
   sync: Sync;
   writer: Writer;
   customerGroups: CustomerGroups;
+  banking: Banking;
   documents: Documents;
   batches: Batches;
   limits: RequestLimits;
@@ -71,7 +73,7 @@ export interface RequestContext extends Core, Caller, Reader {
 const NOTHING: Want = new Set();
 
 export function createRequestContext(
-  { backends, hasBackend, sync, writer, batches, documents, customerGroups, limits }: Core,
+  { backends, hasBackend, sync, writer, banking, batches, documents, customerGroups, limits }: Core,
   caller: Caller,
 ): RequestContext {
   const { viewer, requestId, signal, turns, pacer } = caller;
@@ -162,6 +164,7 @@ export function createRequestContext(
     sync,
     writer,
     customerGroups,
+    banking,
     documents,
     batches,
     limits,

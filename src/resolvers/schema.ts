@@ -5,6 +5,7 @@ import type { GraphQLSchema } from 'graphql';
 import type { Provider } from '../connectors/connector.js';
 import { readSchemaFile, SCHEMA_FOLDER } from '../connectors/schema-file.js';
 import { createCommands } from '../writes/commands/index.js';
+import { bankResolvers } from './bank.js';
 import { batchResolvers } from './batch.js';
 import { ageingResolvers } from './ageing.js';
 import { catalogResolvers } from './catalog.js';
@@ -47,6 +48,7 @@ export function buildSchema(
       customerResolvers,
       documentResolvers,
       mutationResolvers,
+      bankResolvers,
       catalogResolvers,
       batchResolvers,
       changeResolvers,

@@ -3,6 +3,7 @@ import { fastify, type FastifyInstance } from 'fastify';
 import { limitLargeBodies } from './limits/large-bodies.js';
 import { createLimiters } from './limits/limiters.js';
 import { limitDownloads } from './routes/downloads.js';
+import { registerBankStatements } from './routes/bank-statements.js';
 import { registerDashboard } from './routes/dashboard.js';
 import { createDocuments } from './graphql/documents.js';
 import { shuttingDown } from './errors.js';
@@ -56,6 +57,7 @@ export async function createServer(options: ServerDependencies, routes?: ExtraRo
   registerExport(app, context);
   registerStatus(app, context);
   routes?.(app, context);
+  await registerBankStatements(app, context);
   await app.register(webhookIntake, { services: options.services });
   if (config.explorer) await registerExplorerAssets(app);
   if (config.dashboard) await registerDashboard(app);

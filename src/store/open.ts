@@ -2,6 +2,7 @@ import { unescape } from 'node:querystring';
 import type { Logger } from 'pino';
 import { GatewayError, toError } from '../domain/errors.js';
 import { withFallback } from '../upstream/fallback.js';
+import { createBankStore } from './bank/bank.js';
 import { createBatches } from './batches.js';
 import { createLocks, createRates, createValues } from './coordination.js';
 import { createCustomerGroups } from './customer-groups.js';
@@ -45,6 +46,7 @@ export function openStore(url: string, logger: Logger): Store {
     rates: createRates(database),
     indexes: createIndexes(database),
     customerGroups: createCustomerGroups(database),
+    bank: createBankStore(database),
     events: createEvents(database),
     deliveries: createDeliveries(database),
     documents: createKeptDocuments(database),

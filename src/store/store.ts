@@ -2,6 +2,7 @@ import type { UserErrorCode } from '../domain/errors.js';
 import type { Warning } from '../domain/warnings.js';
 import type { Batches } from './batches.js';
 import type { KeptDocuments } from './documents.js';
+import type { BankStore } from './bank/types.js';
 import type { CustomerGroups } from './customer-groups.js';
 import type { Deliveries, Events } from './events.js';
 import type { Indexes } from './index/types.js';
@@ -24,6 +25,7 @@ export interface Store {
   rates: Rates;
   indexes: Indexes;
   customerGroups: CustomerGroups;
+  bank: BankStore;
   events: Events;
   deliveries: Deliveries;
   documents: KeptDocuments;

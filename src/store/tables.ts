@@ -1,4 +1,5 @@
 import type { Generated } from 'kysely';
+import { BANK_TABLES } from './bank/tables.js';
 
 /** `decimal` is exact: `numeric` in PostgreSQL, and text that `decimal_sum` adds in SQLite. */
 export type ColumnType = 'text' | 'integer' | 'decimal';
@@ -49,6 +50,9 @@ export const INDEX_TABLES = {
     total_order: 'text',
     amount_due_order: 'text',
     number_lower: 'text',
+    /** The number and the purchase order, as a bank line's text is matched to them. */
+    number_key: 'text?',
+    order_key: 'text?',
     search_text: 'text',
     /** Null where its lines are not stored. */
     lines_hash: 'text?',
@@ -143,6 +147,8 @@ export const INDEX_TABLES = {
     /** 0 while the contact and the address have not been read. */
     has_details: 'integer',
     search_text: 'text',
+    /** The name, as a bank line's payer is matched to it. */
+    name_key: 'text?',
     sweep: 'integer',
   },
   entries: {
@@ -194,6 +200,7 @@ export const INDEX_TABLES = {
 /** All that the query builder knows. Those named here are the user's data, and outlive a rebuild. */
 export const TABLES = {
   ...INDEX_TABLES,
+  ...BANK_TABLES,
   kept_documents: { backend: 'text', invoice_key: 'text', part: 'text', edition: 'text', content: 'text' },
   customer_groups: { id: 'text', name: 'text', sort_key: 'text' },
   customer_group_members: { backend: 'text', customer_key: 'text', group_id: 'text' },

@@ -47,7 +47,7 @@ export interface Outcome {
   invoices: Invoice[];
 }
 
-const MAX_KEY_LENGTH = 255;
+export const MAX_KEY_LENGTH = 255;
 
 /** Runs a mutation once for its key, or repeats the first answer. Throws a Refusal before any write. */
 export async function submit(engine: Engine, submission: Submission): Promise<Outcome> {

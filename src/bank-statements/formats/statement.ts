@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Day } from '../../domain/day.js';
-import { add, compare, sign, sum, toDecimal, type Decimal } from '../../domain/decimal.js';
+import { add, compare, sum, toDecimal, type Decimal } from '../../domain/decimal.js';
 import { GatewayError } from '../../domain/errors.js';
 import { isCurrencyCode, money } from '../../domain/money.js';
 
@@ -125,10 +125,6 @@ export function readCurrency(text: string | undefined, where: string): string {
   throw unreadable(
     `${where}: ${text ? `${quote(text)} is not a currency code` : 'the currency is missing'}.`,
   );
-}
-
-export function isIncoming({ amount, reversal }: Pick<StatementLine, 'amount' | 'reversal'>): boolean {
-  return sign(amount) > 0 && !reversal;
 }
 
 /** For formats that mark a reversal in words alone. */

@@ -30,6 +30,7 @@ export const billing: Provider<Settings> = {
     const api = new BillingApi(host, settings.apiKey);
     return {
       stateTable,
+      paymentLimits: { wholeInvoiceOnly: 'Billing can record only a payment of the whole invoice.' },
       inputs,
       catalog,
       formerPaymentKey: FORMER_PAYMENT_KEY,

@@ -30,6 +30,12 @@ export const simpro: Provider<Settings> = {
     const api = new SimproApi(given, host);
     return {
       stateTable: createStateTable(given),
+      paymentLimits: {
+        needsSetting:
+          given.paymentMethodId === undefined
+            ? 'Simpro needs a payment method. Set paymentMethodId in the configuration.'
+            : undefined,
+      },
       inputs,
       catalog: createCatalog(api),
       writes: createWrites(api),

@@ -37,6 +37,7 @@ function createConnector(given: Settings, host: Host): Connector {
   const instance = new Instance(given, host);
   return {
     stateTable: createStateTable(given),
+    paymentLimits: { onePartPaymentOnly: true },
     inputs,
     catalog: createCatalog(instance),
     defaultCurrency: () => Promise.resolve(given.currency),

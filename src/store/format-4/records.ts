@@ -21,6 +21,7 @@ export function recordTables({ serial, bytewise: key, clustered, decimal, engine
       written_off ${decimal}, turned_into_credit ${decimal}, retained ${decimal}, retained_until ${key},
       total_details text, facts text,
       total_order ${key} not null, amount_due_order ${key} not null, number_lower text not null,
+      number_key ${key}, order_key ${key},
       search_text text not null, lines_hash text, entry_state text not null, sweep bigint not null,
       unique (index_id, key))`,
     ...['issued_on', 'due_on'].flatMap((day) => [
@@ -65,7 +66,7 @@ export function recordTables({ serial, bytewise: key, clustered, decimal, engine
       id ${serial}, index_id bigint not null, key ${key} not null, sort_key ${key} not null, external_id text,
       name text, email text, phone text, tax_id text, registration_id text, street text, city text, region text,
       postal_code text, country text, country_code text, has_address bigint not null, has_details bigint not null,
-      search_text text not null, sweep bigint not null,
+      search_text text not null, name_key ${key}, sweep bigint not null,
       unique (index_id, key))`,
     'create index customers_in_order on customers (index_id, sort_key)',
     'create index customers_unnamed on customers (index_id) where name is null',

@@ -5,6 +5,7 @@ import type { SourceFilter } from '../../domain/filter.js';
 import type { InvoiceWith, Receivable, Want } from '../../domain/invoice.js';
 import type { ListSort, Start } from '../../domain/order.js';
 import type { Account, CustomerPayment, PaymentFilter } from '../../domain/payments.js';
+import type { CandidateReader } from '../bank/candidates.js';
 import type { SumReader } from './sums/types.js';
 import type { Endpoint } from '../events.js';
 import type { UnreadableInvoice } from '../../domain/problems.js';
@@ -179,6 +180,8 @@ export interface IndexReader {
   customerPage(query: CustomerIndexQuery): Promise<Customer[]>;
   customers(keys: readonly string[]): Promise<Customer[]>;
   hasUnnamedCustomers(): Promise<boolean>;
+  /** For matching bank lines. What it finds is labelled with `backend`. */
+  candidates(backend: string): CandidateReader;
 }
 
 export interface SweepReads {

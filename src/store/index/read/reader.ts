@@ -1,3 +1,4 @@
+import { createCandidateReader } from '../../bank/candidates.js';
 import { createSumReader } from '../sums/read.js';
 import type { IndexReader } from '../types.js';
 import { hasUnnamedCustomers, readCustomerPage, readCustomers } from './customers.js';
@@ -23,6 +24,7 @@ export function createReader(reading: Reading): IndexReader {
       hasStaleAccounts(reading, customerKeys),
     customerPage: (query) => readCustomerPage(reading, query),
     customers: (keys) => readCustomers(reading, keys),
+    candidates: (backend) => createCandidateReader(reading, backend),
     hasUnnamedCustomers: () => hasUnnamedCustomers(reading),
   };
 }

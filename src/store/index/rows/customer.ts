@@ -1,5 +1,6 @@
 import { countryCode } from '../../../domain/country.js';
 import type { Customer } from '../../../domain/customer.js';
+import { toNameKey } from '../../../domain/match-keys.js';
 import { sortableKey } from '../../../domain/order.js';
 import { foldText } from '../../../domain/search.js';
 import type { Row } from '../../tables.js';
@@ -29,6 +30,7 @@ export function toCustomerRow(indexId: number, customer: IndexedCustomer, sweep:
     has_address: Number(Boolean(address)),
     has_details: Number(contact !== undefined && address !== undefined),
     search_text: foldText(name),
+    name_key: toNameKey(name),
     sweep,
   };
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { payableBy, type InvoiceHead, type InvoiceLine, type Totals } from '../../../domain/invoice.js';
+import { toNumberKey } from '../../../domain/match-keys.js';
 import { sortableAmount, sortableKey } from '../../../domain/order.js';
 import { searchableNumbers } from '../../../domain/search.js';
 import type { Money } from '../../../domain/money.js';
@@ -89,6 +90,8 @@ export function toInvoiceRow(indexId: number, invoice: IndexedInvoice, sweep: nu
     total_order: sortableAmount(total.amount),
     amount_due_order: sortableAmount(invoice.amountDue.amount),
     number_lower: lowerCase(invoice.number),
+    number_key: toNumberKey(invoice.number),
+    order_key: toNumberKey(invoice.purchaseOrder),
     search_text: searchableNumbers(invoice),
     lines_hash: invoice.lines ? hashLines(toLineRows(indexId, invoice)) : null,
     entry_state: invoice.payments && invoice.movements ? 'current' : 'missing',
@@ -151,6 +154,8 @@ const WORDING: Columns = [
   'external_id',
   'number',
   'number_lower',
+  'number_key',
+  'order_key',
   'search_text',
   'purchase_order',
   'note',
@@ -166,6 +171,7 @@ const SINCE_FORMAT_4: Columns = [
   'written_off',
   'turned_into_credit',
   'total_details',
+  'order_key',
   'search_text',
   'retained',
   'retained_until',

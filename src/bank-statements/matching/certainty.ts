@@ -1,0 +1,119 @@
+import { toNumberKey } from '../../domain/match-keys.js';
+import { isClearlyNamed, isNamed, isPayers, type Evidence } from './evidence.js';
+import { findUnexplained, type Proposal } from './proposals.js';
+import { isOneTypoApart } from './references.js';
+import { describeInvoice } from './reasons.js';
+import { customerId, type Candidates, type IncomingLine } from './types.js';
+
+/** A reading that scores within this of the best is a rival. */
+const MARGIN = 18;
+
+export interface Case {
+  line: IncomingLine;
+  candidates: Candidates;
+  evidence: readonly Evidence[];
+  /** Best first. */
+  proposals: readonly Proposal[];
+}
+
+/** Why the best proposal needs a person's look. Undefined where it can be recorded unseen. */
+export function findDoubt(
+  best: Proposal,
+  { line, candidates, evidence, proposals }: Case,
+): string | undefined {
+  const { invoices, fit } = best;
+  if (fit === 'entered') return 'Recording it again would count the money twice.';
+  if (fit === 'over') return 'Someone must decide what becomes of the excess.';
+
+  const others = proposals.filter((it) => it !== best);
+  const unnamed = !invoices.every(isNamed);
+  const entered = others.find(
+    (it) => it.fit === 'entered' && (unnamed || it.invoices.some((paid) => invoices.includes(paid))),
+  );
+  if (entered) return 'A payment of this amount has been entered already, and may be this transfer.';
+  if (invoices.some(({ invoice }) => !invoice.paymentsKnown)) {
+    return 'The earlier payments of the invoice are not in the index yet.';
+  }
+  if (candidates.paymentsCutShort && (fit !== 'exact' || unnamed)) {
+    return 'The customer has too many recent payments to tell whether this one is entered.';
+  }
+  if (invoices.some(({ invoice }) => invoice.kind === 'PROFORMA' || invoice.kind === 'CLAIM_REQUEST')) {
+    return 'The invoice is a pro forma or a request, and not a debt yet.';
+  }
+  const rival = others.find((it) => it.score > best.score - MARGIN && it.fit !== 'entered');
+  if (rival)
+    return `${rival.invoices.map(({ invoice }) => describeInvoice(invoice)).join(' with ')} fits about as well.`;
+  const [unexplained] = findUnexplained(invoices, evidence.filter(isClearlyNamed));
+  if (unexplained) return `The text also names ${describeInvoice(unexplained.invoice)}.`;
+
+  if (fit !== 'exact') {
+    const [only, second] = invoices;
+    if (second) return 'The text does not say which invoice is paid short.';
+    const isSure = only && isPayers(only) && only.mention?.how === 'number' && only.distinctive;
+    return isSure ? findTwin(only, evidence) : 'The amount does not confirm the invoice.';
+  }
+  for (const it of invoices) {
+    const doubt = isPayers(it)
+      ? doubtOfPayers(it, best, line, candidates)
+      : doubtOfStranger(it, best, candidates, evidence);
+    const twin = doubt ?? findTwin(it, evidence);
+    if (twin) return twin;
+  }
+  return undefined;
+}
+
+/** The payer is the invoice's customer, and the amount is exact. */
+function doubtOfPayers(
+  it: Evidence,
+  best: Proposal,
+  line: IncomingLine,
+  candidates: Candidates,
+): string | undefined {
+  if (isNamed(it) && it.distinctive) return undefined;
+  if (candidates.payerOwesMany) return 'The payer has too many open invoices to rule the others out.';
+  if ((it.invoice.issuedOn ?? '') > line.bookedOn) return 'The invoice was issued after the transfer.';
+  if (it.mention) return undefined;
+  if (best.invoices.length > 1) return 'The text does not name all these invoices.';
+  if (it.payer !== 'account') return 'The text names no invoice, and the account is not known.';
+  return /\d{3}/.test(line.text ?? '') ? 'The text has a number that is not this invoice’s.' : undefined;
+}
+
+/** Nothing shows that the payer is the invoice's customer, so the number and the amount must do alone. */
+function doubtOfStranger(
+  it: Evidence,
+  best: Proposal,
+  candidates: Candidates,
+  evidence: readonly Evidence[],
+): string | undefined {
+  const { mention, distinctive, payer, invoice } = it;
+  if (payer === 'other') return 'The payer is known as another customer.';
+  if (!mention || !isNamed(it) || !distinctive) return 'The text does not clearly name the invoice.';
+  if (payer === 'similar') return undefined;
+  if (mention.how !== 'number' && mention.reference.key.length < 6)
+    return 'The payer is not known, and the number is short.';
+  if (best.invoices.length > 1) return undefined;
+  const mistakable = evidence.some(
+    (other) =>
+      other.due === it.due &&
+      customerId(other.invoice) !== customerId(invoice) &&
+      isOneTypoApart(mention.reference.key, toNumberKey(other.invoice.number) ?? ''),
+  );
+  return mistakable || candidates.amountIsCommon
+    ? 'The payer is not known, and other customers owe the same amount.'
+    : undefined;
+}
+
+/** A second payment of a settled invoice must not go to an open one that has the same number in another backend. */
+function findTwin(it: Evidence, evidence: readonly Evidence[]): string | undefined {
+  const twin = evidence.find(
+    (other) =>
+      other.due === 0n &&
+      isClearlyNamed(other) &&
+      other.mention?.reference.key === it.mention?.reference.key &&
+      other.mention?.how === it.mention?.how &&
+      it.mention?.how !== 'order' &&
+      (isPayers(other) || !isPayers(it)) &&
+      other.invoice.total === it.invoice.total,
+  );
+  return twin && `${describeInvoice(twin.invoice)} has the same number and total.`;
+}

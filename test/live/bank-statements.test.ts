@@ -1,0 +1,4 @@
+import { bankCases } from '../bank-statements/cases.js';
+import { liveBackend } from './support.js';
+
+bankCases(liveBackend);
