@@ -39,6 +39,13 @@ const FAIL_ABSENT = [
   '# failAbsentAfterSeconds: 900',
 ];
 
+const DOCUMENTS = [
+  '# For PDFs and e-invoices: what the backend does not tell of the seller, and why a line bears no tax.',
+  '# documents:',
+  '#   seller: { name: Example Ltd, taxId: IE1234567T, address: { city: Cork, countryCode: IE } }',
+  '#   zeroRates: [{ buyer: eu, category: AE }]',
+];
+
 export function registerInit(program: Command): void {
   program
     .command('init')
@@ -81,7 +88,7 @@ function block({ name, title, exampleSettings }: Provider, mark: string): string
       'index: { intervalSeconds: 60 }',
     );
   }
-  settings.push(...FAIL_ABSENT);
+  settings.push(...DOCUMENTS, ...FAIL_ABSENT);
   return [`${name}:`, ...settings.map((line) => `  ${line}`)]
     .map((line) => `${`  ${mark}${line}`.trimEnd()}\n`)
     .join('');

@@ -54,6 +54,14 @@ export function checkLocale(locale: string | null | undefined): string | null {
 export function createDocuments(settings: DocumentSettings, store: KeptDocuments): Documents {
   const links = createLinks(settings, store);
 
+  /** A page of documents must not take the store from other callers. */
+  const inTurns = (reader: DocumentReader): InvoiceRequest['store'] => ({
+    get: (key) => reader.readStore(() => store.get(key)),
+    keep: (key, content) => reader.readStore(() => store.keep(key, content)),
+    replace: (key, content) => reader.readStore(() => store.replace(key, content)),
+    forget: (backend, key) => reader.readStore(() => store.forget(backend, key)),
+  });
+
   async function find(
     reader: DocumentReader,
     backend: Backend,
@@ -61,7 +69,7 @@ export function createDocuments(settings: DocumentSettings, store: KeptDocuments
   ): Promise<InvoiceRequest | null> {
     const invoice = await loadWholeInvoice(reader, backend, key);
     const isAllowed = invoice?.customerKey === customerKey && (mayBeDraft || invoice.status !== 'DRAFT');
-    return isAllowed ? { reader, backend, invoice } : null;
+    return isAllowed ? { reader, backend, invoice, store: inTurns(reader) } : null;
   }
 
   function checkLength(lines: number): DocumentProblem[] {
@@ -74,7 +82,7 @@ export function createDocuments(settings: DocumentSettings, store: KeptDocuments
     format: DocumentFormat,
   ): Promise<{ model?: InvoiceModel; problems: DocumentProblem[] }> {
     const problems = checkLength(request.invoice.lines.length);
-    return problems.length > 0 ? { problems } : prepareInvoice(request, format, store);
+    return problems.length > 0 ? { problems } : prepareInvoice(request, format);
   }
 
   return {
@@ -103,7 +111,7 @@ export function createDocuments(settings: DocumentSettings, store: KeptDocuments
       const request = await find(reader, backend, subject);
       if (!request) return null;
       const name = nameInvoiceFile(request.invoice, format);
-      const own = format === 'PDF' && usesOwnPdf(backend) ? await loadOwnPdf(request, store) : null;
+      const own = format === 'PDF' && usesOwnPdf(backend) ? await loadOwnPdf(request) : null;
       if (own) return { file: toFile(name, own) };
 
       const { model, problems } = await prepare(request, format);

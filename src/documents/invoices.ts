@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Backend } from '../connectors/backend.js';
 import { sign } from '../domain/decimal.js';
-import { BackendError } from '../domain/errors.js';
+import { BackendError, GatewayError } from '../domain/errors.js';
 import type { Invoice } from '../domain/invoice.js';
 import type { KeptDocuments, KeptKey } from '../store/documents.js';
 import { findProblems, type Places } from './e-invoice/rules.js';
@@ -22,6 +22,7 @@ export interface InvoiceRequest {
   reader: DocumentReader;
   backend: Backend;
   invoice: WholeInvoice;
+  store: Omit<KeptDocuments, 'linkSecret'>;
 }
 
 export function placesOf({ id }: Backend): Places {
@@ -97,9 +98,8 @@ export function checkPdf({ seller }: Pick<Parties, 'seller'>, { settings }: Plac
 export async function prepareInvoice(
   request: InvoiceRequest,
   format: DocumentFormat,
-  store: KeptDocuments,
 ): Promise<{ model: InvoiceModel; problems: DocumentProblem[] }> {
-  const { reader, backend, invoice } = request;
+  const { reader, backend, invoice, store } = request;
   const key = toKeptKey(request, 'parties');
   const isDraft = invoice.status === 'DRAFT';
   const [today, preceding, kept] = await Promise.all([
@@ -125,21 +125,20 @@ export async function prepareInvoice(
   }
   const parties = JSON.parse(kept) as Parties;
   const asKept = await judge(parties);
-  if (asKept.problems.length === 0) return asKept;
+  if (asKept.problems.length === 0 || kept === JSON.stringify(today)) return asKept;
   const completed = completeParties(parties, today);
   const mended = await judge(completed);
   if (mended.problems.length === 0) await store.replace(key, JSON.stringify(completed));
-  else if (today.buyer.address?.countryCode && !completed.buyer.address?.countryCode) {
-    const message =
-      'The customer has moved since this invoice\'s first document. "documents --refresh" takes the new address.';
+  else if ((await judge(today)).problems.length < mended.problems.length) {
+    const message = `The parties have changed since this invoice's first document. "documents --refresh" takes today's.`;
     mended.problems.push({ rule: null, message });
   }
   return mended;
 }
 
 /** A backend may print today's addresses on an old invoice, so an issued invoice's first PDF is kept. */
-export async function loadOwnPdf(request: InvoiceRequest, store: KeptDocuments): Promise<Buffer | null> {
-  const { reader, backend, invoice } = request;
+export async function loadOwnPdf(request: InvoiceRequest): Promise<Buffer | null> {
+  const { reader, backend, invoice, store } = request;
   const key = toKeptKey(request, 'pdf');
   const isDraft = invoice.status === 'DRAFT';
   const kept = await store.get(key);
@@ -152,7 +151,11 @@ export async function loadOwnPdf(request: InvoiceRequest, store: KeptDocuments):
   if (!bytes.subarray(0, 1024).includes('%PDF-'))
     throw backend.toGatewayError(new BackendError('BACKEND_BAD_REPLY', "The invoice's PDF is no PDF."));
   if (isDraft) return bytes;
-  // So that a later e-invoice names the same parties.
-  await store.keep(toKeptKey(request, 'parties'), JSON.stringify(await loadParties(request)));
+  // So that a later e-invoice names the same parties. Credentials that may not read customers still get the PDF.
+  const parties = await loadParties(request).catch((error: unknown) => {
+    if (error instanceof GatewayError && error.code === 'BACKEND_UNAUTHORIZED') return null;
+    throw error;
+  });
+  if (parties) await store.keep(toKeptKey(request, 'parties'), JSON.stringify(parties));
   return Buffer.from(await store.keep(key, bytes.toString('base64')), 'base64');
 }

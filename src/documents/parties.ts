@@ -3,6 +3,7 @@ import { countryCode } from '../domain/country.js';
 import type { Address, Customer } from '../domain/customer.js';
 import type { Party, Seller } from '../domain/seller.js';
 import type { CallContext } from '../upstream/call-context.js';
+import { toVatId } from './e-invoice/codes.js';
 import type { Parties } from './model/model.js';
 import { ask, profileOf, type DocumentReader } from './reader.js';
 
@@ -67,8 +68,11 @@ export async function loadBuyer(
 /** The kept parties, with what they lacked for an e-invoice and have today. No new address replaces a kept one. */
 export function completeParties(kept: Parties, today: Parties): Parties {
   function complete<T extends Party>(old: T, now: T): T {
-    const { name, taxId, registrationId } = fillGaps<T>(old, now);
-    return { ...old, name, taxId, registrationId, address: completeAddress(old.address, now.address) };
+    if (old.name === null) return now;
+    const address = completeAddress(old.address, now.address);
+    const vatId = [old.taxId, now.taxId].find((id) => toVatId(id, address?.countryCode));
+    const registrationId = old.registrationId ?? now.registrationId;
+    return { ...old, address, taxId: vatId ?? old.taxId ?? now.taxId, registrationId };
   }
   return { seller: complete(kept.seller, today.seller), buyer: complete(kept.buyer, today.buyer) };
 }

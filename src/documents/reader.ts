@@ -18,6 +18,7 @@ export interface DocumentReader {
   viewer: Viewer;
   signal?: AbortSignal | undefined;
   turns?: { next(): Promise<void> } | undefined;
+  readStore<T>(read: () => Promise<T>): Promise<T>;
   loaders(backend: Backend): {
     calls: CallContext;
     invoices: Loader<Invoice, Part>;

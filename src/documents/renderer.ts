@@ -6,6 +6,7 @@ import type { Stationery } from './pdf/letter.js';
 import type { StatementModel } from './pdf/statement.js';
 
 const IDLE_MS = 60_000;
+const MAX_RENDER_MS = 60_000;
 const MAX_HEAP_MB = 512;
 
 export const DOCUMENT_FORMATS = ['PDF', 'UBL', 'CII', 'FACTUR_X'] as const;
@@ -49,7 +50,12 @@ async function run(job: RenderJob, signal: AbortSignal | undefined): Promise<Buf
   worker ??= startWorker().on('error', dropWorker);
   worker.ref();
   worker.postMessage(job);
-  const [result] = (await once(worker, 'message')) as [RenderResult];
+  const timeout = AbortSignal.timeout(MAX_RENDER_MS);
+  const [result] = (await once(worker, 'message', { signal: timeout }).catch((error: unknown) => {
+    if (!timeout.aborted) throw error;
+    dropWorker();
+    throw new GatewayError('LIMIT_EXCEEDED', 'The document takes more than a minute to render.');
+  })) as [RenderResult];
   if ('error' in result) throw result.error;
   return Buffer.from(result.bytes.buffer, result.bytes.byteOffset, result.bytes.length);
 }

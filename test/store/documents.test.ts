@@ -2,6 +2,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import {
   bookId,
   download,
+  invoice,
   offer,
   open,
   plain,
@@ -62,6 +63,18 @@ describe("an issued invoice's document", () => {
       { rule: 'BR-11' },
       { message: expect.stringContaining('--refresh') },
     ]);
+  });
+
+  it('gains a VAT number that was missing its prefix', async () => {
+    const untaxed = invoice([['Work', '1', '100', '0', '100', '0']], ['100', '0', '100'], {
+      customerKey: '2',
+    });
+    const gateway = await startDocuments([untaxed], { store: await newStoreUrl() });
+    gateway.customers[2].contact.taxId = '123456789';
+    await download(gateway, bookId(1));
+    expect((await offer(gateway, bookId(1), 'UBL')).problems).toMatchObject([{ rule: 'BR-AE-02' }]);
+    gateway.customers[2].contact.taxId = 'DE123456789';
+    expect(String(await download(gateway, bookId(1), 'UBL'))).toContain('DE123456789');
   });
 
   it('is the first PDF of a backend that prints it anew each time', async () => {
