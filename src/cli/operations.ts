@@ -8,6 +8,7 @@ import { affectedInvoiceKeys, describeError, isRetryable, lastLookup } from '../
 import type { Writer } from '../writes/writer.js';
 import { CommandError } from './failure.js';
 import { configOption } from './options.js';
+import { escapeControls } from './output.js';
 import { withGateway } from './with-gateway.js';
 
 interface Options {
@@ -146,11 +147,6 @@ function formatRow(row: Row): string {
     .filter(([, value]) => value && String(value) !== '')
     .map(([name, value]) => `${name.padEnd(20)}${escapeControls(String(value))}`)
     .join('\n');
-}
-
-/** A key is a caller's text, and must not steer the operator's terminal. */
-function escapeControls(text: string): string {
-  return text.replace(/\p{Cc}/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 function print(operation: Operation, json: boolean | undefined): void {

@@ -90,7 +90,11 @@ export async function listDebtors(reader: GroupReader, query: DebtorQuery): Prom
   const { shares, sources } = await readAll(reader, [...targets.values()], async (index, { backend }) => {
     const target = targets.get(backend) as Target;
     const isOrdered =
-      on === undefined && !query.rates && !target.filter.customerKeys && currencies?.length === 1;
+      first <= CHUNK &&
+      on === undefined &&
+      !query.rates &&
+      !target.filter.customerKeys &&
+      currencies?.length === 1;
     const balances = isOrdered
       ? await readLargest(index, target, currency, start, first + 1)
       : await readNonZero(index.sums.balances(target.filter, on));

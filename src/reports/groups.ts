@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { locate } from '../connectors/locate.js';
 import { GatewayError, Refusal } from '../domain/errors.js';
 import { decodeId, encodeId } from '../domain/ids.js';
@@ -83,7 +83,7 @@ export async function listGroups(
 /** Throws a {@link Refusal} where the input is at fault. `exists` asks the backend, or its index. */
 export async function saveGroup(
   reader: GroupReader,
-  input: { id?: Maybe<string>; name: string; customers: readonly string[] },
+  input: { id?: Maybe<string>; idempotencyKey?: Maybe<string>; name: string; customers: readonly string[] },
   exists: (member: GroupMember) => Promise<boolean>,
 ): Promise<CustomerGroup> {
   checkChange(reader.viewer, input);
@@ -93,9 +93,13 @@ export async function saveGroup(
   if (input.customers.length === 0)
     throw new Refusal('INVALID_INPUT', 'A group needs at least one customer.', ['customers']);
 
-  const [stored] = await loadGroups(reader, input.id ? [input.id] : []);
+  const groupId = input.id ?? createGroupId(reader.viewer, input.idempotencyKey ?? randomUUID());
+  const [stored] = await loadGroups(reader, [groupId]);
   const known = new Set(stored?.members.map(toCustomerId));
   const ids = [...new Set(input.customers)];
+  const isSame = stored?.name === name && ids.length === known.size && ids.every((id) => known.has(id));
+  if (stored && input.id == null && !isSame)
+    throw new Refusal('IDEMPOTENCY_KEY_REUSED', 'This key has made another group.', ['idempotencyKey']);
   const fieldOf = (id: string): [string, number] => ['customers', input.customers.indexOf(id)];
   const members = await Promise.all(
     ids.map(async (id) => {
@@ -105,16 +109,28 @@ export async function saveGroup(
       throw new Refusal('NOT_FOUND', 'There is no such customer.', fieldOf(id));
     }),
   );
-  const group = { id: input.id ?? `group_${randomBytes(12).toString('hex')}`, name, members };
+  const group = { id: groupId, name, members };
   const change = await reader.customerGroups.save(group, listBackends(reader.viewer), input.id == null);
   if (change.result !== 'taken') return requireDone(change);
   const message = 'This customer is in another group. Take it out of that one first.';
   throw new Refusal('INVALID_STATE', message, fieldOf(toCustomerId(change.member)));
 }
 
-export async function deleteGroup(reader: GroupReader, input: { id: string }): Promise<CustomerGroup> {
+export async function deleteGroup(
+  reader: GroupReader,
+  input: { id: string; idempotencyKey?: Maybe<string> },
+): Promise<CustomerGroup | null> {
   checkChange(reader.viewer, input);
-  return requireDone(await reader.customerGroups.delete(input.id, listBackends(reader.viewer)));
+  const change = await reader.customerGroups.delete(input.id, listBackends(reader.viewer));
+  const mayBeRepeat = change.result === 'missing' && input.idempotencyKey && GROUP_ID.test(input.id);
+  return mayBeRepeat ? null : requireDone(change);
+}
+
+function createGroupId({ name }: Viewer, idempotencyKey: string): string {
+  return `group_${createHash('sha256')
+    .update(JSON.stringify([name, idempotencyKey]))
+    .digest('hex')
+    .slice(0, 24)}`;
 }
 
 function checkChange(viewer: Viewer, input: Record<string, unknown>): void {

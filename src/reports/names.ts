@@ -2,8 +2,8 @@ import type { Backend } from '../connectors/backend.js';
 import type { Debtor } from './debtors.js';
 import { loadGroups, type GroupReader } from './groups.js';
 
-/** Gives a customer's name from its index, or null. Calls that are made together share one read. */
-export type FindName = (backend: Backend, key: string) => Promise<string | null>;
+/** Gives a customer's name from its index, where that has it. */
+export type FindName = (backend: Backend, key: string) => Promise<string | undefined> | string | undefined;
 
 export async function nameDebtor(
   reader: GroupReader,

@@ -55,9 +55,10 @@ type Booked = Omit<StatementLine, 'balance'>;
 
 const CHUNK = 500;
 
+/** The filter must name customers, unless the viewer is a customer's token. */
 export async function readStatement(
   reader: GroupReader,
-  { filter, ...period }: Period & { filter: BookFilter & { customers: readonly string[] } },
+  { filter, ...period }: Period & { filter: BookFilter },
 ): Promise<StatementReport> {
   checkPeriod(period);
   checkCustomerIds(filter.customers);

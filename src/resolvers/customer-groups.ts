@@ -10,7 +10,7 @@ import { DEFAULT_PAGE_SIZE } from './paging.js';
 import { loadStoredCustomers } from './stored.js';
 
 async function toPayload(
-  change: Promise<CustomerGroup>,
+  change: Promise<CustomerGroup | null>,
 ): Promise<{ group: CustomerGroup | null; userErrors: UserError[] }> {
   try {
     return { group: await change, userErrors: [] };

@@ -12,8 +12,8 @@ import { loadStoredCustomer, loadStoredCustomers } from './stored.js';
 const MAX_REVENUE_ROWS = 10_000;
 const STATEMENT_PAGE_SIZE = 250;
 
-export function findStoredName(context: RequestContext): FindName {
-  return async (backend, key) => (await context.loaders(backend).index?.customer(key))?.name ?? null;
+function findStoredName(context: RequestContext): FindName {
+  return async (backend, key) => (await context.loaders(backend).index?.customer(key))?.name;
 }
 
 export const reportResolvers: Resolvers = {

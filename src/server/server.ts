@@ -19,6 +19,7 @@ import { registerPdf } from './routes/pdf.js';
 import { observeRequests, getRequestId } from './telemetry/requests.js';
 import { serveSockets, WebSocketOnlyMessage } from './graphql/sockets.js';
 import { registerDocuments } from './routes/documents.js';
+import { registerReports } from './routes/reports.js';
 import { registerStatus } from './routes/status.js';
 import { webhookIntake } from './routes/webhooks.js';
 
@@ -55,6 +56,7 @@ export async function createServer(options: ServerDependencies, routes?: ExtraRo
   registerPdf(app, context);
   registerDocuments(app, context);
   registerExport(app, context);
+  registerReports(app, context);
   registerStatus(app, context);
   routes?.(app, context);
   await registerBankStatements(app, context);

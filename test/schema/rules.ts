@@ -32,15 +32,11 @@ function* membersOf(schema) {
   }
 }
 
-// These reach no backend, and a repeat cannot make a second record: a customer is in one group at most.
-const KEYLESS = ['customerGroupSave', 'customerGroupDelete'];
-
-function* faultsOfMutation({ name, args, type }) {
+function* faultsOfMutation({ args, type }) {
   const [input] = args;
   if (args.length !== 1 || input.name !== 'input' || !String(input.type).endsWith('Input!')) {
     yield 'must have the one argument "input: …Input!"';
-  } else if (!getNamedType(input.type).getFields().idempotencyKey && !KEYLESS.includes(name))
-    yield 'must take an idempotencyKey';
+  } else if (!getNamedType(input.type).getFields().idempotencyKey) yield 'must take an idempotencyKey';
   if (!String(type).endsWith('Payload!') || !getNamedType(type).getFields().userErrors) {
     yield 'must give a "…Payload!" with userErrors';
   }

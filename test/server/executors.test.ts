@@ -65,6 +65,13 @@ describe('the compiled and the plain executor', () => {
     }
   });
 
+  it('agree on the default of a variable that cannot be null', async () => {
+    const { data } = await expectEqualAnswers(
+      'query ($first: Int! = 2) { invoices(first: $first) { nodes { id } } }',
+    );
+    expect(data.invoices.nodes).toHaveLength(2);
+  });
+
   const TOTALS = 'fragment T on Invoice { number total { amount } }';
   it.each([
     [

@@ -20,17 +20,8 @@ const customer = (key) => ({
 export const invoiceId = (key) => idOf('Invoice', 'books', key);
 export const customerId = (key) => idOf('Customer', 'books', key);
 
-/**
- * A gateway over the backend `books`, whose invoices a test states itself and may change. It is for the core's
- * rules, which hold whatever the provider. `books.unlisted` has the keys that lists leave out, and `books.broken`
- * those that cannot be read.
- */
-export async function startBooks(invoices, { index, connector, ...config } = {}, options = {}) {
-  const books = {
-    invoices: new Map(invoices.map((invoice) => [invoice.key, invoice])),
-    unlisted: new Set(),
-    broken: new Set(),
-  };
+/** A provider over `books`, as {@link startBooks} describes them. `connector` goes over its own members. */
+export function createMemoryProvider(books?, connector = {}) {
   function read(key) {
     const invoice = books.invoices.get(key);
     if (!invoice || !books.broken.has(key)) return invoice ? { lines: [], payments: [], ...invoice } : null;
@@ -41,7 +32,7 @@ export async function startBooks(invoices, { index, connector, ...config } = {},
     );
   }
   const listed = (key) => (books.unlisted.has(key) ? null : read(key));
-  const provider = {
+  return {
     name: 'memory',
     title: 'Memory',
     typeDefs: TYPE_DEFS,
@@ -64,6 +55,20 @@ export async function startBooks(invoices, { index, connector, ...config } = {},
       ...connector,
     }),
   };
+}
+
+/**
+ * A gateway over the backend `books`, whose invoices a test states itself and may change. It is for the core's
+ * rules, which hold whatever the provider. `books.unlisted` has the keys that lists leave out, and `books.broken`
+ * those that cannot be read.
+ */
+export async function startBooks(invoices, { index, connector, ...config } = {}, options = {}) {
+  const books = {
+    invoices: new Map(invoices.map((invoice) => [invoice.key, invoice])),
+    unlisted: new Set(),
+    broken: new Set(),
+  };
+  const provider = createMemoryProvider(books, connector);
   const gateway = await startGateway(
     {
       backends: { books: { provider: 'memory', url: 'http://127.0.0.1', index } },

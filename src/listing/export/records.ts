@@ -10,6 +10,7 @@ import type { IndexReader } from '../../store/index/types.js';
 import { listCustomers } from '../customers.js';
 import type { Page } from '../invoices.js';
 import { listEntries, listPayments } from '../records.js';
+import type { SourceReport } from '../report.js';
 import type { Reader } from '../targets.js';
 import { writeTable, type Cell } from './file.js';
 import { customerCells } from './invoices.js';
@@ -18,34 +19,78 @@ import type { ExportRequest } from './request.js';
 const STEP = 250;
 
 const PAYMENT_COLUMNS = [
-  'id', 'backend', 'paidOn', 'customerId', 'customerName', 'method', 'reference', 'currency', 'amount', 'unapplied', 'invoiceIds',
+  'id',
+  'backend',
+  'paidOn',
+  'customerId',
+  'customerName',
+  'method',
+  'reference',
+  'currency',
+  'amount',
+  'unapplied',
+  'invoiceIds',
 ] as const;
 const ENTRY_COLUMNS = [
-  'id', 'backend', 'day', 'dayInferred', 'kind', 'customerId', 'customerName', 'invoiceId', 'number', 'paymentId', 'currency', 'amount',
+  'id',
+  'backend',
+  'day',
+  'dayInferred',
+  'kind',
+  'customerId',
+  'customerName',
+  'invoiceId',
+  'number',
+  'paymentId',
+  'currency',
+  'amount',
 ] as const;
 const CUSTOMER_COLUMNS = [
-  'id', 'backend', 'externalId', 'name', 'email', 'phone', 'taxId', 'registrationId', 'street', 'city', 'region', 'postalCode', 'country', 'countryCode',
+  'id',
+  'backend',
+  'externalId',
+  'name',
+  'email',
+  'phone',
+  'taxId',
+  'registrationId',
+  'street',
+  'city',
+  'region',
+  'postalCode',
+  'country',
+  'countryCode',
 ] as const;
 
 type Cells<Columns extends readonly string[]> = Record<Columns[number], Cell>;
+
+/** Throws where any source is incomplete, and names it. */
+export function requireWhole(sources: readonly SourceReport[]): void {
+  const short = sources.find(({ complete }) => !complete);
+  if (short) {
+    const { id } = short.backend;
+    const code = short.code === 'INDEX_REQUIRED' ? short.code : 'BACKEND_BAD_REPLY';
+    throw new GatewayError(code, `Backend "${id}" is incomplete: ${short.message}`, { backend: id });
+  }
+}
 
 /** Every row of a list, in its order. `describe` gets one backend's records of one page. It throws as soon as anything is missing. */
 async function* walk<T, Row>(
   readPage: (paging: { first: number; after: string | null }) => Promise<Page<T>>,
   describe: (backend: Backend, records: T[]) => Promise<Row[]>,
 ): AsyncGenerator<Row> {
-  for (let after: string | null = null; ; ) {
+  for (let after: string | null = null; ;) {
     const page: Page<T> = await readPage({ first: STEP, after });
-    const short = page.sources.find(({ complete }) => !complete);
-    if (short) {
-      const { id } = short.backend;
-      const code = short.code === 'INDEX_REQUIRED' ? short.code : 'BACKEND_BAD_REPLY';
-      throw new GatewayError(code, `Backend "${id}" is incomplete: ${short.message}`, { backend: id });
-    }
+    requireWhole(page.sources);
     const described = new Map<Backend, Row[]>();
     for (const backend of new Set(page.rows.map((row) => row.backend))) {
       const records = page.rows.flatMap((row) => (row.backend === backend ? [row.record] : []));
-      described.set(backend, await describe(backend, records).catch((error: unknown) => Promise.reject(backend.toGatewayError(error))));
+      described.set(
+        backend,
+        await describe(backend, records).catch((error: unknown) =>
+          Promise.reject(backend.toGatewayError(error)),
+        ),
+      );
     }
     for (const { backend } of page.rows) yield unwrap(described.get(backend)?.shift());
     if (!page.hasNextPage || !page.end) return;
@@ -61,7 +106,9 @@ async function lookUp<T extends { key: string }>(
   read: (index: IndexReader, keys: string[]) => Promise<T[]>,
 ): Promise<Map<string | null, T>> {
   const distinct = [...new Set(keys.filter((key) => key !== null))];
-  const records = await reader.indexOf(backend)?.lookUp(reader.calls(backend), (index) => read(index, distinct));
+  const records = await reader
+    .indexOf(backend)
+    ?.lookUp(reader.calls(backend), (index) => read(index, distinct));
   return new Map(records?.map((record) => [record.key, record]));
 }
 
@@ -72,10 +119,14 @@ async function nameCustomers(
 ): Promise<(customerKey: string | null) => ReturnType<typeof customerCells>> {
   const keys = records.map(({ customerKey }) => customerKey);
   const customers = await lookUp(reader, backend, keys, (index, some) => index.customers(some));
-  return (customerKey) => customerCells(backend.id, { customerKey, customerName: customers.get(customerKey)?.name });
+  return (customerKey) =>
+    customerCells(backend.id, { customerKey, customerName: customers.get(customerKey)?.name });
 }
 
-export function exportPayments(reader: Reader, { format, from, to, ...filter }: ExportRequest<'payments'>): AsyncGenerator<string> {
+export function exportPayments(
+  reader: Reader,
+  { format, from, to, ...filter }: ExportRequest<'payments'>,
+): AsyncGenerator<string> {
   const rows = walk(
     (paging) => listPayments(reader, { ...paging, filter: { ...filter, paidOn: { from, to } } }),
     async (source, payments): Promise<Cells<typeof PAYMENT_COLUMNS>[]> => {
@@ -91,14 +142,22 @@ export function exportPayments(reader: Reader, { format, from, to, ...filter }: 
         currency: payment.amount.currency,
         amount: payment.amount.amount,
         unapplied: payment.unapplied.amount,
-        invoiceIds: payment.allocations.map(({ invoiceKey: key }) => encodeId({ type: 'Invoice', backend, key })).join(' '),
+        invoiceIds: payment.allocations
+          .map(({ invoiceKey: key }) => encodeId({ type: 'Invoice', backend, key }))
+          .join(' '),
       }));
     },
   );
-  return writeTable({ columns: PAYMENT_COLUMNS, freeText: ['customerName', 'method', 'reference', 'currency'], rows }, format);
+  return writeTable(
+    { columns: PAYMENT_COLUMNS, freeText: ['customerName', 'method', 'reference', 'currency'], rows },
+    format,
+  );
 }
 
-export function exportEntries(reader: Reader, { format, from, to, ...filter }: ExportRequest<'entries'>): AsyncGenerator<string> {
+export function exportEntries(
+  reader: Reader,
+  { format, from, to, ...filter }: ExportRequest<'entries'>,
+): AsyncGenerator<string> {
   const rows = walk(
     (paging) => listEntries(reader, { ...paging, filter: { ...filter, day: { from, to } } }),
     async (source, entries): Promise<Cells<typeof ENTRY_COLUMNS>[]> => {
@@ -121,19 +180,29 @@ export function exportEntries(reader: Reader, { format, from, to, ...filter }: E
       }));
     },
   );
-  return writeTable({ columns: ENTRY_COLUMNS, freeText: ['customerName', 'number', 'currency'], rows }, format);
+  return writeTable(
+    { columns: ENTRY_COLUMNS, freeText: ['customerName', 'number', 'currency'], rows },
+    format,
+  );
 }
 
-export function exportCustomers(reader: Reader, { format, live, ...filter }: ExportRequest<'customers'>): AsyncGenerator<string> {
+export function exportCustomers(
+  reader: Reader,
+  { format, live, ...filter }: ExportRequest<'customers'>,
+): AsyncGenerator<string> {
   const want = new Set(['contact', 'address'] as const);
   async function describe(backend: Backend, listed: Customer[]): Promise<Cells<typeof CUSTOMER_COLUMNS>[]> {
     const calls = reader.calls(backend);
     const customers = (await completeCustomers(backend, listed, want, calls)).map(unwrap);
     const lacking = customers.filter(({ contact }) => contact?.taxId === undefined);
-    const numbers = lacking.length > 0 ? await backend.connector.customerNumbers?.(lacking, calls) : undefined;
+    const numbers =
+      lacking.length > 0 ? await backend.connector.customerNumbers?.(lacking, calls) : undefined;
     return customers.map((customer) => {
       const { key, externalId, name, address } = customer;
-      const contact = { ...customer.contact, ...(numbers && lacking.includes(customer) && unwrap(numbers[lacking.indexOf(customer)])) };
+      const contact = {
+        ...customer.contact,
+        ...(numbers && lacking.includes(customer) && unwrap(numbers[lacking.indexOf(customer)])),
+      };
       return {
         id: encodeId({ type: 'Customer', backend: backend.id, key }),
         backend: backend.id,

@@ -7,18 +7,23 @@ import { ENTRY_KINDS } from '../../domain/movement.js';
 import { INVOICE_SORTS } from '../../domain/order.js';
 import type { Walk } from '../walk.js';
 
-const text = z.string().refine((value) => whyNeverValid(value) === undefined, 'holds a character that is not allowed');
-const day = z.string().refine(isDay, 'must be a day that exists, as YYYY-MM-DD').optional();
-const amount = z.string().regex(/^-?(0|[1-9]\d{0,30})(\.\d{1,12})?$/, 'must be an amount, such as 1250.50').optional();
-const list = <T extends z.ZodType>(item: T): z.ZodOptional<z.ZodType<z.infer<T>[]>> =>
+export const text = z
+  .string()
+  .refine((value) => whyNeverValid(value) === undefined, 'holds a character that is not allowed');
+export const day = z.string().refine(isDay, 'must be a day that exists, as YYYY-MM-DD').optional();
+export const amount = z
+  .string()
+  .regex(/^-?(0|[1-9]\d{0,30})(\.\d{1,12})?$/, 'must be an amount, such as 1250.50')
+  .optional();
+export const list = <T extends z.ZodType>(item: T): z.ZodOptional<z.ZodType<z.infer<T>[]>> =>
   z
     .preprocess((value) => [value].flat().flatMap((each) => String(each).split(',')), z.array(item).max(250))
     .optional();
-const listOf = <const T extends readonly string[]>(values: T): z.ZodOptional<z.ZodType<T[number][]>> =>
+export const listOf = <const T extends readonly string[]>(values: T): z.ZodOptional<z.ZodType<T[number][]>> =>
   list(z.string().toUpperCase().pipe(z.enum(values)));
 
 const common = { format: z.enum(['csv', 'ndjson']).default('csv'), backends: list(text) };
-const ofCustomers = { ...common, customers: list(text), currencies: list(text) };
+export const ofCustomers = { ...common, customers: list(text), currencies: list(text) };
 
 const invoices = z.strictObject({
   ...ofCustomers,
@@ -45,7 +50,11 @@ const SHAPES = {
   lines: invoices,
   payments: z.strictObject({ ...ofCustomers, from: day, to: day, search: text.optional() }),
   entries: z.strictObject({ ...ofCustomers, from: day, to: day, kinds: listOf(ENTRY_KINDS) }),
-  customers: z.strictObject({ ...common, live: z.stringbool().default(false), nameContains: text.optional() }),
+  customers: z.strictObject({
+    ...common,
+    live: z.stringbool().default(false),
+    nameContains: text.optional(),
+  }),
 };
 
 export type ExportName = keyof typeof SHAPES;
@@ -54,10 +63,19 @@ export type ExportRequest<Name extends ExportName = 'invoices'> = z.infer<(typeo
 export const EXPORT_NAMES = Object.keys(SHAPES) as ExportName[];
 
 /** Reads a query string's or a command line's values. Lists are comma-separated. */
-export function parseExportRequest<Name extends ExportName>(name: Name, values: unknown): ExportRequest<Name> {
-  const { data, error } = SHAPES[name].safeParse(values);
-  if (data) return data as ExportRequest<Name>;
-  const faults = error.issues.map(({ path: [key], message }) => (key ? `${String(key)}: ${message}` : message));
+export function parseExportRequest<Name extends ExportName>(
+  name: Name,
+  values: unknown,
+): ExportRequest<Name> {
+  return parseValues(SHAPES[name], values) as ExportRequest<Name>;
+}
+
+export function parseValues(shape: z.ZodType, values: unknown): unknown {
+  const { data, error } = shape.safeParse(values);
+  if (!error) return data;
+  const faults = error.issues.map(({ path: [key], message }) =>
+    key ? `${String(key)}: ${message}` : message,
+  );
   throw new GatewayError('BAD_USER_INPUT', `${faults.join('; ')}.`);
 }
 

@@ -65,6 +65,10 @@ function canCompile(document: DocumentNode, operation: OperationDefinitionNode):
     Name({ value }) {
       if (value.startsWith('__') && value !== '__typename') suits = false;
     },
+    // It ignores the default of a variable that cannot be null.
+    VariableDefinition({ type, defaultValue }) {
+      if (defaultValue && type.kind === Kind.NON_NULL_TYPE) suits = false;
+    },
     // It merges the conditions of a fragment that is spread in several places.
     FragmentSpread: conditional,
     InlineFragment: conditional,
