@@ -12,15 +12,15 @@ import {
   ratios,
   spread,
 } from '../rig/report.js';
-import { PEERS, startGateway, startIndexed, startUncached } from '../rig/servers.js';
+import { PEERS, startGateway, startIndexed, startIndexedUncached, startUncached } from '../rig/servers.js';
 import { WORKLOADS } from '../workloads.js';
 
 const DELAYS_MS = [0, 50];
 /** The servers that a workload has beside the gateway and peers A to C. */
 const FURTHER = {
-  page: [PEERS.D, startUncached, startIndexed],
-  merged: [startIndexed],
-  ageing: [startIndexed],
+  page: [PEERS.D, startUncached, startIndexed, startIndexedUncached],
+  merged: [startIndexed, startIndexedUncached],
+  ageing: [startIndexed, startIndexedUncached],
 };
 const HEADS = [
   'Delay',

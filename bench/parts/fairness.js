@@ -6,19 +6,19 @@ import { CALLERS } from '../rig/callers.js';
 import { ask } from '../rig/load.js';
 import { startHostileCaller, startUpstream, stopAll } from '../rig/processes.js';
 import { atMost, figure, median, printTable, quantile, ratios, spread } from '../rig/report.js';
-import { newPostgresStore, startGateway, startIndexed } from '../rig/servers.js';
+import { newPostgresStore, startGateway, startIndexedUncached } from '../rig/servers.js';
 import { WORKLOADS } from '../workloads.js';
 
 const MEMORY_MB = 512;
 const { key } = CALLERS.find(({ scopes }) => scopes.join() === 'read');
 
 const NEIGHBOURS = [
-  ['Never reads its huge answers', 'stall', startIndexed],
-  ['The same, over WebSockets', 'stallSockets', startIndexed],
-  ['3 requests of 100 aliased pages', 'aliases', startIndexed],
-  ['500 pages at once, from the index', 'pages', startIndexed],
+  ['Never reads its huge answers', 'stall', startIndexedUncached],
+  ['The same, over WebSockets', 'stallSockets', startIndexedUncached],
+  ['3 requests of 100 aliased pages', 'aliases', startIndexedUncached],
+  ['500 pages at once, from the index', 'pages', startIndexedUncached],
   ['500 pages at once, live', 'pages', startGateway],
-  ['Exports that it never reads', 'exports', startIndexed],
+  ['Exports that it never reads', 'exports', startIndexedUncached],
   ['100 bodies of 900 KB at once', 'bodies', startGateway],
   ['Such bodies, never finished', 'unfinished', startGateway],
   ['Subscriptions of 900 KB', 'messages', startGateway],

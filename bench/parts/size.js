@@ -42,7 +42,7 @@ export async function size({ rounds, quick, profile }) {
     const store = scratchFile(`${count}.db`);
     await fillIndex(store, dolibarr, count);
     const backends = { dolibarr: { ...dolibarr, index: { intervalSeconds: 86_400 } } };
-    const gateway = await startGateway(backends, { store, profile });
+    const gateway = await startGateway(backends, { store, profile, settings: { answerCacheBytes: 0 } });
     assert.equal((await ask(gateway, '{ invoices { totalCount } }')).invoices.totalCount, count);
     const { invoices } = await ask(gateway, PAGE, upTo(dayAfter(FIRST_DAY, DAYS / 10)));
     gateways.push({ ...gateway, count, deep: invoices.pageInfo.endCursor });

@@ -7,13 +7,17 @@ import { ask } from './load.js';
 import { pathOf, startServer, writeJson } from './processes.js';
 
 /** The built `serve` command with its defaults, but for a budget that is metered and never runs out. */
-export function startGateway(backends, { name = 'Gateway', store, storeUrl, profile, memoryMb } = {}) {
+export function startGateway(
+  backends,
+  { name = 'Gateway', store, storeUrl, profile, memoryMb, settings } = {},
+) {
   return startServer(name, (folder, port) => {
     const config = writeJson(folder, 'config.json', {
       backends,
       store: storeUrl ?? `sqlite:${store ?? join(folder, 'gateway.db')}`,
       auth: { apiKeys: CALLERS },
       limits: { costPerMinute: 1e9 },
+      ...settings,
     });
     const flags = profile ? ['--cpu-prof', `--cpu-prof-dir=${profile}`] : [];
     return [
@@ -60,6 +64,15 @@ export async function startIndexed(backends, options) {
   const status = () => ask(gateway, '{ backends { index { sweptAt } } }');
   while ((await status()).backends.some((backend) => !backend.index.sweptAt)) await sleep(200);
   return gateway;
+}
+
+/** It builds every answer from the index's rows, as for questions that never repeat. */
+export function startIndexedUncached(backends, options) {
+  return startIndexed(backends, {
+    name: 'Gateway, from the index, no answer cache',
+    settings: { answerCacheBytes: 0 },
+    ...options,
+  });
 }
 
 export function startUncached({ dolibarr }) {

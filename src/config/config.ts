@@ -74,6 +74,8 @@ const settings = z.strictObject({
   plugins: pluginsSetting,
   explorer: flag.default(true),
   dashboard: flag.default(false),
+  /** For answers that came from indexes alone. 0 keeps none. */
+  answerCacheBytes: wholeNumber().default(8_388_608),
   executor: choice('jit', 'graphql').default('jit'),
   log: z
     .strictObject({ level: choice('debug', 'info', 'warn', 'error', 'silent').default('info') })

@@ -17,6 +17,8 @@ export interface Viewer {
   seesDrafts: boolean;
   /** Equal for two viewers exactly when they may see the same. */
   permissionKey: string;
+  /** Equal for two viewers who may read the same records, whatever else they may do. */
+  visibilityKey: string;
 }
 
 export interface Grant {
@@ -38,6 +40,7 @@ export function createViewer({ name, scopes, backends, customers, showDrafts = f
     customers: customers ? keys : null,
     seesDrafts: !customers || showDrafts,
     permissionKey: JSON.stringify([scopes, backends, customers, showDrafts]),
+    visibilityKey: JSON.stringify([scopes.includes('read'), backends, customers, !customers || showDrafts]),
   };
 }
 

@@ -34,7 +34,7 @@ export async function readBooks<T>(
   const source = reader.indexOf(backend);
   if (!source) return { indexed: false, asOf: null, problems: [], failure: missingIndex(backend) };
   try {
-    return { indexed: true, ...(await source.readBooks(filter, reader.calls(backend), use)) };
+    return { indexed: true, ...(await source.readBooks(filter, reader.calls(backend, true), use)) };
   } catch (error) {
     return { indexed: true, ...failed(backend, error) };
   }

@@ -69,7 +69,7 @@ async function readShare(
   try {
     const stored = live
       ? undefined
-      : await reader.indexOf(backend)?.customerPage(query, reader.calls(backend));
+      : await reader.indexOf(backend)?.customerPage(query, reader.calls(backend, true));
     if (stored?.customers.every((customer) => [...want].every((part) => customer[part] !== undefined)))
       return { ...stored, indexed: true };
     return {

@@ -1,7 +1,15 @@
 import type { Backend } from '../connectors/backend.js';
 import { GatewayError } from '../domain/errors.js';
 import type { Invoice } from '../domain/invoice.js';
-import { compareDays, compareText, isByDay, sortValue, type ListSort } from '../domain/order.js';
+import {
+  compareDays,
+  compareText,
+  isByDay,
+  sortValue,
+  startAfter,
+  type ListSort,
+  type Start,
+} from '../domain/order.js';
 import { decodeCursor, encodeCursor, startFor, type Cursor } from './cursor.js';
 import { withParts } from './live-source.js';
 import { readAfresh, type InvoiceNeeds, type ListedInvoice } from './one-age.js';
@@ -38,18 +46,15 @@ export interface InvoiceListing {
   needs: InvoiceNeeds;
 }
 
+type Answer = Target & { page: SourcePage };
+
 /** One page of the list over all backends. They are asked at once, and none can fail the others. */
 export async function listInvoices(reader: Reader, listing: InvoiceListing): Promise<Page<ListedInvoice>> {
   requireOneCurrency(listing);
   const { sort, first } = listing;
   const after = listing.after ? decodeCursor(listing.after, sort, reader.backends) : null;
   const targets = targetsOf(reader, listing.filter, listing.live);
-  const answers = await Promise.all(
-    targets.map(async (target) => ({ ...target, page: await readPage(reader, target, listing, after) })),
-  );
-
-  const merged = answers.flatMap(({ backend, page }) => page.invoices.map((record) => ({ backend, record })));
-  if (answers.length > 1) merged.sort(rowOrder(sort));
+  const { answers, merged } = await readMerged(reader, targets, listing, after);
   const covered = merged.slice(0, first);
   const rows = await completeRows(reader, covered, answers, listing.needs);
 
@@ -82,7 +87,7 @@ export async function listInvoices(reader: Reader, listing: InvoiceListing): Pro
       if (sources.some((source) => !source.complete)) return null;
       const tallies = answers.map(async (answer) => {
         const filter = await answer.filter();
-        return filter ? answer.source.tally?.(filter, reader.calls(answer.backend)) : [];
+        return filter ? answer.source.tally?.(filter, reader.calls(answer.backend, true)) : [];
       });
       return sumTallies(await Promise.all(tallies));
     },
@@ -96,25 +101,63 @@ export function rowOrder(sort: ListSort): (a: Row<Invoice>, b: Row<Invoice>) => 
     compareText(a.backend.id, b.backend.id);
 }
 
+/** Each backend's page, and their rows in the list's order: all that the page holds, and one more if another follows. */
+async function readMerged(
+  reader: Reader,
+  targets: readonly Target[],
+  listing: InvoiceListing,
+  after: Cursor | null,
+): Promise<{ answers: Answer[]; merged: Row<Invoice>[] }> {
+  const { sort, first } = listing;
+  // A second read of an index is cheap, so each starts with little more than its even share of the page.
+  const share = Math.min(first + 1, Math.ceil((first * 1.25) / targets.length) + 2);
+  const answers = await Promise.all(
+    targets.map(async (target) => {
+      const paging = {
+        start: after && startFor(target.backend, after),
+        limit: target.source.indexed ? share : first + 1,
+      };
+      return { ...target, page: await readPage(reader, target, listing, paging) };
+    }),
+  );
+  function merge(): Row<Invoice>[] {
+    const rows = answers.flatMap(({ backend, page }) => page.invoices.map((record) => ({ backend, record })));
+    return answers.length > 1 ? rows.sort(rowOrder(sort)) : rows;
+  }
+
+  const merged = merge();
+  const short = answers.flatMap((answer) => {
+    const last = answer.source.indexed ? answer.page.invoices[share - 1] : undefined;
+    const limit = last ? first - merged.findIndex(({ record }) => record === last) : 0;
+    return last && limit > 0 ? [{ answer, start: startAfter(last, sort), limit }] : [];
+  });
+  await Promise.all(
+    short.map(async ({ answer, ...paging }) => {
+      const [earlier, rest] = [answer.page, await readPage(reader, answer, listing, paging)];
+      const added = rest.invoices.filter(
+        ({ key }) => !earlier.invoices.some((invoice) => invoice.key === key),
+      );
+      const problems = [...earlier.problems, ...rest.problems];
+      answer.page = { ...rest, asOf: earlier.asOf, problems, invoices: [...earlier.invoices, ...added] };
+    }),
+  );
+  return { answers, merged: short.length > 0 ? merge() : merged };
+}
+
 async function readPage(
   reader: Reader,
   target: Target,
-  { sort, first, needs }: InvoiceListing,
-  after: Cursor | null,
+  { sort, needs }: InvoiceListing,
+  paging: { start: Start | null; limit: number },
 ): Promise<SourcePage> {
   const { backend, source } = target;
   try {
     const filter = await target.filter();
     if (!filter) return { invoices: [], asOf: new Date(), problems: [], remaining: 0 };
-    // One row more than the page holds tells whether another page follows.
-    const query = {
-      filter,
-      sort,
-      start: after && startFor(backend, after),
-      limit: first + 1,
-      want: needs.want(backend),
-    };
-    return await source.page(query, reader.calls(backend));
+    return await source.page(
+      { filter, sort, ...paging, want: needs.want(backend) },
+      reader.calls(backend, source.indexed),
+    );
   } catch (error) {
     return { invoices: [], ...failed(backend, error) };
   }
@@ -135,7 +178,7 @@ function requireOneCurrency({ sort, filter, live }: InvoiceListing): void {
 async function completeRows(
   reader: Reader,
   rows: Row<Invoice>[],
-  answers: readonly (Target & { page: SourcePage })[],
+  answers: readonly Answer[],
   needs: InvoiceNeeds,
 ): Promise<Row<ListedInvoice>[]> {
   const shown = new Map<Invoice, ListedInvoice | undefined>();
@@ -170,7 +213,9 @@ async function completeRows(
 async function count(reader: Reader, target: Target): Promise<number | null> {
   try {
     const filter = await target.filter();
-    return filter ? await target.source.count(filter, reader.calls(target.backend)) : 0;
+    return filter
+      ? await target.source.count(filter, reader.calls(target.backend, target.source.indexed))
+      : 0;
   } catch (error) {
     throw target.backend.toGatewayError(error);
   }

@@ -13,7 +13,8 @@ import type { IndexSource, Source } from './source.js';
 
 /** What a listing needs of the request that it serves. */
 export interface Reader extends Access {
-  calls(backend: Backend): CallContext;
+  /** `indexOnly` says that the backend itself will not be read with it. */
+  calls(backend: Backend, indexOnly?: boolean): CallContext;
   indexOf(backend: Backend): IndexSource | undefined;
 }
 
@@ -95,7 +96,8 @@ export function targetsOf(reader: Reader, filter: ListFilter, live: boolean): Ta
 }
 
 export async function todayAt(reader: Pick<Reader, 'calls' | 'indexOf'>, backend: Backend): Promise<Day> {
-  const context = reader.calls(backend);
+  // A time zone is a setting, and no record.
+  const context = reader.calls(backend, true);
   return context.once('gateway:today', async () =>
     today((await reader.indexOf(backend)?.timeZone?.()) ?? (await backend.connector.timeZone(context))),
   );

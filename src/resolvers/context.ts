@@ -14,6 +14,7 @@ import type { Sync } from '../sync/sync.js';
 import { createCallContext, isCallContext } from '../upstream/call-context.js';
 import type { Batches } from '../writes/batches/batches.js';
 import type { Writer } from '../writes/writer.js';
+import type { IndexLoaders } from './index-loaders.js';
 import { createLoaders, type BackendLoaders } from './loaders.js';
 import { admitCustomer, admitInvoice, type CustomerNode, type InvoiceNode } from './nodes.js';
 import type { Pacer, RequestScheduler } from './pacing.js';
@@ -53,6 +54,10 @@ export interface Core {
 
 export interface RequestContext extends Core, Caller, Reader {
   loaders(backend: Backend): BackendLoaders;
+  /** Undefined for a backend with no index. */
+  indexLoaders(backend: Backend): IndexLoaders | undefined;
+  /** False while all that was read came from indexes. */
+  hasReadBackend(): boolean;
   /** Null where there is none, or none that the viewer may see. So too for the next two. */
   loadInvoice(backend: Backend, key: string, want?: Want, as?: Viewer): Promise<InvoiceNode | null>;
   loadCustomer(backend: Backend, key: string, want: ReadonlySet<CustomerPart>): Promise<CustomerNode | null>;
@@ -80,8 +85,10 @@ export function createRequestContext(
   const byBackend = new Map<Backend, BackendLoaders>();
   let deadline = Date.now() + limits.requestTimeoutMs;
   let live = false;
+  let readBackend = false;
 
-  function loaders(backend: Backend): BackendLoaders {
+  function loaders(backend: Backend, indexOnly = false): BackendLoaders {
+    readBackend ||= !indexOnly;
     let own = byBackend.get(backend);
     if (!own) {
       const options = {
@@ -176,10 +183,13 @@ export function createRequestContext(
     readStore,
     loaders,
     loadInvoice,
-    calls: (backend) => loaders(backend).calls,
+    calls: (backend, indexOnly) => loaders(backend, indexOnly).calls,
+    indexLoaders: (backend) => loaders(backend, true).index,
+    hasReadBackend: () => readBackend,
     indexOf,
     loadCustomer,
     recentCustomer(backend, key, want) {
+      readBackend = true;
       const recent = live ? undefined : backend.recentCustomers.find(key, want);
       return recent ? admitCustomer(viewer, backend, recent) : loadCustomer(backend, key, want);
     },

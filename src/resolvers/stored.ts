@@ -23,8 +23,8 @@ export async function loadStoredInvoice(
   if (!key) return null;
   const needs = invoiceNeeds(info);
   const stored = await context
-    .loaders(backend)
-    .index?.invoice(key, needs.want(backend))
+    .indexLoaders(backend)
+    ?.invoice(key, needs.want(backend))
     .catch(() => null);
   return stored && needs.isMetBy(stored)
     ? admitInvoice(context.viewer, backend, stored)
@@ -40,8 +40,8 @@ export async function loadStoredCustomer(
   if (key === null) return null;
   const want = customerWant(info);
   const stored = await context
-    .loaders(backend)
-    .index?.customer(key)
+    .indexLoaders(backend)
+    ?.customer(key)
     .catch(() => null);
   return stored && [...want].every((part) => stored[part] !== undefined)
     ? admitCustomer(context.viewer, backend, stored)
@@ -64,7 +64,7 @@ export async function loadPayment(
   backend: Backend,
   key: string,
 ): Promise<CustomerPaymentNode | null> {
-  const { index } = context.loaders(backend);
+  const index = context.indexLoaders(backend);
   if (!index) throw missingIndex(backend);
   return admitPayment(context.viewer, backend, await index.payment(key));
 }

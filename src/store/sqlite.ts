@@ -30,21 +30,49 @@ const dialect: Dialect = {
   among: (column, subquery) => `${column} in (${subquery})`,
 };
 
+interface Statement {
+  compiled: Sqlite.Statement<Value[], Value[]>;
+  names: string[];
+  /** A row of nulls. */
+  blank: Record<string, Value>;
+}
+
+/** Objects are built several times faster here than in the driver. */
+function readRows({ compiled, names, blank }: Statement, values: readonly Value[]): object[] {
+  return compiled.all(...values).map((cells) => {
+    const row = { ...blank };
+    for (let n = 0; n < names.length; n++) if (cells[n] !== null) row[names[n] as string] = cells[n] as Value;
+    return row;
+  });
+}
+
 export function openSqlite(path: string): Database {
   let connection: Sqlite.Database | undefined;
   const connected = (): Sqlite.Database => (connection ??= connect(path));
-  const statements = new LRUCache<string, Sqlite.Statement<Value[]>>({ max: 300 });
+  const statements = new LRUCache<string, Statement>({ max: 300 });
 
-  function prepare(text: string): Sqlite.Statement<Value[]> {
+  function prepare(text: string): Statement {
     let statement = statements.get(text);
-    if (!statement) statements.set(text, (statement = connected().prepare<Value[]>(text)));
+    if (!statement) {
+      const compiled = connected().prepare<Value[], Value[]>(text);
+      const names = compiled.reader
+        ? compiled
+            .raw()
+            .columns()
+            .map(({ name }) => name)
+        : [];
+      statements.set(
+        text,
+        (statement = { compiled, names, blank: Object.fromEntries(names.map((name) => [name, null])) }),
+      );
+    }
     return statement;
   }
 
   const direct: Sql = {
     all: <Row>(text: string, values: readonly Value[] = []) =>
-      Promise.resolve(prepare(text).all(...values) as Row[]),
-    run: (text, values = []) => Promise.resolve(prepare(text).run(...values).changes),
+      Promise.resolve(readRows(prepare(text), values) as Row[]),
+    run: (text, values = []) => Promise.resolve(prepare(text).compiled.run(...values).changes),
   };
 
   // There is one connection, so a statement must not slip into another caller's open transaction.

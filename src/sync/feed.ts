@@ -32,6 +32,8 @@ export interface Feed {
   page(request: { after: string; first: number; accepts(event: ChangeEvent): boolean }): Promise<FeedPage>;
   /** Says that this process may have stored events, so that nobody waits for the next poll. */
   notify(): void;
+  /** How often `notify` was called. */
+  countNotices(): number;
 }
 
 /** All that a subscriber holds in memory, however far behind it is. */
@@ -43,6 +45,7 @@ export function createFeed(events: Events, pollMs: number, stopped: AbortSignal)
   const waiting = new Set<{ sequence: number; wake: () => void }>();
   const alarm = new Alarm();
   let watching = false;
+  let notices = 0;
 
   /** One poll serves all who wait, and there is none while nobody does. */
   async function watch(): Promise<void> {
@@ -155,7 +158,11 @@ export function createFeed(events: Events, pollMs: number, stopped: AbortSignal)
       }
       return end(true);
     },
-    notify: () => alarm.ring(),
+    notify(): void {
+      notices++;
+      alarm.ring();
+    },
+    countNotices: () => notices,
   };
 }
 

@@ -26,7 +26,8 @@ export interface Sync {
   /** Starts to sync the indexes, deliver webhooks and drop old events. All else works without it. */
   start(): void;
   stop(): Promise<void>;
-  feed: Pick<Feed, 'cursor' | 'subscribe' | 'page'>;
+  feed: Pick<Feed, 'cursor' | 'subscribe' | 'page' | 'countNotices'>;
+  hasIndexes: boolean;
   /** The backend's index, where it has one. */
   source(backendId: string): IndexSource | undefined;
   /** Null for a backend with no index. */
@@ -154,6 +155,7 @@ export function createSync({ backends, store, logger, feed, settings }: SyncOpti
     },
 
     feed,
+    hasIndexes: indexed.size > 0,
     source: (backendId) => indexed.get(backendId)?.source,
 
     async status({ id }): Promise<IndexStatus | null> {

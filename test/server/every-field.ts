@@ -1,8 +1,11 @@
 import { getNamedType, isAbstractType, isLeafType, isRequiredArgument } from 'graphql';
 
 /** A selection of all that an invoice has. Members of `details` may give one name two types, so it takes one. */
-export const everyInvoiceField = (schema, detailsType) =>
-  everyField(schema, schema.getType('Invoice'), { detailsType, skip: ['Customer.invoices'] });
+export const everyInvoiceField = (schema, detailsType, skip = []) =>
+  everyField(schema, schema.getType('Invoice'), {
+    detailsType,
+    skip: ['Customer.invoices', 'Payment.source', ...skip],
+  });
 
 export const detailsTypes = (schema) =>
   schema

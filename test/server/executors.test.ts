@@ -56,10 +56,11 @@ describe('the compiled and the plain executor', () => {
   });
 
   it('agree on every field of every provider', async () => {
+    const signed = ['InvoiceDocument.url', 'InvoiceDocument.expiresAt'];
     const { schema } = jit.gateway.services;
     for (const type of detailsTypes(schema)) {
       const { data } = await expectEqualAnswers(
-        `{ invoices(first: 100) { nodes { ${everyInvoiceField(schema, type)} } } }`,
+        `{ invoices(first: 100) { nodes { ${everyInvoiceField(schema, type, signed)} } } }`,
       );
       expect(data.invoices.nodes.length).toBeGreaterThanOrEqual(60);
     }

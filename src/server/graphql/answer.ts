@@ -4,7 +4,7 @@ import type { RequestScheduler } from '../../resolvers/pacing.js';
 import { measureJson, PIECE_BYTES, toJsonPieces } from '../limits/response-size.js';
 
 /** Up to this size, an answer is written out in one go. */
-const SMALL_BYTES = 2 * PIECE_BYTES;
+export const SMALL_BYTES = 2 * PIECE_BYTES;
 
 /**
  * Apollo and graphql-ws turn a result into one string, which for a large one would stop the event loop. So its
@@ -42,6 +42,15 @@ export async function serializeResult(
     await turns.next();
   }
   return { result: { ...result, data: { [large.placeholder]: null } }, large };
+}
+
+/** A result whose data has been written out already. */
+export function withJsonData(json: Buffer): Omit<Answer, 'release'> {
+  // V8 makes a new class for each new key of a plain object, and none for an object with no prototype.
+  const placeholder = randomUUID();
+  const data = Object.create(null) as Record<string, null>;
+  data[placeholder] = null;
+  return { result: { data }, large: { placeholder, pieces: [json] } };
 }
 
 /** Replaces the placeholder with the data. Undefined where the message has no placeholder. */

@@ -10,7 +10,8 @@ import { GatewayError } from '../../domain/errors.js';
 import { reportingPlugins } from '../telemetry/apollo-reporting.js';
 import type { Identity } from '../auth/authenticate.js';
 import type { Answer } from './answer.js';
-import { InvalidDocument, MAX_ERRORS } from './documents.js';
+import { InvalidDocument, MAX_ERRORS, type Prepared } from './documents.js';
+import type { OperationRequest } from './operations.js';
 import { listErrorCodes, maskError, toHttpHead, truncateMessage } from '../errors.js';
 import type { ServerContext } from '../context.js';
 import type { RequestLogFields } from '../telemetry/requests.js';
@@ -22,6 +23,10 @@ export interface ApolloContext {
   signal: AbortSignal;
   logFields: RequestLogFields;
   socket: Socket;
+  /** Set where the request has a valid text. */
+  prepared: Prepared | undefined;
+  /** Set where the operation has run already, and Apollo is only to present its errors. */
+  result?: ExecutionResult;
   /** Hands the route what it needs to send the answer. */
   onAnswer: (answer: Answer) => void;
 }
@@ -92,31 +97,51 @@ interface Cache<T> {
 }
 
 function createExecutor(server: ServerContext): ApolloExecutor {
-  const { documents, admit } = server;
   return async ({ context, queryHash, source, request }): Promise<ExecutionResult> => {
-    const { identity, requestId, signal, logFields, socket, onAnswer } = context as ApolloContext;
-    try {
-      documents.requireListed(queryHash, identity.viewer);
-      const prepared = documents.find(queryHash) ?? documents.prepare(source, identity.viewer);
-      const { operationName, variables } = request;
-      const admitted = admit({ prepared, operationName, variables, identity, requestId, signal, socket });
-      if ('errors' in admitted) return logErrorCodes(admitted, logFields);
-      const { name, type, cost } = admitted;
-      if (type === OperationTypeNode.SUBSCRIPTION) {
-        throw new GatewayError(
-          'BAD_USER_INPUT',
-          'A subscription needs a WebSocket to this address (graphql-ws).',
-        );
-      }
-      logFields.operation = name;
-      logFields.cost = cost.requested;
-      const answer = await admitted.execute();
-      onAnswer(answer);
-      return logErrorCodes(answer.result, logFields);
-    } catch (error) {
-      return logErrorCodes({ errors: [toRequestError(error, server, requestId)] }, logFields);
-    }
+    const own = context as ApolloContext;
+    return (
+      own.result ??
+      runOperation(server, own, request, () => {
+        server.documents.requireListed(queryHash, own.identity.viewer);
+        return server.documents.find(queryHash) ?? server.documents.prepare(source, own.identity.viewer);
+      })
+    );
   };
+}
+
+/** Runs a query or a mutation that came over HTTP. It never rejects. */
+export async function runOperation(
+  server: ServerContext,
+  { identity, requestId, signal, logFields, socket, prepared: known, onAnswer }: ApolloContext,
+  { operationName, variables }: Partial<Pick<OperationRequest, 'operationName' | 'variables'>>,
+  prepare: () => Prepared,
+): Promise<ExecutionResult> {
+  try {
+    const prepared = known ?? prepare();
+    const admitted = server.admit({
+      prepared,
+      operationName,
+      variables,
+      identity,
+      requestId,
+      signal,
+      socket,
+    });
+    if ('errors' in admitted) return logErrorCodes(admitted, logFields);
+    const { name, type, cost } = admitted;
+    if (type === OperationTypeNode.SUBSCRIPTION)
+      throw new GatewayError(
+        'BAD_USER_INPUT',
+        'A subscription needs a WebSocket to this address (graphql-ws).',
+      );
+    logFields.operation = name;
+    logFields.cost = cost.requested;
+    const answer = await admitted.execute();
+    onAnswer(answer);
+    return logErrorCodes(answer.result, logFields);
+  } catch (error) {
+    return logErrorCodes({ errors: [toRequestError(error, server, requestId)] }, logFields);
+  }
 }
 
 function logErrorCodes(result: ExecutionResult, logFields: RequestLogFields): ExecutionResult {

@@ -1,12 +1,16 @@
 import type { ApolloServerPlugin, BaseContext } from '@apollo/server';
 import { printSchema, type GraphQLSchema } from 'graphql';
 
+export function isReportingOn({ env } = process): boolean {
+  return Boolean(env.APOLLO_KEY && (env.APOLLO_GRAPH_REF || env.APOLLO_GRAPH_ID));
+}
+
 /** Apollo's reporting, switched on by its usual variables. Nothing of a customer's data is in a report. */
 export async function reportingPlugins<T extends BaseContext>(
   schema: GraphQLSchema,
 ): Promise<ApolloServerPlugin<T>[]> {
   const { env } = process;
-  if (!env.APOLLO_KEY || !(env.APOLLO_GRAPH_REF || env.APOLLO_GRAPH_ID)) return [];
+  if (!isReportingOn()) return [];
   const { ApolloServerPluginUsageReporting } = await import('@apollo/server/plugin/usageReporting');
   const usage = ApolloServerPluginUsageReporting<T>({
     endpointUrl: env.APOLLO_USAGE_REPORTING_INGRESS_URL,

@@ -8,6 +8,7 @@ export function recordTables({ serial, bytewise: key, clustered, decimal, engine
     // A replica of the release before fails on this, and so stops trusting the rows that are about to move.
     'alter table indexes rename to backend_indexes',
     'alter table backend_indexes add column has_old_rows bigint not null default 0',
+    'alter table backend_indexes add column version bigint not null default 0',
     'update backend_indexes set has_old_rows = 1',
 
     `create table invoices (

@@ -43,7 +43,7 @@ export function createIndexes(database: Database): Indexes {
   /** Locks the index's record, and gives it the next revision. */
   async function touch(sql: Sql, { backend, identity }: IndexTarget): Promise<IndexRecord | undefined> {
     const [row] = await sql.all<RecordRow>(
-      `update backend_indexes set revision = revision + 1 where backend = ? and identity = ? returning ${RECORD}`,
+      `update backend_indexes set revision = revision + 1, version = version + 1 where backend = ? and identity = ? returning ${RECORD}`,
       [backend, identity],
     );
     return row && toRecord(row);
@@ -52,7 +52,7 @@ export function createIndexes(database: Database): Indexes {
   /** Locks the index's record. False where the caller is no longer its syncer. */
   async function hold(sql: Sql, { id, epoch }: IndexRecord, progress?: IndexProgress): Promise<boolean> {
     const held = await sql.run(
-      'update backend_indexes set progress = coalesce(?, progress) where id = ? and epoch = ? and backend is not null',
+      'update backend_indexes set progress = coalesce(?, progress), version = version + 1 where id = ? and epoch = ? and backend is not null',
       [progress ? JSON.stringify(progress) : null, id, epoch],
     );
     return held > 0;
@@ -124,6 +124,13 @@ export function createIndexes(database: Database): Indexes {
         [backend, identity],
       );
       return row && toRecord(row);
+    },
+
+    async versions(): Promise<string> {
+      const rows = await database.all<{ version: string }>(
+        "select id || ':' || version as version from backend_indexes where backend is not null order by id",
+      );
+      return rows.map(({ version }) => version).join();
     },
 
     claim: ({ backend, identity }) =>

@@ -201,6 +201,8 @@ export interface SweepReads {
 /** Each backend's copy of its records. A change and its event are stored together or not at all. */
 export interface Indexes {
   find(target: IndexTarget): Promise<IndexRecord | undefined>;
+  /** A text that is another after any change to any index. */
+  versions(): Promise<string>;
   /** Makes the caller the index's one syncer. Where there is no index of this identity, it starts an empty one. */
   claim(target: IndexTarget): Promise<IndexRecord>;
   /** Drops a backend's index at once. Its rows go later, through `clearRetired`. */

@@ -3,7 +3,7 @@ import type { SourceFilter } from '../../../domain/filter.js';
 import { isReceivable, type Receivable, type Want } from '../../../domain/invoice.js';
 import { isIn, query, select } from '../../query.js';
 import type { Row, Schema } from '../../tables.js';
-import { toInvoice, toLine } from '../rows/invoice.js';
+import { SHOWN_COLUMNS, toInvoice, toLine, type ShownColumn } from '../rows/invoice.js';
 import { toShare } from '../rows/payment.js';
 import type { IndexedInvoice, IndexQuery, Tally } from '../types.js';
 import { decodeText, groupBy } from '../values.js';
@@ -14,7 +14,9 @@ import { selectPage, stretches, type Rows } from './scan.js';
 import { tallyRows } from './tally.js';
 
 type InvoiceRow = Row<'invoices'>;
-type NamedRow = InvoiceRow & { customer_name: string | null };
+type NamedRow = Pick<InvoiceRow, ShownColumn | 'lines_hash' | 'entry_state'> & {
+  customer_name: string | null;
+};
 
 /** For a filter on text or customers. */
 const MAX_COUNTED = 5_000;
@@ -27,7 +29,7 @@ const CUSTOMER_NAME = sql<string | null>`(select name from customers
 );
 
 function withCustomerName(rows: Rows<'invoices'>): SelectQueryBuilder<Schema, 'invoices', NamedRow> {
-  return rows.selectAll().select(CUSTOMER_NAME);
+  return rows.select([...SHOWN_COLUMNS, 'lines_hash', 'entry_state', CUSTOMER_NAME]);
 }
 
 function byKey(rows: IndexRows, keys: readonly string[]): Rows<'invoices'> {
@@ -84,7 +86,7 @@ async function withParts(
 }
 
 async function partsByInvoice<T extends { invoice_key: string }>(
-  invoices: readonly InvoiceRow[],
+  invoices: readonly { key: string }[],
   read: (keys: string[]) => Promise<T[]>,
 ): Promise<Map<string, T[]>> {
   const keys = invoices.map(({ key }) => key);
@@ -136,7 +138,7 @@ export async function* readReceivables(reading: Reading, filter: SourceFilter): 
   if (filter.statuses?.includes('OPEN') === false) return;
   const scan = scanInvoices(reading, { ...filter, statuses: ['OPEN'] }, 'ISSUED_ON_ASC');
   for await (const rows of stretches(reading, scan, RECEIVABLES_CHUNK))
-    yield (await select(reading, rows.selectAll())).map(toInvoice).flatMap(toReceivable);
+    yield (await select(reading, rows.select(SHOWN_COLUMNS))).map(toInvoice).flatMap(toReceivable);
 }
 
 export function toReceivable(invoice: IndexedInvoice): Receivable[] {

@@ -4,7 +4,7 @@ import { toNumberKey } from '../../../domain/match-keys.js';
 import { sortableAmount, sortableKey } from '../../../domain/order.js';
 import { searchableNumbers } from '../../../domain/search.js';
 import type { Money } from '../../../domain/money.js';
-import type { Row } from '../../tables.js';
+import { TABLES, type Row } from '../../tables.js';
 import { decodeRichText, decodeText, encodeText, lowerCase } from '../values.js';
 import type { IndexedInvoice, INDEXED_PARTS } from '../types.js';
 
@@ -14,8 +14,26 @@ type StoredField =
 /** Every member must be named, though an optional one may be undefined. */
 type Complete<T> = { [Name in keyof Required<T>]: T[Name] | (undefined extends T[Name] ? undefined : never) };
 
+/** These serve searching, sorting and syncing, and a read passes over them. */
+const UNSHOWN = [
+  'index_id',
+  'sort_key',
+  'overdue_after',
+  'total_order',
+  'amount_due_order',
+  'number_lower',
+  'search_text',
+  'lines_hash',
+  'entry_state',
+  'sweep',
+] as const;
+export type ShownColumn = Exclude<keyof InvoiceRow, (typeof UNSHOWN)[number]>;
+export const SHOWN_COLUMNS = Object.keys(TABLES.invoices).filter(
+  (name) => !UNSHOWN.some((each) => each === name),
+) as ShownColumn[];
+
 /** A field that is added to the head or to the indexed parts does not compile until it is read here. */
-export function toInvoice(row: InvoiceRow): IndexedInvoice {
+export function toInvoice(row: Pick<InvoiceRow, ShownColumn>): IndexedInvoice {
   const { currency } = row;
   const money = (amount: string): Money => ({ amount, currency });
   return {
