@@ -5,6 +5,8 @@ import { createMapping, keyOf, money } from './mapping.js';
 const HEAD =
   'id,ref,socid,date,date_lim_reglement,statut,paye,close_code,multicurrency_code,multicurrency_tx,' +
   'total_ttc,multicurrency_total_ttc,remaintopay,totalpaid';
+const WITH_LINES = `${HEAD},lines`;
+const FOR_AGEING = `${HEAD},type,retained_warranty,retained_warranty_date_limit`;
 const LARGE_PAGE = 250;
 const BANK_TRANSFER = 2;
 const SOURCES = [{ complete: true }];
@@ -25,19 +27,19 @@ function beyondCursor(cursor) {
 export function createDolibarr(settings) {
   const map = createMapping(settings);
 
-  function list(api, conditions, limit, withLines) {
+  function list(api, conditions, limit, properties = HEAD) {
     const sqlfilters = conditions.filter(Boolean).join(' and ');
     return api.get('invoices', {
       ...(sqlfilters && { sqlfilters }),
       sortfield: 't.datef,t.rowid',
       sortorder: 'DESC,DESC',
       limit,
-      properties: withLines ? `${HEAD},lines` : HEAD,
+      properties,
     });
   }
 
   async function invoice(api, id, withLines) {
-    const [row] = await list(api, [`(t.rowid:in:${keyOf(id)})`], 1, withLines);
+    const [row] = await list(api, [`(t.rowid:in:${keyOf(id)})`], 1, withLines ? WITH_LINES : HEAD);
     return map.invoice(row);
   }
 
@@ -49,7 +51,7 @@ export function createDolibarr(settings) {
     async page(api, { first, filter, after }, withLines) {
       const to = filter?.issuedOn?.to;
       const conditions = [to && `(t.datef:<=:'${to}')`, after && beyondCursor(after)];
-      const rows = await list(api, conditions, first + 1, withLines);
+      const rows = await list(api, conditions, first + 1, withLines ? WITH_LINES : HEAD);
       const shown = rows.slice(0, first);
       const last = shown.at(-1);
       return {
@@ -74,7 +76,7 @@ export function createDolibarr(settings) {
     async ageing(api, asOf) {
       const rows = [];
       for (let position; ;) {
-        const page = await list(api, ['(t.fk_statut:=:1)', position], LARGE_PAGE, false);
+        const page = await list(api, ['(t.fk_statut:=:1)', position], LARGE_PAGE, FOR_AGEING);
         rows.push(...page);
         if (page.length < LARGE_PAGE) return { totals: map.ageing(rows, asOf), sources: SOURCES };
         position = beyond(map.dayOf(page.at(-1).date), page.at(-1).id);

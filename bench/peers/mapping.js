@@ -3,6 +3,8 @@
 import Decimal from 'decimal.js';
 
 const CREDIT_NAMES = { '(DEPOSIT)': 'Deposit', '(CREDIT_NOTE)': 'Credit note' };
+const SETTLING_CLOSE_CODES = ['discount_vat', 'bankcharge', 'withholdingtax'];
+const PRO_FORMA = '4';
 const DAY_MS = 86_400_000;
 const BUCKET_ENDS = [0, 30, 60, 90, Infinity];
 
@@ -29,7 +31,10 @@ function plainText(html) {
 function statusOf({ statut, paye, remaintopay, close_code }) {
   if (statut === '0') return 'DRAFT';
   if (statut === '1') return 'OPEN';
-  if (statut === '2') return paye === '1' || Number(remaintopay) === 0 ? 'PAID' : 'UNCOLLECTIBLE';
+  if (statut === '2') {
+    const settled = paye === '1' || Number(remaintopay) === 0 || SETTLING_CLOSE_CODES.includes(close_code);
+    return settled ? 'PAID' : 'UNCOLLECTIBLE';
+  }
   return close_code === 'badcustomer' ? 'UNCOLLECTIBLE' : 'VOID';
 }
 
@@ -74,21 +79,39 @@ export function createMapping({ timeZone, currency: home }) {
     };
   }
 
+  /** What is due and when. A retained part is paid last, and is due on its own day. */
+  function dueParts(row, amount, currency) {
+    const dueOn = dayOf(row.date_lim_reglement);
+    if (!(row.retained_warranty > 0 && amount > 0 && dueOn)) return [[dueOn, amount]];
+    const total = new Decimal(currency === home ? row.total_ttc : row.multicurrency_total_ttc);
+    const retained = total.times(row.retained_warranty).div(100).toDP(digitsOf(currency));
+    const limit = dayOf(row.retained_warranty_date_limit);
+    const releasedOn = limit && limit < dueOn ? dueOn : limit;
+    if (retained.gte(amount)) return [[releasedOn, amount]];
+    return [
+      [dueOn, new Decimal(amount).minus(retained)],
+      [releasedOn, retained],
+    ];
+  }
+
   function ageing(rows, asOf) {
     const sums = new Map();
     for (const row of rows) {
       const { amount, currency } = amountDue(row);
-      if (Number(amount) === 0) continue;
-      const dueOn = dayOf(row.date_lim_reglement);
-      const late = dueOn ? (Date.parse(asOf) - Date.parse(dueOn)) / DAY_MS : 0;
+      if (Number(amount) === 0 || row.type === PRO_FORMA) continue;
       if (!sums.has(currency))
         sums.set(
           currency,
           BUCKET_ENDS.map(() => ({ sum: new Decimal(0), count: 0 })),
         );
-      const bucket = sums.get(currency)[BUCKET_ENDS.findIndex((end) => late <= end)];
-      bucket.sum = bucket.sum.plus(amount);
-      bucket.count++;
+      let counted;
+      for (const [dueOn, part] of dueParts(row, amount, currency)) {
+        const late = dueOn ? (Date.parse(asOf) - Date.parse(dueOn)) / DAY_MS : 0;
+        const bucket = sums.get(currency)[BUCKET_ENDS.findIndex((end) => late <= end)];
+        bucket.sum = bucket.sum.plus(part);
+        if (bucket !== counted) bucket.count++;
+        counted = bucket;
+      }
     }
     return [...sums.keys()].sort().map((currency) => {
       const buckets = sums.get(currency);

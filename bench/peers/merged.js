@@ -32,7 +32,7 @@ export function createMerged(backends, dolibarr) {
       );
     },
     async dolibarr(api, to, limit) {
-      const rows = await dolibarr.list(api, [`(t.datef:<=:'${to}')`], limit, false);
+      const rows = await dolibarr.list(api, [`(t.datef:<=:'${to}')`], limit);
       const day = dolibarr.map.dayOf;
       return rows.map((row) =>
         head('dolibarr', row.id, row.ref, row.multicurrency_code, day(row.date), day(row.date_lim_reglement)),
