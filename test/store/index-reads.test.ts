@@ -123,7 +123,7 @@ test('after any changes, pages, counts and receivables are what filtering and so
     for (const each of model.values()) each.customerName = customers[each.customerKey]?.name;
   }
 
-  const reader = indexes.reader(index);
+  const reader = indexes.reader(await indexes.find(TARGET));
   const sorted = (rows) => rows.map((row) => JSON.stringify(row)).sort();
   let nonEmpty = 0;
   await fc.assert(

@@ -9,6 +9,8 @@ export function recordTables({ serial, bytewise: key, clustered, decimal, engine
     'alter table indexes rename to backend_indexes',
     'alter table backend_indexes add column has_old_rows bigint not null default 0',
     'alter table backend_indexes add column version bigint not null default 0',
+    'alter table backend_indexes add column shortest_term bigint not null default 0',
+    'alter table backend_indexes add column longest_term bigint not null default 0',
     'update backend_indexes set has_old_rows = 1',
 
     `create table invoices (
@@ -30,6 +32,7 @@ export function recordTables({ serial, bytewise: key, clustered, decimal, engine
       `create index invoices_by_status_${day} on invoices (index_id, status, ${day}, sort_key)`,
       `create index invoices_by_customer_${day} on invoices (index_id, customer_key, ${day}, sort_key)`,
     ]),
+    "create index invoices_by_rare_kind on invoices (index_id, kind, issued_on, sort_key) where kind <> 'STANDARD'",
     'create index invoices_by_total on invoices (index_id, currency, total_order, sort_key)',
     'create index invoices_by_amount_due on invoices (index_id, currency, amount_due_order, sort_key)',
     'create index invoices_by_external_id on invoices (index_id, external_id)',

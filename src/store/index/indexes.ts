@@ -15,7 +15,7 @@ import { applyChanges } from './write/changes.js';
 import type { Writing } from './write/writing.js';
 
 const RECORD =
-  'id, backend, epoch, revision, sweep_asked as "sweepAsked", has_old_rows as "hasOldRows", progress';
+  'id, backend, epoch, revision, sweep_asked as "sweepAsked", has_old_rows as "hasOldRows", shortest_term as "shortestTerm", longest_term as "longestTerm", progress';
 type RecordRow = Omit<IndexRecord, 'progress' | 'hasOldRows'> & { progress: string; hasOldRows: number };
 
 export function createIndexes(database: Database): Indexes {
@@ -168,8 +168,12 @@ export function createIndexes(database: Database): Indexes {
     toReread: (indexId, limit, type = 'invoices') => listMarked(rowsIn(database, indexId), type, limit),
     sweepReads: (indexId) => createSweepReads(rowsIn(database, indexId)),
 
-    reader({ id, hasOldRows }, pause = yieldTurn) {
-      const reading = { ...rowsIn(database, id), pause };
+    reader({ id, hasOldRows, shortestTerm, longestTerm }, pause = yieldTurn) {
+      const reading = {
+        ...rowsIn(database, id),
+        pause,
+        terms: hasOldRows ? undefined : { shortest: shortestTerm, longest: longestTerm },
+      };
       return hasOldRows ? withOldRows(reading, createReader(reading)) : createReader(reading);
     },
   };

@@ -51,6 +51,9 @@ export interface IndexRecord {
   sweepAsked: number;
   /** True until the rows of format 3 have moved. */
   hasOldRows: boolean;
+  /** No invoice has fewer or more days from its date to its due date. */
+  shortestTerm: number;
+  longestTerm: number;
   progress: IndexProgress;
 }
 
@@ -228,5 +231,5 @@ export interface Indexes {
   /** For an index with no old rows. */
   sweepReads(indexId: number): SweepReads;
   /** `pause` is awaited between the chunks of a long read, and may throw to end it. */
-  reader(index: Pick<IndexRecord, 'id' | 'hasOldRows'>, pause?: () => Promise<void>): IndexReader;
+  reader(index: IndexRecord, pause?: () => Promise<void>): IndexReader;
 }

@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { addDays, isDay } from '../../../domain/day.js';
 import type { AmountRange, DayRange, SourceFilter } from '../../../domain/filter.js';
 import { isByDay, isDescending, sortableAmount, type ListSort } from '../../../domain/order.js';
 import { foldNumber } from '../../../domain/search.js';
@@ -35,6 +36,7 @@ export function scanInvoices(reading: Reading, filter: SourceFilter, sort: ListS
   const leading = (isByDay(sort) ? ['customer_key', 'status'] : ['currency']).find(
     (name) => lists[name]?.length === 1,
   );
+  const hasRareKind = column === 'issued_on' && filter.kinds?.length === 1 && filter.kinds[0] !== 'STANDARD';
   const otherRanges = Object.entries(ranges).filter(([name, range]) => range && name !== column);
   const text = matchText(reading, filter);
 
@@ -51,9 +53,10 @@ export function scanInvoices(reading: Reading, filter: SourceFilter, sort: ListS
   ];
   return {
     table: 'invoices',
-    prefix: leading ? among(leading) : [],
+    prefix: leading ? among(leading) : hasRareKind ? [...among('kind'), sql`kind <> 'STANDARD'`] : [],
     column,
     range: ranges[column],
+    bounds: boundByOtherDay(reading, filter, column),
     descending: isDescending(sort),
     rest: [
       ...Object.keys(lists).flatMap((name) => (name === leading ? [] : among(name))),
@@ -68,6 +71,22 @@ export function scanInvoices(reading: Reading, filter: SourceFilter, sort: ListS
         .map((conditions) => ifFew(reading, 'invoices', conditions)),
     ],
   };
+}
+
+/** A range of due dates bounds the invoice dates, by the shortest and the longest term, and the other way round. */
+function boundByOtherDay(
+  { terms }: Reading,
+  { issuedOn, dueOn }: SourceFilter,
+  column: string,
+): DayRange | undefined {
+  if (!terms) return undefined;
+  const shift = (range: DayRange | undefined, ...[least, most]: [number, number]): DayRange | undefined => {
+    const [from, to] = [range?.from && addDays(range.from, least), range?.to && addDays(range.to, most)];
+    // Past the year 9999 or before the year 0, there is no day to bound by.
+    return { from: from && isDay(from) ? from : undefined, to: to && isDay(to) ? to : undefined };
+  };
+  if (column === 'issued_on') return shift(dueOn, -terms.longest, -terms.shortest);
+  return column === 'due_on' ? shift(issuedOn, terms.shortest, terms.longest) : undefined;
 }
 
 function matchOverdue({ overdue }: SourceFilter): Condition[] {

@@ -10,6 +10,8 @@ export interface IndexRows extends Connection {
 export interface Reading extends IndexRows {
   /** Awaited between the steps of a long read. It may throw to end it. */
   pause: () => Promise<void>;
+  /** In days, where they are known: see `IndexRecord.shortestTerm`. */
+  terms: { shortest: number; longest: number } | undefined;
 }
 
 export type Condition = Expression<SqlBool>;

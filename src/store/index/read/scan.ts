@@ -21,6 +21,8 @@ export interface Scan<T extends Scanned> {
   /** A day or an amount. Rows that have none come last. Ties go by `sort_key`. */
   column: string;
   range?: DayRange | undefined;
+  /** Where there is no `range`: no match has a value outside this, though it may have none. */
+  bounds?: DayRange | undefined;
   /** All other conditions. */
   rest: Condition[];
   shortcuts?: Shortcut[];
@@ -133,7 +135,8 @@ function listSpans(scan: Scan<Scanned>): { near: Condition[]; far: Condition[] }
   const [onward, backward] = descending ? ['<', '>'] : ['>', '<'];
   const bound = (operator: string, edge: string | undefined): Condition[] =>
     edge === undefined ? [] : [sql`${value} ${sql.raw(operator)} ${edge}`];
-  const [first, last] = descending ? [range?.to, range?.from ?? ''] : [range?.from ?? '', range?.to];
+  const { from = '', to } = range ?? scan.bounds ?? {};
+  const [first, last] = descending ? [to, from] : [from, to];
   const past = (day: string | null): Condition[] =>
     typeof start?.past === 'object'
       ? [compareTo(scan, { value: day, sortKey: toSortKey(start.past.key) }, 'after')]

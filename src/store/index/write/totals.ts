@@ -1,3 +1,4 @@
+import { daysBetween } from '../../../domain/day.js';
 import { add, negate } from '../../../domain/decimal.js';
 import { addToRows } from '../../query.js';
 import type { Row } from '../../tables.js';
@@ -32,5 +33,21 @@ export async function updateTotals(
   }
   for (const row of added) count(row, 1);
   for (const row of removed) count(row, -1);
+  await widenTerms(rows, added);
   await addToRows(rows, 'invoice_totals', [...changes.values()], TRAITS);
+}
+
+async function widenTerms(
+  { sql, dialect, indexId }: IndexRows,
+  added: readonly Row<'invoices'>[],
+): Promise<void> {
+  const terms = added.flatMap(({ issued_on, due_on }) =>
+    issued_on && due_on ? daysBetween(issued_on, due_on) : [],
+  );
+  if (terms.length === 0) return;
+  await sql.run(
+    `update backend_indexes set shortest_term = -${dialect.greatest}(-shortest_term, ?), longest_term = ${dialect.greatest}(longest_term, ?)
+     where id = ?`,
+    [0 - Math.min(...terms), Math.max(...terms), indexId],
+  );
 }
