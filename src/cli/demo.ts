@@ -4,11 +4,13 @@ import type { Command } from 'commander';
 import { SCOPES } from '../domain/viewer.js';
 import { createGateway } from '../gateway.js';
 import { serveSandboxes, type SandboxServer } from '../sandbox/server.js';
+import { lastDayAt } from '../sandbox/year/play.js';
 import { isLoopback } from '../server/auth/origins.js';
 import { registerFault } from './demo/fault-command.js';
 import { Faults } from './demo/faults.js';
 import { registerFaultRoutes } from './demo/routes.js';
 import { openJournal } from './demo/journal.js';
+import { CommandError } from './failure.js';
 import { DEFAULT_INVOICES, hostOption, invoicesOption, portOption } from './options.js';
 import { createSandboxes } from './sandbox.js';
 import { stopRequested } from './signals.js';
@@ -52,8 +54,15 @@ export async function withDemo(
   { port, host, invoices, data }: Options,
   use: (demo: { url: string; backends: string[]; key?: string }) => Promise<void>,
 ): Promise<void> {
-  const journal = data === undefined ? undefined : openJournal(data, invoices);
-  const sandboxes = await createSandboxes(journal?.invoices ?? invoices ?? DEFAULT_INVOICES);
+  const fresh = { invoices: invoices ?? DEFAULT_INVOICES, yearEndingOn: lastDayAt(Date.now()) };
+  const journal = data === undefined ? undefined : openJournal(data, fresh);
+  const start = journal?.start ?? fresh;
+  if (invoices !== undefined && invoices !== start.invoices) {
+    throw new CommandError(
+      `${data} holds a demo of ${start.invoices} invoices. Leave out --invoices, or use another folder.`,
+    );
+  }
+  const sandboxes = await createSandboxes(start);
   journal?.replay(sandboxes);
   const faults = new Faults(Object.keys(sandboxes));
   const upstream = await serveSandboxes(sandboxes, {

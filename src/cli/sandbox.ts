@@ -2,7 +2,7 @@ import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
-import type { Sandbox } from '../sandbox/sandbox.js';
+import type { Sandbox, SandboxOptions } from '../sandbox/sandbox.js';
 import { serveSandboxes } from '../sandbox/server.js';
 import { DEFAULT_INVOICES, hostOption, invoicesOption, portOption, wholeNumberOption } from './options.js';
 import { stopRequested } from './signals.js';
@@ -16,10 +16,10 @@ interface Options {
   publicUrl?: string;
 }
 
-export async function createSandboxes(invoices: number): Promise<Record<string, Sandbox>> {
+export async function createSandboxes(options: SandboxOptions): Promise<Record<string, Sandbox>> {
   // Loaded here, so that `serve` does not carry them.
   const { sandboxes } = await import('../sandbox/registry.js');
-  return Object.fromEntries(Object.entries(sandboxes).map(([name, create]) => [name, create({ invoices })]));
+  return Object.fromEntries(Object.entries(sandboxes).map(([name, create]) => [name, create(options)]));
 }
 
 export function registerSandbox(program: Command): void {
@@ -37,7 +37,7 @@ export function registerSandbox(program: Command): void {
 
 async function run({ port, host, invoices, latency, writeConfig, publicUrl }: Options): Promise<void> {
   const stop = stopRequested();
-  const all = await createSandboxes(invoices);
+  const all = await createSandboxes({ invoices });
   const server = await serveSandboxes(all, { port, host, latencyMs: latency });
   try {
     const base = publicUrl?.replace(/\/+$/, '') ?? server.url;

@@ -53,6 +53,8 @@ export interface Sandbox {
 export interface SandboxOptions {
   /** How many invoices to start with. The same number always gives the same data. */
   invoices: number;
+  /** Asks for the demo's business, over the twelve months that end on this day, in place of the tests' awkward cases. */
+  yearEndingOn?: string | undefined;
   /** Switches that one sandbox documents for itself, such as the version it imitates. */
   quirks?: Record<string, string | number | boolean>;
 }

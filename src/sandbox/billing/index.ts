@@ -6,6 +6,7 @@ import { failure, present, success } from './reply.js';
 import { seedBooks } from './seed.js';
 import { DOCUMENT_SETTINGS } from './seller.js';
 import { createInvoice, createItem, findInvoice, updateInvoice, updateItem } from './writes.js';
+import { seedYear, YEAR_SETTINGS } from './year.js';
 
 const API_KEY = 'billing-sandbox-key';
 
@@ -15,7 +16,8 @@ const API_KEY = 'billing-sandbox-key';
  */
 export const createBillingSandbox: SandboxFactory = (options) => {
   const quirks = quirksSchema.parse(options.quirks ?? {});
-  const books = seedBooks(options.invoices);
+  const { invoices, yearEndingOn } = options;
+  const books = yearEndingOn ? seedYear(invoices, yearEndingOn) : seedBooks(invoices);
   const heeded = (body: unknown): unknown =>
     typeof body === 'object' && body !== null
       ? Object.fromEntries(Object.entries(body).filter(([name]) => name !== quirks.ignoredField))
@@ -65,6 +67,7 @@ export const createBillingSandbox: SandboxFactory = (options) => {
       formalizeFileHosts: ['files.example.com'],
       updateReplacesDiscounts: !quirks.appendDiscounts,
       documents: DOCUMENT_SETTINGS,
+      ...(yearEndingOn && YEAR_SETTINGS),
     }),
     counts: () => ({
       invoices: books.invoices.size,

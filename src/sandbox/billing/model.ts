@@ -1,4 +1,5 @@
 import { Decimal } from 'decimal.js';
+import { currentTime } from '../clock.js';
 
 export const STATUSES = ['unpaid', 'pending', 'paid', 'refunded', 'cancelled'] as const;
 export const DISCOUNT_TYPES = ['promotion', 'coupon', 'dealership'] as const;
@@ -85,6 +86,8 @@ export interface Invoice {
 }
 
 export interface Books {
+  /** The installation's own. */
+  home: { currency: string; countryCode: string };
   clients: Map<number, Client>;
   invoices: Map<number, Invoice>;
   lastInvoiceId: number;
@@ -94,7 +97,23 @@ export interface Books {
   notifications: number;
 }
 
-/** Guess: the rate is units of the installation's own currency for one of the invoice's. */
+export function emptyBooks(clients: Client[]): Books {
+  return {
+    home: { currency: 'USD', countryCode: 'US' },
+    clients: new Map(clients.map((client) => [client.user.id, client])),
+    invoices: new Map(),
+    lastInvoiceId: 0,
+    lastItemId: 0,
+    payments: 0,
+    notifications: 0,
+  };
+}
+
+export function now(): string {
+  return new Date(currentTime()).toISOString().slice(0, 19).replace('T', ' ');
+}
+
+/** Dollars for one unit. */
 export const EXCHANGE_RATES = new Map([
   ['USD', 1],
   ['EUR', 1.0842],
@@ -123,9 +142,12 @@ export function blankInvoice(books: Books, client: Client, createdAt: string): I
     status: 'unpaid',
     formalize: false,
     formalize_file: '',
-    local: client.user.address.country_code === 'US',
+    local: client.user.address.country_code === books.home.countryCode,
     taxfree: client.taxfree,
-    exchange_rate: EXCHANGE_RATES.get(client.currency) ?? 1,
+    // Guess: the rate is units of the installation's own currency for one of the invoice's.
+    exchange_rate: stored(
+      (EXCHANGE_RATES.get(client.currency) ?? 1) / (EXCHANGE_RATES.get(books.home.currency) ?? 1),
+    ),
     currency: client.currency,
     tax_rate: client.taxRate,
     subtotal: 0,

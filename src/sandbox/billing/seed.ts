@@ -3,6 +3,7 @@ import {
   blankInvoice,
   blankItem,
   DISCOUNT_TYPES,
+  emptyBooks,
   recompute,
   stored,
   type Books,
@@ -42,14 +43,7 @@ export function seedBooks(count: number): Books {
   const clients = Array.from({ length: Math.max(6, Math.ceil(count / 10)) }, (_, index) =>
     inventClient(index),
   );
-  const books: Books = {
-    clients: new Map(clients.map((client) => [client.user.id, client])),
-    invoices: new Map(),
-    lastInvoiceId: 0,
-    lastItemId: 0,
-    payments: 0,
-    notifications: 0,
-  };
+  const books = emptyBooks(clients);
   for (let index = 0; index < count; index++) {
     // A client shows only on its invoices, so each gets one before any gets a second.
     const invoice = inventInvoice(books, clients[index] ?? dice.pick(clients), dice);

@@ -5,6 +5,7 @@ import {
   blankItem,
   DISCOUNT_TYPES,
   EXCHANGE_RATES,
+  now,
   recompute,
   STATUSES,
   stored,
@@ -96,8 +97,7 @@ export function findInvoice(books: Books, id: string | number | undefined): Invo
 export function createInvoice(books: Books, quirks: Quirks, body: unknown): Invoice {
   const { user_id, items, ...fields } = parseInput(createBody, body);
   const client = findClient(books, user_id);
-  const now = new Date().toISOString().slice(0, 19).replace('T', ' ');
-  const invoice = blankInvoice(books, { ...client, currency: fields.currency }, now);
+  const invoice = blankInvoice(books, { ...client, currency: fields.currency }, now());
   for (const item of quirks.createIgnoresItems ? [] : items)
     invoice.items.push(withFields(blankItem(books, invoice), item));
   return save(books, quirks, invoice, { ...fields, ...(quirks.createIgnoresItems && { discounts: [] }) });

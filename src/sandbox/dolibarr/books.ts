@@ -1,4 +1,5 @@
 import { DateTime } from 'luxon';
+import { currentTime } from '../clock.js';
 import type { Printout } from '../pdf.js';
 import type { Installation } from './installation.js';
 import type { Reply, Version } from './shapes.js';
@@ -154,7 +155,7 @@ export class Books {
 }
 
 export function now(): number {
-  return Math.floor(Date.now() / 1000);
+  return Math.floor(currentTime() / 1000);
 }
 
 /** PHP's `round`: halves go away from zero, and 1.005 counts as a half. */

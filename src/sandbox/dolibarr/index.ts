@@ -15,6 +15,7 @@ import { createRenderer } from './render.js';
 import { seed } from './seed.js';
 import { DOCUMENT_SETTINGS } from './seller.js';
 import { ADMIN_KEY, checkAccess, joinsSellers, listsInvoice, seesCustomer } from './users.js';
+import { seedYear } from './year.js';
 
 const API = '/api/index.php';
 const STATUS_WORDS = ['draft', 'unpaid', 'paid', 'cancelled'];
@@ -26,11 +27,12 @@ const RESOURCES =
  * Quirks: `version` (22, or 16) and `timeZone` (PHP's; Europe/Paris).
  * Those for its set-up are in `installation.ts`, and keys with fewer rights in `users.ts`.
  */
-export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, quirks = {} }) => {
+export const createDolibarrSandbox: SandboxFactory = ({ invoices: count, yearEndingOn, quirks = {} }) => {
   const version = Number(quirks.version) === 16 ? 16 : 22;
   const books = new Books(version, String(quirks.timeZone ?? 'Europe/Paris'), readInstallation(quirks));
   const render = createRenderer(books);
-  seed(books, count);
+  if (yearEndingOn) seedYear(books, count, yearEndingOn);
+  else seed(books, count);
   addPageDrafts(books);
 
   const invoices = new List<Invoice>({

@@ -1,5 +1,7 @@
 /** The merchant's records, in Dollr's own names. Amounts are held in minor units, so that sums are exact. */
 
+import { currentTime } from '../clock.js';
+
 export const RELATIONSHIPS = [
   'CUSTOMER',
   'SUPPLIER',
@@ -62,20 +64,8 @@ export interface Invoice extends Stamped {
 
 type Fields<T> = Omit<T, keyof Stamped>;
 
-let pretendedTime: string | undefined;
-
 export function now(): string {
-  return pretendedTime ?? new Date().toISOString();
-}
-
-/** Runs a synchronous action as if at another time. */
-export function runAt<T>(time: string | undefined, action: () => T): T {
-  pretendedTime = time;
-  try {
-    return action();
-  } finally {
-    pretendedTime = undefined;
-  }
+  return new Date(currentTime()).toISOString();
 }
 
 export function minorPerUnit(currency: Currency): number {

@@ -1,13 +1,14 @@
+import { runAt } from '../clock.js';
 import type { Handler, SandboxFactory } from '../sandbox.js';
 import { CREDENTIALS, Gate, TOKEN_PATH } from './auth.js';
-import { runAt } from './books.js';
 import { checkoutRoutes } from './checkout.js';
 import { instant, invoiceRoutes } from './invoices.js';
 import { partyRoutes } from './parties.js';
 import { refusal, validate } from './replies.js';
 import { seedBooks } from './seed.js';
-import { merchantRoutes, SELLER_SETTINGS } from './seller.js';
+import { merchantRoutes, SELLER } from './seller.js';
 import { Views } from './views.js';
+import { seedYear, YEAR_SELLER } from './year.js';
 
 /**
  * Imitates Dollr from its documentation alone. Each comment that starts "Guess" marks what that leaves open.
@@ -23,8 +24,9 @@ import { Views } from './views.js';
  *
  * Dollr dates every record itself. To build a past, send the sandbox's own header `x-sandbox-time` with an instant.
  */
-export const createDollrSandbox: SandboxFactory = ({ invoices, quirks = {} }) => {
-  const books = seedBooks(invoices);
+export const createDollrSandbox: SandboxFactory = ({ invoices, yearEndingOn, quirks = {} }) => {
+  const books = yearEndingOn ? seedYear(invoices, yearEndingOn) : seedBooks(invoices);
+  const { merchant, documents } = yearEndingOn ? YEAR_SELLER : SELLER;
   const views = new Views(quirks.amountsAsStrings === true);
   const gate = new Gate(Number(quirks.tokenMinutes ?? 60), Number(quirks.callsPerSecond ?? Infinity));
   const ignoredFields = String(quirks.ignoredFields ?? '').split(',');
@@ -43,7 +45,7 @@ export const createDollrSandbox: SandboxFactory = ({ invoices, quirks = {} }) =>
   ];
   const routes = {
     ...invoiceRoutes(books, views),
-    ...merchantRoutes,
+    ...merchantRoutes(merchant),
     ...partyRoutes(books, quirks.listEmbedsParty === true),
     ...checkoutRoutes(books, views, quirks.linksGated === true),
   };
@@ -61,7 +63,8 @@ export const createDollrSandbox: SandboxFactory = ({ invoices, quirks = {} }) =>
       ...CREDENTIALS,
       currency: 'USD',
       timeZone: 'UTC',
-      ...SELLER_SETTINGS,
+      merchant: { id: merchant.id, type: merchant.type },
+      documents,
     }),
     counts: () => ({ ...books.counts(), tokens: gate.tokensIssued }),
   };

@@ -1,25 +1,20 @@
 import type { Handler } from '../sandbox.js';
 import { ok, refusal } from './replies.js';
 
-const MERCHANT = {
-  id: 77,
-  name: 'Mesurado Traders',
-  type: 'ORGANIZATION',
-  email: 'accounts@mesurado.example',
-  phone: '231770000077',
-};
+export interface Seller {
+  merchant: { id: number; name: string; type: string; email: string; phone: string };
+  /** What a gateway needs for documents, beyond what Dollr tells. */
+  documents: object;
+}
 
-export const merchantRoutes: Record<string, Handler> = {
-  // Guess: the words for an unknown merchant.
-  'GET /v1/merchants/merchant-info': ({ query }) =>
-    query.get('merchant_id') === String(MERCHANT.id) && query.get('merchant_type') === MERCHANT.type
-      ? ok(MERCHANT)
-      : refusal(404, 'Merchant not found'),
-};
-
-/** What a gateway needs for documents, beyond what Dollr tells. */
-export const SELLER_SETTINGS = {
-  merchant: { id: MERCHANT.id, type: MERCHANT.type },
+export const SELLER: Seller = {
+  merchant: {
+    id: 77,
+    name: 'Mesurado Traders',
+    type: 'ORGANIZATION',
+    email: 'accounts@mesurado.example',
+    phone: '231770000077',
+  },
   documents: {
     seller: {
       address: { street: '14 Broad Street', city: 'Monrovia', countryCode: 'LR' },
@@ -28,3 +23,13 @@ export const SELLER_SETTINGS = {
     zeroRates: [{ category: 'O' }],
   },
 };
+
+export function merchantRoutes(merchant: Seller['merchant']): Record<string, Handler> {
+  return {
+    // Guess: the words for an unknown merchant.
+    'GET /v1/merchants/merchant-info': ({ query }) =>
+      query.get('merchant_id') === String(merchant.id) && query.get('merchant_type') === merchant.type
+        ? ok(merchant)
+        : refusal(404, 'Merchant not found'),
+  };
+}

@@ -1,4 +1,6 @@
 import { Decimal } from 'decimal.js';
+import { DateTime } from 'luxon';
+import { currentTime } from '../clock.js';
 import { CURRENCIES, type BANK_TRANSFER, type Currency, type GST } from './setup.js';
 
 export interface Named {
@@ -129,6 +131,7 @@ export interface CreditNote extends Stamped {
 /** How one build differs from another. */
 export interface Habits {
   homeCurrency: Currency;
+  timeZone: string;
   /** The tax code that wins over a cost centre's, as a customer's may. */
   customerTaxCode: typeof GST | undefined;
   jobsNeedDueDate: boolean;
@@ -155,7 +158,10 @@ export class Books {
 
   /** To the second, with the build's own offset. */
   now(): string {
-    return this.frozenAt ?? `${new Date(Date.now() + 10 * 3_600_000).toISOString().slice(0, 19)}+10:00`;
+    return (
+      this.frozenAt ??
+      DateTime.fromMillis(currentTime(), { zone: this.habits.timeZone }).toFormat("yyyy-MM-dd'T'HH:mm:ssZZ")
+    );
   }
 
   today(): string {

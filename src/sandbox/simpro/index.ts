@@ -1,19 +1,20 @@
 import { z } from 'zod';
 import type { Handler, SandboxFactory, SandboxReply, SandboxRequest } from '../sandbox.js';
 import { createAccess, CREDENTIALS, TOKEN_PATH } from './access.js';
-import type { Books } from './books.js';
+import type { Books, Habits } from './books.js';
 import { customerRoutes } from './customers.js';
 import { byId, failure, NO_CONTENT, notFound, readBody } from './http.js';
 import { invoiceRoutes } from './invoice-routes.js';
 import { jobRoutes } from './jobs.js';
 import { createList, detail, plainView, type List } from './search.js';
 import { seedBooks } from './seed.js';
-import { DOCUMENT_SETTINGS, LETTERHEAD } from './seller.js';
+import { SELLER, type Seller } from './seller.js';
 import * as setup from './setup.js';
+import { seedYear, YEAR_SELLER } from './year.js';
 
 /**
  * Imitates one Simpro build. Its quirks:
- * - `rateLimit`: calls a second before 429 (default 10; 0 for no limit).
+ * - `rateLimit`: calls a second before 429 (default 10; 0, as in the demo's year, for no limit).
  * - `auth`: what `config()` signs in with: `apiKey` (default), `clientCredentials` or `refreshToken`.
  * - `tokenSeconds`: how long an access token lasts (default 3600).
  * - `refusedFilters`, `ignoredFilters`: comma-separated columns whose filter gets 422, or has no effect.
@@ -26,18 +27,21 @@ import * as setup from './setup.js';
  * - `checkNoLength`: a payment's `CheckNo` is cut to this many characters, without a word.
  * - `us`: a build in the US, in USD. `unappliedUntilComplete` keeps a pending or failed payment out of balances.
  */
-export const createSimproSandbox: SandboxFactory = ({ invoices, quirks = {} }) => {
+export const createSimproSandbox: SandboxFactory = ({ invoices, yearEndingOn, quirks = {} }) => {
   const split = (name: string): string[] =>
     String(quirks[name] ?? '')
       .split(',')
       .filter(Boolean);
-  const books = seedBooks(invoices, {
-    homeCurrency: quirks.us ? 'USD' : 'AUD',
+  const { company, documents } = yearEndingOn ? YEAR_SELLER : SELLER;
+  const habits: Habits = {
+    homeCurrency: quirks.us ? 'USD' : (company.Currency as setup.Currency),
+    timeZone: company.Timezone,
     customerTaxCode: byId(setup.TAX_CODES, quirks.customerTaxCode),
     jobsNeedDueDate: Boolean(quirks.jobsNeedDueDate),
     checkNoLength: Number(quirks.checkNoLength ?? Infinity),
-  });
-  const rateLimit = Number(quirks.rateLimit ?? 10);
+  };
+  const books = yearEndingOn ? seedYear(invoices, yearEndingOn, habits) : seedBooks(invoices, habits);
+  const rateLimit = Number(quirks.rateLimit ?? (yearEndingOn ? 0 : 10));
   const access = createAccess({ rateLimit, tokenSeconds: Number(quirks.tokenSeconds ?? 3600) });
   const list = createList({
     refused: split('refusedFilters'),
@@ -48,7 +52,7 @@ export const createSimproSandbox: SandboxFactory = ({ invoices, quirks = {} }) =
     ...invoiceRoutes(books, list),
     ...customerRoutes(books, list),
     ...jobRoutes(books, list),
-    ...setupRoutes(books, list),
+    ...setupRoutes(books, list, company),
     // The sandbox's own, not Simpro's API, which cannot set a payment's status.
     'PUT /sandbox/customerPayments/{paymentID}': (request: SandboxRequest): SandboxReply => {
       const payment = books.payments.get(Number(request.params.paymentID)) ?? notFound('Customer payment');
@@ -78,7 +82,7 @@ export const createSimproSandbox: SandboxFactory = ({ invoices, quirks = {} }) =
       'GET /api/v1.0/companies/': () => ({
         status: 200,
         headers: { 'Result-Count': '1' },
-        body: [{ ID: setup.COMPANY.ID, Name: setup.COMPANY.Name }],
+        body: [{ ID: company.ID, Name: company.Name }],
       }),
       ...Object.fromEntries(Object.entries(routes).map(withHabits).map(underCompany)),
     },
@@ -88,13 +92,13 @@ export const createSimproSandbox: SandboxFactory = ({ invoices, quirks = {} }) =
       provider: 'simpro',
       url,
       ...CREDENTIALS[String(quirks.auth ?? 'apiKey')],
-      timeZone: setup.COMPANY.Timezone,
+      timeZone: company.Timezone,
       siteId: setup.SITE.ID,
       costCenterId: 1,
       paymentMethodId: setup.BANK_TRANSFER.ID,
       webhookSecret: setup.WEBHOOK.Secret,
       ...(rateLimit === 0 && { requestsPerSecond: 10_000 }),
-      documents: DOCUMENT_SETTINGS,
+      documents,
     }),
     counts: () => ({
       invoices: books.invoices.size,
@@ -123,8 +127,8 @@ function underCompany([route, handler]: [string, Handler]): [string, Handler] {
   ];
 }
 
-function setupRoutes({ habits }: Books, list: List): Record<string, Handler> {
-  const company = { ...setup.COMPANY, ...LETTERHEAD, Currency: habits.homeCurrency };
+function setupRoutes({ habits }: Books, list: List, seller: Seller['company']): Record<string, Handler> {
+  const company = { ...seller, Currency: habits.homeCurrency };
   const site = { ...setup.SITE, Archived: false };
   const taxCodes = (kind: string): object[] =>
     setup.TAX_CODES.filter(({ Type }) => Type === kind).map(({ ID, Code, Rate }) => ({

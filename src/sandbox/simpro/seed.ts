@@ -86,7 +86,7 @@ const STORIES: [number, (scene: Scene) => unknown][] = [
 ];
 
 /** How many jobs are left with nothing claimed, for a new user to invoice. They are the first ones, from id 5001. */
-const UNBILLED_JOBS = 6;
+export const UNBILLED_JOBS = 6;
 
 export function seedBooks(invoiceCount: number, habits: Habits): Books {
   const books = new Books(habits);

@@ -1,3 +1,5 @@
+import { COMPANY } from './setup.js';
+
 /** The members of the company that go on an invoice. */
 export const LETTERHEAD = {
   Phone: '+61 7 5550 0142',
@@ -16,5 +18,13 @@ export const LETTERHEAD = {
   },
 };
 
-/** What a gateway needs for documents, beyond what Simpro tells. */
-export const DOCUMENT_SETTINGS = { locale: 'en-AU', taxRates: [10], zeroRates: [{ category: 'Z' }] };
+export interface Seller {
+  company: typeof COMPANY & typeof LETTERHEAD;
+  /** What a gateway needs for documents, beyond what Simpro tells. */
+  documents: object;
+}
+
+export const SELLER: Seller = {
+  company: { ...COMPANY, ...LETTERHEAD },
+  documents: { locale: 'en-AU', taxRates: [10], zeroRates: [{ category: 'Z' }] },
+};

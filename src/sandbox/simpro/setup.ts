@@ -25,11 +25,12 @@ export type Currency = keyof typeof CURRENCIES;
 export const GST = { ID: 1, Code: 'GST', Type: 'Single', Rate: 10 };
 /** What a cost centre of this build gets when no tax code is sent. */
 export const TAX_FREE = { ID: 2, Code: 'FRE', Type: 'Single', Rate: 0 };
+export const VAT = { ID: 4, Code: 'VAT', Type: 'Single', Rate: 20 };
 export const TAX_CODES = [
   GST,
   TAX_FREE,
   { ID: 3, Code: 'NZ GST', Type: 'Single', Rate: 15 },
-  { ID: 4, Code: 'VAT', Type: 'Single', Rate: 20 },
+  VAT,
   { ID: 5, Code: 'OLD GST', Type: 'Single', Rate: 12.5 },
   { ID: 6, Code: 'OLD VAT', Type: 'Single', Rate: 20 },
   { ID: 7, Code: 'STATE+CITY', Type: 'Combine', Rate: 8.25 },

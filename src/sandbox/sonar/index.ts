@@ -4,24 +4,17 @@ import { accountRoutes } from './account-routes.js';
 import { withFaults } from './faults.js';
 import { byId, data, failure, page, type Instance } from './http.js';
 import { invoiceRoutes } from './invoice-routes.js';
-import { sum } from './model.js';
+import { now, sum, TIME_ZONE } from './model.js';
 import { showService, showTax } from './replies.js';
 import { seedBooks } from './seed.js';
 import { BAD_DEBT, CHARGES_BY_RATE, CREDITS, SERVICES, TAXES, UNTAXED_CHARGE } from './services.js';
 import { DOCUMENT_SETTINGS } from './seller.js';
 import { transactionRoutes } from './transaction-routes.js';
+import { seedYear } from './year.js';
 
 const USERNAME = 'gateway';
 const PASSWORD = 'sonar-sandbox-password';
 const AUTHORIZATION = `Basic ${Buffer.from(`${USERNAME}:${PASSWORD}`).toString('base64')}`;
-const TIME_ZONE = 'America/Chicago';
-
-// Swedish writes times as Sonar does: 2026-09-01 13:05:00.
-const clock = new Intl.DateTimeFormat('sv-SE', {
-  timeZone: TIME_ZONE,
-  dateStyle: 'short',
-  timeStyle: 'medium',
-});
 
 const DEFAULT_ADDRESS = {
   line1: '1 Lakeshore Road',
@@ -56,9 +49,10 @@ const APPLICATION = {
  * - `checksAccount: false`: an invoice answers under any account's path.
  * - `lists`, `forbidden`, `ignoresWrites` and `version`: see `faults.ts`.
  */
-export const createSonarSandbox: SandboxFactory = ({ invoices, quirks = {} }) => {
-  const books = seedBooks(invoices, Number(quirks.accounts ?? Math.max(3, Math.ceil(invoices / 10))));
-  const now = (): string => clock.format(new Date());
+export const createSonarSandbox: SandboxFactory = ({ invoices, yearEndingOn, quirks = {} }) => {
+  const books = yearEndingOn
+    ? seedYear(invoices, yearEndingOn)
+    : seedBooks(invoices, Number(quirks.accounts ?? Math.max(3, Math.ceil(invoices / 10))));
   const instance: Instance = {
     books,
     now,

@@ -1,5 +1,7 @@
 /** The sandbox's records. Every amount is a whole number of cents. */
 
+import { currentTime } from '../clock.js';
+
 export interface Tax {
   description: string;
   cents: number;
@@ -95,6 +97,19 @@ export interface Account extends Profile {
   discounts: Discount[];
   payments: Payment[];
   deposits: Deposit[];
+}
+
+export const TIME_ZONE = 'America/Chicago';
+
+// Swedish writes times as Sonar does: 2026-09-01 13:05:00.
+const clock = new Intl.DateTimeFormat('sv-SE', {
+  timeZone: TIME_ZONE,
+  dateStyle: 'short',
+  timeStyle: 'medium',
+});
+
+export function now(): string {
+  return clock.format(currentTime());
 }
 
 export const DUE_DAYS = 10;

@@ -1,18 +1,12 @@
 import { printInvoice } from '../pdf.js';
+import { SUBSIDIARY } from '../year/business.js';
 import { gross, remainingDue, sum, type Account, type Invoice } from './model.js';
 
-const NAME = 'Lakeshore Broadband LLC';
-const ADDRESS = {
-  street: '200 Harbor Avenue',
-  city: 'Madison',
-  region: 'WI',
-  postalCode: '53703',
-  countryCode: 'US',
-};
+const { name: NAME, address: ADDRESS } = SUBSIDIARY;
 
 /** Sonar tells nothing of the seller, so a gateway is given it all. */
 export const DOCUMENT_SETTINGS = {
-  seller: { name: NAME, address: ADDRESS, taxId: '00-1234567' },
+  seller: SUBSIDIARY,
   taxRates: [5.5],
   zeroRates: [{ category: 'E', reason: 'Not subject to sales tax' }],
 };
