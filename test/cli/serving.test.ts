@@ -89,7 +89,7 @@ it("exports a span for each upstream call, in the caller's trace", async () => {
   expect(spans.filter(({ parentSpanId }) => parentSpanId === request.spanId)).toHaveLength(calls.length);
 });
 
-it('demo indexes where that is needed, and with --data keeps a payment over a restart', async () => {
+it('demo indexes every backend, and with --data keeps a payment over a restart', async () => {
   const args = ['demo', '--port', '0', '--invoices', '25', '--data', scratchPath('data')];
   const DUE = 'query ($id: ID!) { invoice(id: $id) { amountDue { amount } } }';
   const before = startCli(args);
@@ -102,9 +102,8 @@ it('demo indexes where that is needed, and with --data keeps a payment over a re
     async () => {
       const { sources } = (await client.data('{ invoices(first: 1) { sources { backend { id } indexed } } }'))
         .invoices;
-      const needing = providers.filter(({ needsIndex }) => needsIndex).map(({ name }) => name);
       expect(sources.filter(({ indexed }) => indexed).map(({ backend }) => backend.id)).toEqual(
-        needing.sort(),
+        providers.map(({ name }) => name).sort(),
       );
     },
     { timeout: 30_000, interval: 500 },

@@ -62,6 +62,7 @@ export function seedYear(count: number, lastDay: string): Books {
     {
       customers: europeanCustomers([0, 5, 14, 7, 10, 12, 8, 4, 9, 15], count),
       termDays: 14,
+      shift: 7,
       isRecurring: true,
       addCustomer(company) {
         const id = books.clients.size + 1;

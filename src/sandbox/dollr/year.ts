@@ -46,6 +46,7 @@ export function seedYear(count: number, lastDay: string): Books {
     {
       customers: americanCustomers([0, 3, 10, 11, 1, 5, 6, 8], count),
       termDays: 14,
+      shift: 2,
       addCustomer({ name, phone, email, countryCode }) {
         const party = books.addParty({ fullname: name, phone, email, country_code: countryCode });
         books.addCounterparty({ relationship_type: 'CUSTOMER', party });

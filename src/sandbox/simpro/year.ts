@@ -83,6 +83,7 @@ export function seedYear(count: number, lastDay: string, habits: Habits): Books 
     {
       customers,
       termDays: 30,
+      shift: 4,
       takesAnyAmount: true,
       addCustomer(company) {
         const { ID } = createCustomer(books, {
@@ -123,12 +124,10 @@ export function seedYear(count: number, lastDay: string, habits: Habits): Books 
         });
       },
       credit(invoice) {
-        const CostCenters = invoice.claims
-          .slice(0, 1)
-          .map(({ center }) => ({
-            ID: center.ID,
-            Items: center.items.slice(0, 1).map(({ ID }) => ({ ID, Quantity: 1 })),
-          }));
+        const CostCenters = invoice.claims.slice(0, 1).map(({ center }) => ({
+          ID: center.ID,
+          Items: center.items.slice(0, 1).map(({ ID }) => ({ ID, Quantity: 1 })),
+        }));
         createCreditNote(books, invoice, { Type: 'Credit', PerItem: true, CostCenters, ...approvedToday() });
       },
       cancel: (invoice) =>

@@ -36,6 +36,7 @@ export function seedYear(count: number, lastDay: string): Books {
     {
       customers: americanCustomers([0, 1, 2, 3, 4, 5, 6, 7, 8, 9], count),
       termDays: 21,
+      shift: 11,
       isRecurring: true,
       takesAnyAmount: true,
       addCustomer: (company) => void books.addAccount(toProfile(company)),

@@ -24,6 +24,8 @@ export interface Receipt {
 export interface Bookkeeper<Invoice> {
   customers: Company[];
   termDays: number;
+  /** Moves its unusual invoices along, so that the backends do not all have them on the same days. */
+  shift?: number;
   /** Bills its customers in turn, as for subscriptions. Otherwise the first customers buy the most. */
   isRecurring?: boolean;
   /** Whether a credit note is a row of its invoices. */
@@ -167,7 +169,8 @@ class Year<Invoice> {
   #settle(place: number, offset: number, sale: Sale, invoice: Invoice): void {
     const { keeper } = this;
     const payday = this.#payday(sale, offset);
-    const isEvery = (interval: number, first: number): boolean => place % interval === first;
+    const isEvery = (interval: number, first: number): boolean =>
+      (place + (keeper.shift ?? 0)) % interval === first;
     if (isEvery(59, 14)) {
       const giveUp = (): void => (keeper.writeOff ? keeper.writeOff(invoice) : keeper.cancel(invoice));
       return this.#schedule(offset + keeper.termDays + 150, giveUp);
