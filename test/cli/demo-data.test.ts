@@ -1,7 +1,7 @@
 import { mkdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { startDemo } from './demo-support.js';
+import { startDemo } from '../support/demo.js';
 import { scratchPath } from './support.js';
 
 const FIELDS = 'id number issuedOn dueOn updatedAt status amountDue { amount } payments { paidOn }';

@@ -3,7 +3,7 @@ import { Faults } from '../../src/cli/demo/faults.js';
 import { createGateway } from '../../src/gateway.js';
 import { bearer, openInvoiceOf, PAY, send } from '../server/support.js';
 import { startSandboxes } from '../support/harness.js';
-import { startDemo } from './demo-support.js';
+import { startDemo } from '../support/demo.js';
 import { runCli } from './support.js';
 
 let demo;

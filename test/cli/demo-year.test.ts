@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { sandboxes } from '../../src/sandbox/registry.js';
-import { startDemo } from './demo-support.js';
+import { startDemo } from '../support/demo.js';
 
 // The day that the README names.
 const TODAY = '2026-12-15';

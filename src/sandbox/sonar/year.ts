@@ -35,7 +35,7 @@ export function seedYear(count: number, lastDay: string): Books {
   playYear<Bill>(
     {
       customers: americanCustomers([0, 1, 2, 3, 4, 5, 6, 7, 8, 9], count),
-      termDays: 21,
+      termDays: 30,
       shift: 11,
       isRecurring: true,
       takesAnyAmount: true,

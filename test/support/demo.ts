@@ -1,6 +1,6 @@
 import { withDemo } from '../../src/cli/demo.js';
-import { clientFor } from '../support/client.js';
-import { indexesLoaded } from '../support/indexes.js';
+import { clientFor } from './client.js';
+import { indexesLoaded } from './indexes.js';
 
 /** A demo in this process, once its indexes are loaded. */
 export async function startDemo(options = {}) {
