@@ -1,21 +1,24 @@
 import { randomUUID } from 'node:crypto';
 import { getOperationAST, parse } from 'graphql';
-import { expect, test } from 'vitest';
-import { withDemo } from '../../src/cli/demo.js';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { firstResult, socketTo } from '../server/support.js';
 import { clientFor } from '../support/client.js';
-import { indexesLoaded } from '../support/indexes.js';
+import { startDemo } from '../support/demo.js';
 import { operationsOf, PAGES } from './markdown.js';
 
 const examples = PAGES.flatMap((page) =>
   operationsOf(page).map((example, n) => ({ name: `${page}, example ${n + 1}`, ...example })),
 );
 
-const inFreshDemo = (use) =>
-  withDemo({ host: '127.0.0.1', port: 0 }, async ({ url }) => {
-    await indexesLoaded(clientFor(url));
-    await use(url);
-  });
+// Queries change nothing, so they share a demo.
+let shared;
+afterAll(async () => (await shared)?.close());
+
+async function freshDemo() {
+  const demo = await startDemo();
+  onTestFinished(demo.close);
+  return demo;
+}
 
 /** What a reader who runs an example must not see. */
 function faultsOf({ data, errors = [] }) {
@@ -50,15 +53,14 @@ async function firstEvent(url, query, variables) {
   return result ?? { errors: [{ message: 'no event came' }] };
 }
 
-test.each(examples.map(({ name, ...example }) => [name, example]))('%s', (_, { query, variables }) =>
-  inFreshDemo(async (url) => {
-    const isSubscription = getOperationAST(parse(query))?.operation === 'subscription';
-    const response = await (isSubscription
-      ? firstEvent(url, query, variables)
-      : clientFor(url).query(query, variables));
-    expect(faultsOf(response), query).toEqual([]);
-  }),
-);
+test.each(examples.map(({ name, ...example }) => [name, example]))('%s', async (_, { query, variables }) => {
+  const operation = getOperationAST(parse(query))?.operation;
+  const demo = await (operation === 'query' ? (shared ??= startDemo()) : freshDemo());
+  const response = await (operation === 'subscription'
+    ? firstEvent(demo.url, query, variables)
+    : demo.query(query, variables));
+  expect(faultsOf(response), query).toEqual([]);
+});
 
 test('examples are found, and each kind of fault would be', () => {
   expect(operationsOf('README.md')).not.toEqual([]);
