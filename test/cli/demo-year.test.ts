@@ -76,7 +76,8 @@ test('most invoices are paid near their due date, and most of what is owed is no
   );
   for (const { total, buckets } of agedReceivables.totals) {
     const shares = buckets.map(({ amount }) => amount.amount / total.amount);
-    expect(Math.min(...shares)).toBeGreaterThan(0);
+    expect(shares[1]).toBeGreaterThan(0.05);
+    expect(shares.at(-1)).toBeGreaterThan(0);
     expect(shares[0]).toBeGreaterThan(0.5);
     expect(shares.at(-1)).toBeLessThan(0.15);
   }
