@@ -1,6 +1,7 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { bank } from './parts/bank.js';
+import { batch } from './parts/batch.js';
 import { compare } from './parts/compare.js';
 import { depth } from './parts/depth.js';
 import { documents } from './parts/documents.js';
@@ -23,12 +24,13 @@ const PARTS = {
   bank,
   size,
   dolibarr: realDolibarr,
+  batch,
 };
 
 const USAGE = `Usage: npm run bench -- [--quick] [--rounds N] [--profile FOLDER] [PART...]
 
   PART       ${Object.keys(PARTS).join(', ')}
-             With none, all of them; "dolibarr" only where DOLIBARR_URL and DOLIBARR_KEY are set.
+             With none, all of them; "dolibarr" and "batch" only where DOLIBARR_URL and DOLIBARR_KEY are set.
              "fairness" uses the PostgreSQL at POSTGRES_URL, where that is set.
   --quick    a smoke test: it checks the answers, and its figures mean little
   --rounds   how often each server is measured (5)
@@ -68,7 +70,7 @@ if (process.platform !== 'linux')
 
 const options = { quick, profile, rounds, seconds: quick ? 0.2 : 1.5, warmSeconds: quick ? 0.2 : 5 };
 const usual = Object.keys(PARTS).filter(
-  (name) => name !== 'dolibarr' || (process.env.DOLIBARR_URL && !quick),
+  (name) => !['dolibarr', 'batch'].includes(name) || (process.env.DOLIBARR_URL && !quick),
 );
 
 console.log(

@@ -10,12 +10,15 @@ const INVOICES = 100;
 const CUSTOMERS = 25;
 const VARIANTS = 10;
 
-export async function realDolibarr({ rounds }) {
+export function realBackend() {
   const { DOLIBARR_URL, DOLIBARR_KEY: apiKey, DOLIBARR_TIME_ZONE: timeZone = 'Europe/Paris' } = process.env;
-  if (!DOLIBARR_URL || !apiKey) throw new Error('The part "dolibarr" needs DOLIBARR_URL and DOLIBARR_KEY.');
+  if (!DOLIBARR_URL || !apiKey) throw new Error('This part needs DOLIBARR_URL and DOLIBARR_KEY.');
   const url = DOLIBARR_URL.replace(/(\/api\/index\.php)?\/*$/, '');
-  const dolibarr = { provider: 'dolibarr', url, apiKey, timeZone, currency: 'EUR', timeoutMs: 60_000 };
-  const backends = { dolibarr };
+  return { provider: 'dolibarr', url, apiKey, timeZone, currency: 'EUR', timeoutMs: 60_000 };
+}
+
+export async function realDolibarr({ rounds }) {
+  const backends = { dolibarr: realBackend() };
 
   const live = await startGateway(backends);
   await addInvoices(live);

@@ -126,6 +126,8 @@ export interface Connector {
     want: ReadonlySet<CustomerPart>,
     context: CallContext,
   ): Batch<Customer | null>;
+  /** True where `getCustomers` takes one call for many, so that a batch reads its customers ahead. */
+  readsCustomersTogether?: boolean;
   /** For a provider that cannot look a customer up: stands in for one in `invoiceCreate`, and the backend judges. */
   customerForCreate?(key: string): Customer;
   listCustomers(query: CustomerQuery, context: CallContext): Promise<CustomerPage>;

@@ -17,8 +17,9 @@ export async function step(
   name: string,
   send: () => Promise<unknown>,
   hasLanded: () => Promise<boolean>,
+  series?: string,
 ): Promise<undefined> {
-  await steps.once(name, effect(send, hasLanded));
+  await steps.once(name, { ...effect(send, hasLanded), series });
   return undefined;
 }
 

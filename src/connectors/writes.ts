@@ -83,6 +83,8 @@ export interface Step<T> {
   send(): Promise<T>;
   /** Looks in the backend for this very write. Undefined where it is not there. Use null for "done, no value". */
   find(): Promise<T | undefined>;
+  /** For a backend that cannot number two records at once. Steps of one series are sent one at a time, across replicas. */
+  series?: string | undefined;
 }
 
 export interface WriteResult {

@@ -28,7 +28,8 @@ export async function advance(
   const backend = engine.backends.get(stored.backend);
   const write = backend && findWrite(backend, stored.mutation);
   if (!write) return { operation: stored, invoices: [] };
-  const newCalls = (): CallContext => callsForWrite(origin);
+  const newCalls = (isAwaited = false): CallContext =>
+    callsForWrite(isAwaited ? { ...origin, priority: 'live' } : origin);
   let verified: ReadBack | undefined;
   const ran = await runOperation({
     operation: await guardIfRestored(engine, stored),
@@ -36,6 +37,7 @@ export async function advance(
     write,
     operations: engine.store.operations,
     newCalls,
+    awaitTurn: (series) => engine.awaitTurn(backend.id, series),
     async readInvoices(keys) {
       const parts = partsToVerify(backend.connector, stored.mutation);
       const read = await readInvoices(backend, keys, want, parts, newCalls());

@@ -5,6 +5,7 @@ import { BackendError, Refusal } from '../domain/errors.js';
 import type { Operations, Operation, OperationState, Progress } from '../store/store.js';
 import type { CallContext } from '../upstream/call-context.js';
 import { currentAttempt, failedVerification, nextVersion, READ, SENT, wroteAnything } from './operation.js';
+import type { AwaitTurn } from './series.js';
 import { Mismatch, verify, type Verification } from './verification/verify.js';
 
 export interface Run {
@@ -12,7 +13,9 @@ export interface Run {
   backend: Backend;
   write: Write<unknown>;
   operations: Operations;
-  newCalls(): CallContext;
+  /** `isAwaited` while other writes wait for this one, which then must not wait behind reads. */
+  newCalls(isAwaited?: boolean): CallContext;
+  awaitTurn(series: string): ReturnType<AwaitTurn>;
   readInvoices: Verification['readInvoices'];
 }
 
@@ -28,6 +31,7 @@ const SECOND_LOOK_MS = 200;
 export async function runOperation(run: Run): Promise<Operation> {
   const { backend, operations } = run;
   let { operation } = run;
+  let endTurn: Awaited<ReturnType<AwaitTurn>> = null;
   let { leftBehind, lastLookup } = operation.progress;
 
   async function save(state: OperationState, changes: Partial<Progress>): Promise<void> {
@@ -53,8 +57,21 @@ export async function runOperation(run: Run): Promise<Operation> {
     if (operation.progress.pending === name) return confirm(step);
     if (operation.progress.pending !== null)
       throw new Error(`Step "${name}" began before an earlier one was settled.`);
-    await save('IN_PROGRESS', { pending: name, error: null, lostReply: undefined, absentSince: undefined });
-    if (operation.progress.lookOnly) return confirm(step);
+    // Taken before the step is stored as pending, so that a crash while waiting leaves no doubt.
+    if (step.series !== undefined && !(endTurn = await run.awaitTurn(step.series))) {
+      const message = `Too many writes are waiting for its next ${step.series}.`;
+      throw new BackendError('BACKEND_UNAVAILABLE', message, { hadNoEffect: true });
+    }
+    try {
+      await save('IN_PROGRESS', { pending: name, error: null, lostReply: undefined, absentSince: undefined });
+      return await (operation.progress.lookOnly ? confirm(step) : send(step));
+    } finally {
+      await endTurn?.();
+      endTurn = null;
+    }
+  }
+
+  async function send<T>(step: Step<T>): Promise<T> {
     try {
       return await step.send();
     } catch (error) {
@@ -70,7 +87,7 @@ export async function runOperation(run: Run): Promise<Operation> {
     marker: operation.progress.marker,
     startedAt: new Date(currentAttempt(operation).startedAt),
     get calls(): CallContext {
-      return run.newCalls();
+      return run.newCalls(endTurn !== null);
     },
     async once<T>(name: string, step: Step<T>): Promise<T> {
       const done = operation.progress.done[SENT + name];

@@ -12,6 +12,7 @@ import { affectedInvoiceKeys } from './operation.js';
 import { WarnedRefusal } from './plan.js';
 import { createReconciler } from './reconcile.js';
 import type { Pretence } from './rehearsal.js';
+import { createSeries } from './series.js';
 import { settle } from './settle.js';
 import { rehearse, submit, type Outcome, type Submission } from './submit.js';
 import { createLocker } from './locks.js';
@@ -19,7 +20,7 @@ import { createLocker } from './locks.js';
 /** `outcome` is SUCCEEDED, REPLAYED, LANDED_AFTER_FAILED, or an error code. `backend` is `none` where no write began. */
 export type MutationObserver = (event: { mutation: string; backend: string; outcome: string }) => void;
 
-export interface WriterOptions extends Omit<Engine, 'acquireLock' | 'markers' | 'raiseAlarm'> {
+export interface WriterOptions extends Omit<Engine, 'acquireLock' | 'awaitTurn' | 'markers' | 'raiseAlarm'> {
   providers: readonly Provider[];
   observe?: MutationObserver | undefined;
 }
@@ -59,7 +60,8 @@ export function createWriter(options: WriterOptions): Writer {
   const { providers, backends, store, logger, settings } = options;
   const acquireLock = createLocker(store.locks, settings.leaseMs);
   const markers = createMarkers(store, settings, acquireLock);
-  const engine: Engine = { ...options, acquireLock, markers, raiseAlarm };
+  const awaitTurn = createSeries(store.locks, settings);
+  const engine: Engine = { ...options, acquireLock, awaitTurn, markers, raiseAlarm };
   const commands = createCommands(providers);
   const providerNames = providers.map(({ name }) => name);
   const running = new Set<Promise<unknown>>();
@@ -122,14 +124,23 @@ export function createWriter(options: WriterOptions): Writer {
   }
 
   function toSubmission(
-    { viewer, requestId, priority }: Author,
+    { viewer, requestId, priority, findCustomer }: Author,
     mutation: string,
     input: Submission['input'],
     want: Submission['want'] = (): Want => new Set(),
   ): Submission {
     const command = commands[mutation];
     if (!command) throw new Error(`No provider declares the mutation ${mutation}.`);
-    const context = { viewer, requestId, priority, backends, mutation, providerNames, memory: store.memory };
+    const context = {
+      viewer,
+      requestId,
+      priority,
+      findCustomer,
+      backends,
+      mutation,
+      providerNames,
+      memory: store.memory,
+    };
     return { context, command, input, want };
   }
 

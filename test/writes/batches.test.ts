@@ -100,6 +100,22 @@ describe('a mixed batch', () => {
   });
 });
 
+test("reads its invoices' customers in one call, and still refuses one that is missing", async () => {
+  const world = await setUp();
+  const { shop } = await world.start();
+  const items = [1, 2, 3, 999].map((key) =>
+    create(`for ${key}`, { customer: idOf('Customer', 'dolibarr', key) }),
+  );
+  const calls = await world.callsOf(async () =>
+    expect(outcomes(await finished(shop, await start(shop, items)))).toEqual([
+      ...Array(3).fill('SUCCEEDED'),
+      'NOT_FOUND',
+    ]),
+  );
+  // The second is the missing customer's own.
+  expect(calls.filter(({ route }) => route.endsWith('/thirdparties'))).toHaveLength(2);
+});
+
 test('a cancelled batch finishes the item that is running, and no other', async () => {
   const world = await setUp();
   const {

@@ -20,6 +20,8 @@ export interface Answer {
 // Dolibarr passes its database's errors on, with SQL, table names and other records' values.
 const DATABASE_TALK = /llx_|`|\bSQL|\bsql=|constraint|duplicate entry|column '/i;
 const BAD_KEY = /user not valid|Failed to login/;
+// Another user's write came at the same moment, and this one was rolled back.
+const COLLISION = /validating Invoice: Duplicate entry .* 'uk_facture_ref'|^Deadlock found/;
 const MODULE_OFF = 'API not found';
 // In a sentence in the installation's language.
 const API_OFF = '<b>Api</b>';
@@ -90,6 +92,13 @@ export class Api {
         'REJECTED_BY_BACKEND',
         'Dolibarr did nothing, and gave no reason. The invoice may have changed meanwhile.',
       );
+    if (
+      /^\/invoices(?:\/\d+\/validate)?$/.test(path) &&
+      Object.values(answer.error ?? {}).some((text) => COLLISION.test(textOf(text) ?? ''))
+    )
+      throw new BackendError('BACKEND_UNAVAILABLE', 'It was numbering another invoice at the same moment.', {
+        hadNoEffect: true,
+      });
     const reason = describeError(answer);
     if (reason === undefined || isOutage(answer)) throw toFailure(answer, path);
     const lacksRight = answer.status === 403 && MISSING_RIGHT.test(reason);

@@ -62,6 +62,7 @@ function createConnector(given: Settings, host: Host): Connector {
     pdf: (invoice, context) => loadPdf(api, invoices, invoice, context),
     seller: (context) => loadSeller(api, context),
     getCustomers: (keys, want, context) => getCustomers(api, keys, want, context),
+    readsCustomersTogether: true,
     listCustomers: (query, context) => listCustomers(api, query, context),
     customerParts: { availableDiscounts: available('discounts'), availableDeposits: available('deposits') },
     ...ownReads(api, invoices),

@@ -9,6 +9,7 @@ import type { Pretence } from '../rehearsal.js';
 import type { OperationSettings } from '../settings.js';
 import type { Outcome } from '../submit.js';
 import type { Author, Writer } from '../writer.js';
+import { createCustomerLookup } from './customers.js';
 import { toItemError } from './items.js';
 
 export interface RunnerOptions {
@@ -41,7 +42,11 @@ export class BatchRunner {
   #loop: Promise<void> | undefined;
   #renewal: NodeJS.Timeout | undefined;
 
-  constructor(private readonly options: RunnerOptions) {}
+  readonly #customerLookup: ReturnType<typeof createCustomerLookup>;
+
+  constructor(private readonly options: RunnerOptions) {
+    this.#customerLookup = createCustomerLookup(options.store.batches);
+  }
 
   start(): void {
     this.#loop ??= this.#dispatch();
@@ -132,16 +137,14 @@ export class BatchRunner {
     return operation !== undefined && (!isRetryable(operation) || wroteAnything(operation));
   }
 
-  async #write(
-    batch: StoredBatch,
-    { mutation, input, position }: StoredItem,
-    pretend: Pretence[],
-  ): Promise<Outcome> {
+  async #write(batch: StoredBatch, item: StoredItem, pretend: Pretence[]): Promise<Outcome> {
     const { writer, logger } = this.options;
+    const { mutation, input, position } = item;
     const author: Author = {
       viewer: createViewer({ name: batch.caller, scopes: ['write'], backends: batch.backends ?? undefined }),
       requestId: `batch-${batch.id}-${position}`,
       priority: 'background',
+      findCustomer: this.#customerLookup(item),
     };
     try {
       return await (batch.dryRun

@@ -44,6 +44,7 @@ export const invoiceCreate: Command<InvoiceCreateInput> = (input, context) => {
       const { connector } = backend;
       const customer =
         connector.customerForCreate?.(key) ??
+        (await context.findCustomer?.(backend, key)) ??
         unwrap((await connector.getCustomers([key], new Set(), calls))[0]);
       if (!customer) throw notFound(target);
       if (request.dueOn && !request.issuedOn) {

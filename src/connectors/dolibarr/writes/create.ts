@@ -26,7 +26,7 @@ import { rankedForCreate } from './ranks.js';
 import { inconclusive, loadRow, requireRows } from './records.js';
 import { underLine } from './snapshot.js';
 import { loadStatusCode } from './status.js';
-import type { Body, Tools } from './tools.js';
+import { SERIES, type Body, type Tools } from './tools.js';
 import { deleteInvoice } from './transitions.js';
 
 interface CreatePlan {
@@ -224,6 +224,7 @@ export async function createDraft(
       ? []
       : await steps.remember('namesakes', async () => (await namesakes()).map((row) => idOf(row.id)));
   const key = await steps.once('create', {
+    series: SERIES.draft,
     send: () =>
       api.create('/invoices', steps.calls, {
         ...head,

@@ -18,7 +18,7 @@ import { toTimestamp } from './lookups.js';
 import { loadLineRows, loadRow } from './records.js';
 import { closeCovered, loadStatusCode } from './status.js';
 import { requireLocalTaxesKept } from './taxes.js';
-import type { Body, Tools } from './tools.js';
+import { SERIES, type Body, type Tools } from './tools.js';
 import { deleteInvoice } from './transitions.js';
 
 interface CreditNotePlan extends CreditLines {
@@ -43,6 +43,7 @@ export function creditNoteCreate(tools: Tools): CreditNoteWrite<CreditNotePlan> 
         'validate',
         () => tools.api.write('POST', `/invoices/${key}/validate`, steps.calls, { idwarehouse: 0 }),
         async () => ['1', '2'].includes((await loadStatusCode(tools, key, steps.calls)) ?? ''),
+        SERIES.invoice,
       );
       steps.leftBehind(`Credit note ${key} is issued, and is not used on the invoice.`);
       await makeCredit(tools.api, key, steps);

@@ -17,7 +17,7 @@ import { resembles } from '../mappers/sql-filters.js';
 import { idOf, textOf, unreadable, type Row } from '../wire.js';
 import { checkedText } from './checks.js';
 import { requireRows } from './records.js';
-import type { Body, Tools } from './tools.js';
+import { SERIES, type Body, type Tools } from './tools.js';
 
 interface CustomerPlan {
   body: Body;
@@ -53,6 +53,7 @@ export function customerCreate({ api }: Tools): Write<CustomerRequest, CustomerP
       const body = isRow(plan.body) ? plan.body : plan;
       const query = { sqlfilters: resembles('t.ref_ext', steps.marker), properties: 'id' };
       const customerKey = await steps.once('create', {
+        series: SERIES.customer,
         send: () => api.create('/thirdparties', steps.calls, { ...body, ref_ext: steps.marker }),
         async find() {
           const listed = await api.get('/thirdparties', steps.calls, query);

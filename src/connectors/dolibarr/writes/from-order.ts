@@ -17,7 +17,7 @@ import { computeDueDay, toTimestamp } from './lookups.js';
 import { computeTotals, readTotals, recoverPrice, type Price } from './pricing.js';
 import { inconclusive, loadLineRows, loadRow } from './records.js';
 import { requireLocalTaxesKept } from './taxes.js';
-import type { Body } from './tools.js';
+import { SERIES, type Body } from './tools.js';
 
 export interface OrderPlan {
   orderId: number;
@@ -100,6 +100,7 @@ export async function createFromOrder(api: Api, plan: OrderPlan, steps: Steps): 
   }
   const earlier = await steps.remember('links', () => loadLinks(steps.calls));
   const key = await steps.once('create', {
+    series: SERIES.draft,
     send: () => api.create(`/invoices/createfromorder/${orderId}`, steps.calls),
     async find() {
       const added = (await loadLinks(steps.calls)).filter((id) => !earlier.includes(id));

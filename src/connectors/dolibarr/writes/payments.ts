@@ -16,7 +16,7 @@ import { loadCustomerRow } from './installation.js';
 import { findBankAccount, findCodeId, toTimestamp } from './lookups.js';
 import { inconclusive, loadRow } from './records.js';
 import { closeCovered } from './status.js';
-import type { Body, Tools } from './tools.js';
+import { SERIES, type Body, type Tools } from './tools.js';
 
 /** Its shares are signed as the payment will read. */
 export interface Booking extends Omit<PaymentTag, 'marker' | 'bankAccountId'> {
@@ -96,6 +96,7 @@ export async function bookPayment(
   const booked = (): Promise<Row | undefined> =>
     findPayment(api, booking.invoiceKey, (row) => decodeTag(row).marker === marker, steps.calls);
   const id = await steps.once<string | null>('pay', {
+    series: SERIES.payment,
     send: () => sendPayment(api, { ...booking.body, ref_ext: toTag(booking, marker) }, steps.calls),
     find: async () => ((await booked()) ? null : undefined),
   });

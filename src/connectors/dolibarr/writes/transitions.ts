@@ -16,11 +16,12 @@ import { withFreshPdf } from './pdf.js';
 import { loadRow } from './records.js';
 import { comparable } from './snapshot.js';
 import { loadStatusCode } from './status.js';
-import type { Body, Tools } from './tools.js';
+import { SERIES, type Body, type Tools } from './tools.js';
 
 interface Transition {
   method: 'POST' | 'PUT';
   route: string;
+  series?: string;
   /** The `statut` values that show it done. */
   reached: readonly string[];
   takes: readonly (keyof DolibarrActionInput)[];
@@ -119,6 +120,7 @@ export function transitions(tools: Tools): Writes {
         'change state',
         () => tools.api.write(transition.method, `/invoices/${key}${transition.route}`, steps.calls, body),
         async () => transition.reached.includes((await loadStatusCode(tools, key, steps.calls)) ?? ''),
+        transition.series,
       ),
   });
   const invoiceDelete: Write<InvoiceRequest, { key: string }> = {
@@ -136,6 +138,7 @@ export function transitions(tools: Tools): Writes {
       write({
         method: 'POST',
         route: '/validate',
+        series: SERIES.invoice,
         reached: ['1', '2', '3'],
         takes: ['warehouseId', 'runTriggers'],
         body: ({ warehouseId, runTriggers }) => ({

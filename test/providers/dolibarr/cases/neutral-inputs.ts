@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { flat } from '../../../support/flat.js';
-import { customerId, FIGURES, line } from '../support.js';
+import { customerId, FIGURES, line, short } from '../support.js';
 
 const CUSTOMER = `customer { id externalId name email address { street city region postalCode country } }
   operation { verified } warnings { code field }`;
@@ -68,6 +69,44 @@ export function neutralInputs(world) {
       'INVALID_INPUT',
       'lines.0.unitPrice',
     );
+  });
+
+  test('numbers one customer, invoice or payment at a time', async () => {
+    const numbering = new Map();
+    let most = 0;
+    world.standBetween(async (call, apply) => {
+      const route = short(call);
+      if (!/^POST .*(thirdparties|invoices|validate|paymentsdistributed)$/.test(route)) return apply();
+      numbering.set(route, (numbering.get(route) ?? 0) + 1);
+      most = Math.max(most, numbering.get(route));
+      // Long enough for a second such call to arrive, were it on its way.
+      await sleep(30);
+      return apply().finally(() => numbering.set(route, numbering.get(route) - 1));
+    });
+    const billAndPay = async () => {
+      const input = { backend: 'dolibarr', name: randomUUID() };
+      const { customer } = await world.succeed('customerCreate', input, CUSTOMER);
+      return world.pay(await world.draft(customer.externalId, { issue: true }));
+    };
+    expect(await Promise.all([1, 2, 3, 4].map(billAndPay))).toMatchObject(Array(4).fill({ status: 'PAID' }));
+    expect(most).toBe(1);
+  });
+
+  test('issues again where someone else took the number at that moment', async () => {
+    const { id } = await world.draft(await world.rest.createCustomer());
+    const message =
+      "Internal Server Error: Error when validating Invoice: Duplicate entry 'FA2612-0026-1' for key 'uk_facture_ref'";
+    let taken = false;
+    world.standBetween((call, apply) =>
+      short(call).endsWith('/validate') && (taken = !taken)
+        ? { status: 500, body: { error: { code: 500, message } } }
+        : apply(),
+    );
+    const input = { id, idempotencyKey: randomUUID() };
+    expect((await world.attempt('invoiceIssue', input)).userErrors).toMatchObject([
+      { code: 'BACKEND_UNAVAILABLE' },
+    ]);
+    expect((await world.change('invoiceIssue', input)).status).toBe('OPEN');
   });
 
   test('refuses a value that the block gives differently', async () => {
