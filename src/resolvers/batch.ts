@@ -1,7 +1,8 @@
 import type { Backend } from '../connectors/backend.js';
 import { GatewayError, Refusal } from '../domain/errors.js';
+import { requireScope } from '../domain/viewer.js';
 import type { Resolvers, ResolversTypes } from '../generated/resolvers.js';
-import { PENDING_STATES, type ItemState } from '../store/batches.js';
+import { PENDING_STATES, type ItemState } from '../store/batch-rows.js';
 import type { Operation } from '../store/store.js';
 import type { BatchProgress } from '../writes/batches/batches.js';
 import { affectedInvoiceKeys } from '../writes/operation.js';
@@ -25,11 +26,12 @@ async function toPayload(work: Promise<BatchProgress>): Promise<Awaited<Resolver
   }
 }
 
-/** The records are those that the single mutation's payload would show, so they need no `read` scope. */
+/** One's own records are those that the single mutation's payload would show, so they need no `read` scope. */
 function findWritten(
   { state, operation }: BatchItemNode,
   context: RequestContext,
 ): [Operation, Backend] | [] {
+  if (operation && operation.caller !== context.viewer.name) requireScope(context.viewer, 'read');
   const backend = operation && context.backends.get(operation.backend);
   return state === 'SUCCEEDED' && operation && backend ? [operation, backend] : [];
 }

@@ -12,7 +12,7 @@ import type { Ageing, CustomerAgeing } from '../reports/ageing.js';
 import type { Page } from '../listing/invoices.js';
 import type { ListedInvoice } from '../listing/one-age.js';
 import type { SourceReport } from '../listing/report.js';
-import type { StoredItem } from '../store/batches.js';
+import type { StoredItem } from '../store/batch-rows.js';
 import type { Debtor } from '../reports/debtors.js';
 import type { RevenueRow } from '../reports/revenue.js';
 import type { Statement } from '../reports/statement.js';

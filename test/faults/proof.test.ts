@@ -67,7 +67,7 @@ test('every mutation that requires a key has a scenario on every provider that h
   onTestFinished(world.close);
   const { schema, backends } = world.gateway.services;
   const keyed = Object.values(schema.getMutationType().getFields())
-    .filter(({ args }) => String(args[0].type.ofType.getFields().idempotencyKey.type) === 'String!')
+    .filter(({ args }) => String(args[0].type.ofType.getFields().idempotencyKey?.type) === 'String!')
     .map(({ name }) => name);
   expect(keyed).toContain('paymentRecord');
   for (const { name } of providers) {

@@ -2,7 +2,7 @@ import type { Access } from '../../connectors/locate.js';
 import { GatewayError, Refusal } from '../../domain/errors.js';
 import { hasScope, isStaff, maySeeBackend, requireScope, type Viewer } from '../../domain/viewer.js';
 import type { BatchStartInput } from '../../generated/schema.js';
-import type { ItemState, StoredBatch, StoredItem } from '../../store/batches.js';
+import type { ItemState, StoredBatch, StoredItem } from '../../store/batch-rows.js';
 import type { Operation } from '../../store/store.js';
 import { hashValue, isUnsettled } from '../operation.js';
 import { requireKey, toOutcome } from '../submit.js';

@@ -2,7 +2,8 @@ import { LRUCache } from 'lru-cache';
 import type { Backend } from '../../connectors/backend.js';
 import type { Customer } from '../../domain/customer.js';
 import { decodeId } from '../../domain/ids.js';
-import type { Batches, StoredItem } from '../../store/batches.js';
+import type { StoredItem } from '../../store/batch-rows.js';
+import type { Batches } from '../../store/batches.js';
 import { callsForWrite, type Origin } from '../engine.js';
 
 const AHEAD = 50;

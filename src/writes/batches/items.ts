@@ -1,7 +1,7 @@
 import { findBackend, locate, type Access } from '../../connectors/locate.js';
 import { Refusal } from '../../domain/errors.js';
 import type { BatchItemInput } from '../../generated/schema.js';
-import type { ItemResult, StoredItem } from '../../store/batches.js';
+import type { ItemResult, StoredItem } from '../../store/batch-rows.js';
 import { notFound } from '../command.js';
 import { hashValue } from '../operation.js';
 

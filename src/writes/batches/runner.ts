@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { GatewayError, Refusal, toError } from '../../domain/errors.js';
 import { createViewer } from '../../domain/viewer.js';
-import type { ItemResult, ItemState, StoredBatch, StoredItem } from '../../store/batches.js';
+import type { ItemResult, ItemState, StoredBatch, StoredItem } from '../../store/batch-rows.js';
 import type { Store } from '../../store/store.js';
 import { Alarm } from '../../sync/alarm.js';
 import { isRetryable, isUnsettled, wroteAnything } from '../operation.js';
