@@ -61,6 +61,7 @@ const config: CodegenConfig = {
             'AgedReceivables',
             'CustomerAgeing',
             'Statement',
+            'StatementReport',
             'Debtor',
             'RevenueRow',
             'CustomerGroup',

@@ -53,6 +53,7 @@ export {
   StatementDocument,
   UncertainOperationsDocument,
   SellersDocument,
+  StatementFileDocument,
   ViewerDocument,
 } from '../generated/documents.js';
 export type {

@@ -1,8 +1,10 @@
 import type { Backend } from '../connectors/backend.js';
 import { GatewayError } from '../domain/errors.js';
 import type { Invoice } from '../domain/invoice.js';
+import { toCustomerId } from '../reports/groups.js';
+import { readStatement, type StatementReport } from '../reports/statement.js';
 import type { KeptDocuments } from '../store/documents.js';
-import { nameInvoiceFile, toFile, type DocumentFile } from './files.js';
+import { nameInvoiceFile, nameStatementFile, toFile, type DocumentFile } from './files.js';
 import {
   loadOwnPdf,
   loadPayUrl,
@@ -11,12 +13,13 @@ import {
   usesOwnPdf,
   type InvoiceRequest,
 } from './invoices.js';
-import { createLinks, type InvoiceSubject, type Links } from './links.js';
+import { createLinks, type InvoiceSubject, type Links, type StatementSubject } from './links.js';
 import { LOCALE_RULE, parseLocale } from './locale.js';
 import type { DocumentProblem, InvoiceModel } from './model/model.js';
 import { stationeryOf, type DocumentReader } from './reader.js';
 import { render, type DocumentFormat } from './renderer.js';
 import type { DocumentSettings } from './settings.js';
+import { findLetterhead, loadStatement, type StatementReader } from './statements.js';
 
 /** A link, or the reasons why there is none. */
 export interface Offer {
@@ -40,8 +43,17 @@ export interface Documents {
   ): Promise<Offer | null>;
   /** Null where the invoice is gone, or is no longer that customer's. */
   makeInvoice(reader: DocumentReader, backend: Backend, subject: InvoiceSubject): Promise<Outcome | null>;
+  offerStatement(reader: StatementReader, report: StatementReport, locale: string | null): Promise<Offer>;
+  makeStatement(reader: StatementReader, subject: StatementSubject): Promise<Outcome>;
   verifyLink: Links['verify'];
 }
+
+const refuse = (problems: DocumentProblem[]): Offer => ({
+  url: null,
+  expiresAt: null,
+  fileName: null,
+  problems,
+});
 
 /** Gives the tag that a link carries. */
 export function checkLocale(locale: string | null | undefined): string | null {
@@ -73,7 +85,7 @@ export function createDocuments(settings: DocumentSettings, store: KeptDocuments
   }
 
   function checkLength(lines: number): DocumentProblem[] {
-    const message = `It has ${lines} lines, and a document holds at most ${settings.maxLines} (documents.maxLines).`;
+    const message = `It has too many lines: a document holds at most ${settings.maxLines} (documents.maxLines).`;
     return lines > settings.maxLines ? [{ rule: null, message }] : [];
   }
 
@@ -100,7 +112,7 @@ export function createDocuments(settings: DocumentSettings, store: KeptDocuments
         const request = await find(reader, backend, subject);
         if (!request) return null;
         const { problems } = await prepare(request, format);
-        if (problems.length > 0) return { url: null, expiresAt: null, fileName: null, problems };
+        if (problems.length > 0) return refuse(problems);
       }
       const fileName = nameInvoiceFile(invoice, format);
       return { ...(await links.sign(subject, fileName, reader.viewer.name)), fileName, problems: [] };
@@ -119,6 +131,36 @@ export function createDocuments(settings: DocumentSettings, store: KeptDocuments
       if (name.endsWith('.pdf')) model.payUrl = await loadPayUrl(request);
       const job = { format, model, stationery: stationeryOf(backend, locale) };
       return { file: toFile(name, await render(job, reader.viewer.name, reader.signal)) };
+    },
+
+    async offerStatement(reader, report, locale) {
+      const letterhead = await findLetterhead(reader, report);
+      if ('problems' in letterhead) return refuse(letterhead.problems);
+      const { from, to, currencies } = report;
+      const customers = report.customers.map(({ backend, key }) =>
+        toCustomerId({ backend: backend.id, key }),
+      );
+      const subject = { format: 'STATEMENT', customers, currencies, from, to, locale } as const;
+      const fileName = nameStatementFile(report);
+      return { ...(await links.sign(subject, fileName, reader.viewer.name)), fileName, problems: [] };
+    },
+
+    async makeStatement(reader, { customers, currencies, from, to, locale }) {
+      const report = await readStatement(reader, { from, to, filter: { customers, currencies } });
+      const letterhead = await findLetterhead(reader, report);
+      if ('problems' in letterhead) return letterhead;
+      const model = await loadStatement(reader, report, letterhead, settings.maxLines);
+      if (!model.buyer.name) return { problems: [{ rule: null, message: 'There is no such customer.' }] };
+      const problems = checkLength(model.accounts.flatMap(({ lines }) => lines).length);
+      if (problems.length > 0) return { problems };
+      const job = {
+        format: 'STATEMENT',
+        model,
+        stationery: stationeryOf(letterhead.backend, locale),
+      } as const;
+      return {
+        file: toFile(nameStatementFile(report), await render(job, reader.viewer.name, reader.signal)),
+      };
     },
 
     verifyLink: (token) => links.verify(token),

@@ -1,4 +1,5 @@
 import type { InvoiceHead } from '../domain/invoice.js';
+import type { Period } from '../reports/scope.js';
 import type { DocumentFormat } from './renderer.js';
 
 export interface DocumentFile {
@@ -22,6 +23,10 @@ export function toFileStem(prefix: string, text: string | null): string {
 
 export function nameInvoiceFile({ kind, number }: InvoiceHead, format: DocumentFormat): string {
   return `${toFileStem(kind === 'CREDIT_NOTE' ? 'credit-note' : 'invoice', number)}.${ENDINGS[format]}`;
+}
+
+export function nameStatementFile({ from, to }: Period): string {
+  return `statement-${from}-${to}.pdf`;
 }
 
 export function toFile(name: string, bytes: Buffer): DocumentFile {

@@ -20,6 +20,7 @@ export interface StatementSubject {
   format: 'STATEMENT';
   /** Customer ids. The first is the one addressed. */
   customers: string[];
+  currencies: readonly string[] | undefined;
   from: Day;
   to: Day;
   locale: string | null;

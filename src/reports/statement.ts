@@ -32,7 +32,10 @@ export interface Statement {
   lines(paging: Paging, balance?: Decimal): Promise<ReportPage<StatementLine>>;
 }
 
-export interface StatementReport {
+export interface StatementReport extends Period {
+  /** Those that it covers, with each group's members in its place. */
+  customers: { backend: Backend; key: string }[];
+  currencies: readonly string[] | undefined;
   accounts: Statement[];
   inferredEntries: number;
   sources: SourceReport[];
@@ -89,7 +92,11 @@ export async function readStatement(
       });
     },
   }));
-  return { accounts, inferredEntries, sources };
+  const customers = asked.flatMap(({ backend, filter: { customerKeys = [] } }) =>
+    customerKeys.map((key) => ({ backend, key })),
+  );
+  const currencies = asked[0]?.filter.currencies;
+  return { ...period, customers, currencies, accounts, inferredEntries, sources };
 }
 
 function decodeCursor(cursor: string): Position {

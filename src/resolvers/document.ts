@@ -10,6 +10,10 @@ export const documentResolvers: Resolvers = {
         locale: checkLocale(locale),
       }),
   },
+  StatementReport: {
+    document: (report, { locale }, context) =>
+      context.documents.offerStatement(context, report, checkLocale(locale)),
+  },
   Backend: {
     async seller(backend, _, context) {
       const { name, ...seller } = await loadSeller(backend, context.calls(backend));

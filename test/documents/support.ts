@@ -89,13 +89,13 @@ export const PROFILE = {
 export const bookId = (key) => idOf('Invoice', 'books', key);
 
 /** A gateway over invoices that the test states. `customers` and `books.invoices` may be changed. */
-export async function startDocuments(invoices, { profile = {}, connector = {}, ...config } = {}) {
+export async function startDocuments(invoices, { profile = {}, connector = {}, index, ...config } = {}) {
   const customers = structuredClone(CUSTOMERS);
   const documents = { ...PROFILE, ...profile };
   const gateway = await startBooks(
     invoices.map((invoice, index) => ({ ...invoice, key: `${index + 1}`, externalId: `${index + 1}` })),
     {
-      backends: { books: { provider: 'memory', url: 'http://127.0.0.1', documents } },
+      backends: { books: { provider: 'memory', url: 'http://127.0.0.1', documents, index } },
       connector: {
         pdf: undefined,
         getCustomers: async (keys) => keys.map((key) => ({ key, externalId: key, ...customers[key] })),

@@ -1,10 +1,13 @@
 import { getNamedType, isAbstractType, isLeafType, isRequiredArgument } from 'graphql';
 
+/** No two answers agree on these. */
+const CLOCK_FIELDS = ['InvoiceDocument.url', 'InvoiceDocument.expiresAt'];
+
 /** A selection of all that an invoice has. Members of `details` may give one name two types, so it takes one. */
 export const everyInvoiceField = (schema, detailsType, skip = []) =>
   everyField(schema, schema.getType('Invoice'), {
     detailsType,
-    skip: ['Customer.invoices', 'Payment.source', ...skip],
+    skip: ['Customer.invoices', 'Payment.source', ...CLOCK_FIELDS, ...skip],
   });
 
 export const detailsTypes = (schema) =>

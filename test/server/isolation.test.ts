@@ -62,7 +62,12 @@ const comparable = ({ data, errors }) =>
   JSON.parse(
     JSON.stringify(
       { data, errors: errors?.map(({ message, path }) => `${path}: ${message}`).sort() },
-      (name, value) => (name === 'asOf' ? undefined : value),
+      (name, value) =>
+        name === 'asOf' || name === 'expiresAt'
+          ? undefined
+          : name === 'url'
+            ? value?.split('?token=')[0]
+            : value,
     ),
   );
 

@@ -38,7 +38,7 @@ export function registerDocuments(app: FastifyInstance, server: ServerContext): 
 }
 
 async function makeDocument(context: RequestContext, subject: Subject): Promise<Outcome | null> {
-  if (subject.format === 'STATEMENT') return null;
+  if (subject.format === 'STATEMENT') return context.documents.makeStatement(context, subject);
   const backend = context.backends.get(subject.backend);
   return backend ? context.documents.makeInvoice(context, backend, subject) : null;
 }

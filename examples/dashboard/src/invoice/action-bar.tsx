@@ -1,8 +1,8 @@
 import { useEffect, useId, useRef, type ReactNode } from 'react';
+import { InvoiceDownloads } from '../documents/downloads';
 import type { InvoiceDetailFragment } from '../generated/graphql';
 import { countOf } from '../words';
 import { ACTIONS, type RenderForm } from './actions';
-import { PdfButton } from './pdf-button';
 
 export interface ActingProps {
   invoice: InvoiceDetailFragment;
@@ -43,7 +43,7 @@ export function ActionBar({ invoice, open }: ActingProps): ReactNode {
               </button>
             ),
         )}
-        {invoice.pdfUrl && <PdfButton url={invoice.pdfUrl} />}
+        <InvoiceDownloads invoice={invoice} />
       </div>
       {!invoice.actions && <p className="error">What this invoice allows could not be read.</p>}
       {payment && <Refused {...payment} />}
