@@ -1,4 +1,10 @@
-import type { InvoiceKind, InvoiceRowFragment, InvoiceStatus, PaymentStatus } from './generated/graphql';
+import type {
+  EntryKind,
+  InvoiceKind,
+  InvoiceRowFragment,
+  InvoiceStatus,
+  PaymentStatus,
+} from './generated/graphql';
 
 export const STATUSES: Record<InvoiceStatus, string> = {
   DRAFT: 'Draft',
@@ -18,6 +24,18 @@ export const KINDS: Record<InvoiceKind, string> = {
   PROFORMA: 'Pro forma',
 };
 
+export const ENTRY_KINDS: Record<EntryKind, string> = {
+  INVOICE: 'Invoice',
+  CREDIT_NOTE: 'Credit note',
+  PAYMENT: 'Payment',
+  REFUND: 'Refund',
+  REVERSAL: 'Payment reversed',
+  WRITE_OFF: 'Write-off',
+  VOID: 'Voided',
+  APPLICATION: 'Credit applied',
+  ADJUSTMENT: 'Adjustment',
+};
+
 /** Only those that say more than the status does. */
 export const PAYMENT_STATUSES: Partial<Record<PaymentStatus, string>> = {
   PARTIALLY_PAID: 'Part paid',
@@ -33,6 +51,16 @@ export const NONE = '—';
 const days = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
 
 export const formatDay = (day: string | null): string => (day ? days.format(new Date(day)) : NONE);
+
+const months = new Intl.DateTimeFormat('en-GB', { month: 'long', year: 'numeric', timeZone: 'UTC' });
+
+/** Takes YYYY-MM, or a day of the month. */
+export const formatMonth = (month: string): string => months.format(new Date(month));
+
+const instants = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
+
+export const formatInstant = (instant: string | null): string =>
+  instant ? instants.format(new Date(instant)) : NONE;
 
 export type Named = Pick<InvoiceRowFragment, 'number' | 'externalId'>;
 

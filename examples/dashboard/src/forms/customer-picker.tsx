@@ -2,12 +2,12 @@ import { useQuery } from '@apollo/client/react';
 import { useState, type ReactNode } from 'react';
 import { FRESH } from '../api/client';
 import { messageOf } from '../api/errors';
-import { CustomersDocument, type CustomersQuery } from '../generated/graphql';
+import { CustomerChoicesDocument, type CustomerChoicesQuery } from '../generated/graphql';
 import { Input, Select } from '../ui/fields';
 import { Notice } from '../ui/states';
 import { useSettled } from '../ui/use-settled';
 
-export type Customer = CustomersQuery['customers']['nodes'][number];
+export type Customer = CustomerChoicesQuery['customers']['nodes'][number];
 
 interface Props {
   backend: string;
@@ -18,7 +18,10 @@ interface Props {
 export function CustomerPicker({ backend, chosen, onChoose }: Props): ReactNode {
   const [text, setText] = useState('');
   const name = useSettled(text.trim()) || undefined;
-  const { data, error, loading } = useQuery(CustomersDocument, { ...FRESH, variables: { backend, name } });
+  const { data, error, loading } = useQuery(CustomerChoicesDocument, {
+    ...FRESH,
+    variables: { backend, name },
+  });
   const { nodes = [], pageInfo, sources } = data?.customers ?? {};
   const problem = error ? messageOf(error) : sources?.find(({ complete }) => !complete)?.message;
   const customers = chosen && !nodes.some(({ id }) => id === chosen.id) ? [chosen, ...nodes] : nodes;

@@ -1,30 +1,39 @@
 import { useState, type ReactNode } from 'react';
+import { useTakes } from '../shell/session';
 import { DayInput, TextArea } from '../ui/fields';
-import { nameOf } from '../words';
-import { about, changesOf, type InvoiceFormProps } from './invoice-form';
+import { about, changesOf, mention, type InvoiceFormProps } from './invoice-form';
 import { WriteForm } from './write-form';
 
 export function EditForm(props: InvoiceFormProps): ReactNode {
   // As it was when the form opened: a live update is not the user's change.
   const [before] = useState(props.invoice);
+  const takes = useTakes(before.backend.id);
   return (
     <WriteForm
-      {...about(props)}
+      {...about(props, 'UPDATE')}
       title="Edit invoice"
       submitLabel="Save"
       mutation="invoiceUpdate"
       read={(form) => {
-        const valueOf = (name: string): string | null => form.optional(name) ?? null;
-        const after = { issuedOn: valueOf('issuedOn'), dueOn: valueOf('dueOn'), note: valueOf('note') };
+        const read = (name: 'issuedOn' | 'dueOn' | 'note'): string | null =>
+          form.has(name) ? (form.optional(name) ?? null) : before[name];
+        const after = { issuedOn: read('issuedOn'), dueOn: read('dueOn'), note: read('note') };
         return {
-          summary: `Change to ${nameOf(before)}`,
+          summary: `Change to ${mention(before)}`,
+          done: `Saved the change to ${mention(before)}.`,
           input: { id: before.id, ...changesOf(before, after) },
         };
       }}
     >
-      <DayInput name="issuedOn" label="Issued on" defaultValue={before.issuedOn ?? ''} />
-      <DayInput name="dueOn" label="Due on" defaultValue={before.dueOn ?? ''} />
-      <TextArea name="note" label="Note" defaultValue={before.note ?? ''} />
+      {takes('InvoiceUpdateInput.issuedOn') && (
+        <DayInput name="issuedOn" label="Issued on" defaultValue={before.issuedOn ?? ''} />
+      )}
+      {takes('InvoiceUpdateInput.dueOn') && (
+        <DayInput name="dueOn" label="Due on" defaultValue={before.dueOn ?? ''} />
+      )}
+      {takes('InvoiceUpdateInput.note') && (
+        <TextArea name="note" label="Note" defaultValue={before.note ?? ''} />
+      )}
     </WriteForm>
   );
 }

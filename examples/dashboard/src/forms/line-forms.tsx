@@ -1,85 +1,67 @@
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import type { LineRowFragment } from '../generated/graphql';
-import { DecimalInput, Input } from '../ui/fields';
-import { nameOf } from '../words';
-import { about, changesOf, type InvoiceFormProps } from './invoice-form';
-import type { Reader } from './reader';
+import { sum } from '../money';
+import { useTakes } from '../shell/session';
+import { about, changesOf, mention, type InvoiceFormProps } from './invoice-form';
+import { BLANK_LINE, LineFields, readLine } from './line-fields';
+import { toText } from './numbers';
 import { WriteForm } from './write-form';
 
-type LineValues = Record<'description' | 'quantity' | 'unitPrice', string> & { taxRate: string | undefined };
-
-export function LineFields({ prefix, values }: { prefix: string; values?: Partial<LineValues> }): ReactNode {
-  return (
-    <div className="line-fields wide">
-      <Input name={`${prefix}description`} label="Description" defaultValue={values?.description} required />
-      <DecimalInput
-        name={`${prefix}quantity`}
-        label="Quantity"
-        defaultValue={values?.quantity ?? '1'}
-        required
-      />
-      <DecimalInput
-        name={`${prefix}unitPrice`}
-        label="Unit price"
-        defaultValue={values?.unitPrice}
-        required
-      />
-      <DecimalInput name={`${prefix}taxRate`} label="Tax %" defaultValue={values?.taxRate} />
-    </div>
-  );
-}
-
-export function readLine(form: Reader, prefix: string): LineValues {
-  return {
-    description: form.required(`${prefix}description`),
-    quantity: form.decimal(`${prefix}quantity`),
-    unitPrice: form.decimal(`${prefix}unitPrice`),
-    taxRate: form.optionalDecimal(`${prefix}taxRate`),
-  };
-}
-
 export function AddLineForm(props: InvoiceFormProps): ReactNode {
+  const { id, currency, backend } = props.invoice;
+  const taxable = useTakes(backend.id)('InvoiceLineInput.taxRate');
+  const [texts, setTexts] = useState(BLANK_LINE);
   return (
     <WriteForm
-      {...about(props)}
+      {...about(props, 'EDIT_LINES')}
       title="Add line"
       wide
       mutation="invoiceLineAdd"
       read={(form) => ({
-        summary: `New line on ${nameOf(props.invoice)}`,
-        input: { invoice: props.invoice.id, line: readLine(form, 'line.') },
+        summary: `New line “${texts.description}” on ${mention(props.invoice)}`,
+        done: `Added a line to ${mention(props.invoice)}.`,
+        input: { invoice: id, line: readLine(form, 'line.', currency) },
       })}
     >
-      <LineFields prefix="line." />
+      <LineFields prefix="line." currency={currency} taxable={taxable} line={texts} onChange={setTexts} />
     </WriteForm>
   );
 }
 
 export function EditLineForm({ line, ...props }: InvoiceFormProps & { line: LineRowFragment }): ReactNode {
-  const values = {
-    // A one-line field drops line breaks, which must not count as a change.
-    description: line.description?.replace(/\s*\n\s*/g, ' '),
-    quantity: line.quantity ?? '1',
-    unitPrice: line.unitPrice?.amount,
-    taxRate: line.taxRate ?? undefined,
+  const { currency, backend } = props.invoice;
+  const taxable = useTakes(backend.id)('InvoiceLineUpdateInput.taxRate');
+  // In the form that a field is read in, so that what is not touched does not count as a change.
+  const before = {
+    description: line.description?.replace(/\s*\n\s*/g, ' ') ?? '',
+    quantity: sum([line.quantity ?? '1']),
+    unitPrice: line.unitPrice && sum([line.unitPrice.amount]),
+    taxRate: taxable && line.taxRate !== null ? sum([line.taxRate]) : undefined,
   };
+  const [texts, setTexts] = useState({
+    description: before.description,
+    quantity: toText(before.quantity),
+    unitPrice: toText(line.unitPrice?.amount ?? ''),
+    taxRate: before.taxRate ?? '',
+  });
   return (
     <WriteForm
-      {...about(props)}
+      {...about(props, 'EDIT_LINES')}
       title="Edit line"
       submitLabel="Save"
       wide
       mutation="invoiceLineUpdate"
       read={(form) => {
         // A rate cannot be cleared, only set to 0.
-        if (values.taxRate !== undefined) form.required('taxRate');
+        if (before.taxRate !== undefined) form.required('taxRate');
         return {
-          summary: `Change to a line of ${nameOf(props.invoice)}`,
-          input: { id: line.id, ...changesOf(values, readLine(form, '')) },
+          summary: `Change to a line of ${mention(props.invoice)}`,
+          done: `Changed a line of ${mention(props.invoice)}.`,
+          input: { id: line.id, ...changesOf(before, readLine(form, '', currency)) },
         };
       }}
     >
-      <LineFields prefix="" values={values} />
+      <LineFields prefix="" currency={currency} taxable={taxable} line={texts} onChange={setTexts} />
     </WriteForm>
   );
 }
@@ -87,14 +69,18 @@ export function EditLineForm({ line, ...props }: InvoiceFormProps & { line: Line
 export function RemoveLineForm({ line, ...props }: InvoiceFormProps & { line: LineRowFragment }): ReactNode {
   return (
     <WriteForm
-      {...about(props)}
+      {...about(props, 'REMOVE_LINE')}
       title="Remove line"
       danger
       mutation="invoiceLineRemove"
-      read={() => ({ summary: `Removal of a line from ${nameOf(props.invoice)}`, input: { id: line.id } })}
+      read={() => ({
+        summary: `Removal of a line from ${mention(props.invoice)}`,
+        done: `Removed a line from ${mention(props.invoice)}.`,
+        input: { id: line.id },
+      })}
     >
       <p className="wide">
-        This removes {line.description ? `“${line.description}”` : 'the line'} from the invoice.
+        {line.description} <strong>{line.subtotal?.formatted}</strong>
       </p>
     </WriteForm>
   );

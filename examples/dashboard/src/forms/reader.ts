@@ -1,14 +1,22 @@
-/** Reads a form's controls by name, as text, and notes what is wrong with them in `errors`. */
+import { checkDay } from '../ui/days';
+import { parseNumber, type Unit } from './numbers';
+
+/** Reads a form's controls by name, and notes what is wrong with them in `errors`. An absent one reads as empty. */
 export class Reader {
   readonly errors: Record<string, string> = {};
   readonly #data: FormData;
 
   constructor(form: HTMLFormElement) {
     this.#data = new FormData(form);
-    for (const { name, validity } of form.querySelectorAll('input')) {
+    for (const { name, value, validity } of form.querySelectorAll<HTMLInputElement>('[type=date]')) {
       // A half-typed date would otherwise read as no date.
-      if (validity.badInput) this.errors[name] = 'Enter a whole date.';
+      const error = validity.badInput ? 'Enter a whole date.' : checkDay(value);
+      if (error) this.errors[name] = error;
     }
+  }
+
+  has(name: string): boolean {
+    return this.#data.has(name);
   }
 
   optional(name: string): string | undefined {
@@ -22,17 +30,17 @@ export class Reader {
     return text ?? '';
   }
 
-  decimal(name: string): string {
-    return this.optionalDecimal(name) ?? this.required(name);
+  number(name: string, unit: Unit): string {
+    this.required(name);
+    return this.optionalNumber(name, unit) ?? '0';
   }
 
-  /** Keeps every digit. Some keypads have only a comma, so one serves as the point unless it could mark thousands. */
-  optionalDecimal(name: string): string | undefined {
+  optionalNumber(name: string, unit: Unit): string | undefined {
     const text = this.optional(name);
     if (text === undefined) return undefined;
-    if (!/^-?(\d+|\d*\.\d+|\d*,(?!\d{3}$)\d+)$/.test(text)) {
-      this.errors[name] = 'Enter a number such as 1250.50, with no thousands separator.';
-    }
-    return text.replace(/^(-?)(?=[.,])/, (sign) => `${sign}0`).replace(',', '.');
+    const { values, error } = parseNumber(text, unit);
+    if (values?.length === 1) return values[0];
+    this.errors[name] = error ?? 'This can be read in two ways. Which do you mean?';
+    return undefined;
   }
 }

@@ -1,96 +1,96 @@
-import { useReactiveVar } from '@apollo/client/react';
-import { useEffect, useEffectEvent, useRef, useState, type ReactNode, type SubmitEvent } from 'react';
-import { Dialog } from '../ui/dialog';
-import { FieldErrors } from '../ui/fields';
+import { useEffect, useEffectEvent, useState, type ReactNode } from 'react';
+import { useSession } from '../shell/session';
 import { Notice } from '../ui/states';
-import { discard, journal, submit, successes } from '../writes/journal';
+import { discard, keyInForm, repeat, submit, successes, useWrites, type Success } from '../writes/journal';
 import type { InputOf, Mutation } from '../writes/mutations';
-import { mayHaveLanded, type Standing } from '../writes/standing';
+import { mayHaveLanded } from '../writes/standing';
 import { WriteNotice } from '../writes/write-notice';
-import { Reader } from './reader';
+import { FormDialog, type FormLook } from './form-dialog';
+import type { Reader } from './reader';
 
-interface Props<M extends Mutation> {
-  title: string;
-  subtitle?: string;
-  submitLabel?: string;
-  danger?: boolean;
-  wide?: boolean;
+interface Props<M extends Mutation> extends FormLook {
   mutation: M;
   /** The id of the invoice or customer that the write concerns. */
   subject: string;
-  read: (form: Reader) => { input: InputOf<M>; summary: string };
+  /** Lets the form be sent while an earlier write of its kind is in doubt. It still shows that one. */
+  independent?: boolean;
+  read: (form: Reader) => Entry<M>;
   onSuccess?: (invoiceIds: string[]) => void;
-  onClose: () => void;
-  /** Each control is named by its path in the mutation's input, which is how a `userError` finds it. */
-  children: ReactNode;
 }
 
-/** A dialog that sends one write. It is locked for as long as that write's outcome is open. */
-export function WriteForm<M extends Mutation>(props: Props<M>): ReactNode {
-  const { title, subtitle, submitLabel = title, danger, wide, mutation, subject, onClose, children } = props;
-  const slot = `${mutation} ${subject}`;
-  const write = useReactiveVar(journal).find((each) => each.slot === slot);
-  const standing = write?.standing;
-  const refusal = standing?.state === 'refused' ? standing : undefined;
-  const locked = standing !== undefined && !refusal;
-  const [typos, setTypos] = useState<Record<string, string>>();
-  const [controls, setControls] = useState<string[]>([]);
-  const form = useRef<HTMLFormElement>(null);
+interface Entry<M extends Mutation> {
+  input: InputOf<M>;
+  summary: string;
+  done: string;
+}
 
-  const onSuccess = useEffectEvent((invoiceIds: string[]) => {
+/** A form that sends one write through the journal. */
+export function WriteForm<M extends Mutation>(props: Props<M>): ReactNode {
+  const { mutation, subject, independent, onClose } = props;
+  const { name: caller } = useSession();
+  const [key, setKey] = useState<string>();
+  const writes = useWrites();
+  const own = writes.find(({ idempotencyKey }) => idempotencyKey === key);
+  const earlier = writes.find(
+    (write) =>
+      write !== own &&
+      write.mutation === mutation &&
+      write.subject === subject &&
+      mayHaveLanded(write.standing),
+  );
+  const blocking = independent ? undefined : earlier;
+  const inDoubt = own && mayHaveLanded(own.standing) ? own : undefined;
+  const failure = inDoubt ? undefined : own?.standing;
+
+  const onSuccess = useEffectEvent(({ idempotencyKey, invoiceIds }: Success) => {
+    if (idempotencyKey !== key && idempotencyKey !== blocking?.idempotencyKey) return;
     onClose();
     props.onSuccess?.(invoiceIds);
   });
   useEffect(() => {
-    const watch = successes.subscribe((success) => success.slot === slot && onSuccess(success.invoiceIds));
-    return () => {
-      watch.unsubscribe();
-      // The form has shown it, and now closes or turns to another customer.
-      const refused = journal().find((each) => each.slot === slot && each.standing.state === 'refused');
-      if (refused) discard(refused);
-    };
-  }, [slot]);
+    const watch = successes.subscribe((success) => onSuccess(success));
+    return () => watch.unsubscribe();
+  }, []);
 
+  // The form shows its own write. Once it is closed, the page shows one that is still open.
   useEffect(() => {
-    form.current?.querySelector<HTMLElement>('[aria-invalid=true], .notice button')?.focus();
-  }, [typos, standing]);
+    keyInForm(key);
+    return () => {
+      keyInForm(undefined);
+      if (key) discard(key);
+    };
+  }, [key]);
 
-  function onSubmit(event: SubmitEvent<HTMLFormElement>): void {
-    event.preventDefault();
-    if (locked) return;
-    const reader = new Reader(event.currentTarget);
-    const intent = props.read(reader);
-    const valid = Object.keys(reader.errors).length === 0;
-    setTypos(valid ? undefined : reader.errors);
-    setControls([...new FormData(event.currentTarget).keys()]);
-    if (valid) submit({ slot, subject, mutation, ...intent });
+  function send(entry: Entry<M>): void {
+    const unchanged = JSON.stringify(entry.input) === JSON.stringify(own?.input);
+    if (own && unchanged && failure?.state === 'undelivered') repeat(own);
+    else if (own && unchanged && failure?.doubts) repeat(own, failure.doubts);
+    else setKey(submit({ caller, subject, mutation, ...entry }));
   }
 
-  const errors = typos ?? errorsByControl(refusal, controls);
+  const shown = inDoubt ?? earlier;
   return (
-    <Dialog title={title} subtitle={subtitle} shape={wide ? 'wide-form' : 'form'} onClose={onClose}>
-      <form ref={form} noValidate onSubmit={onSubmit}>
-        <fieldset disabled={locked}>
-          <FieldErrors value={errors}>{children}</FieldErrors>
-        </fieldset>
-        {refusal && Object.keys(errors).length === 0 && <Notice tone="bad">{refusal.message}</Notice>}
-        {write && locked && <WriteNotice write={write} />}
-        <footer className="buttons">
-          <button type="button" className="button" onClick={onClose}>
-            {standing && mayHaveLanded(standing) ? 'Close' : 'Cancel'}
-          </button>
-          <button className={`button ${danger ? 'danger' : 'primary'}`} aria-disabled={locked}>
-            {standing?.state === 'sending' ? 'Saving…' : submitLabel}
-          </button>
-        </footer>
-      </form>
-    </Dialog>
+    <FormDialog
+      {...props}
+      onSubmit={send}
+      submitLabel={failure?.doubts ? 'Go ahead' : props.submitLabel}
+      state={inDoubt?.standing.state === 'sending' ? 'saving' : inDoubt || blocking ? 'locked' : 'open'}
+      refusal={failure?.doubts ? undefined : failure}
+      notice={
+        failure?.doubts ? (
+          <Notice tone="warn">
+            <strong>Is this right? Nothing is saved yet.</strong>
+            {failure.doubts.map(({ message }) => (
+              <p key={message}>{message}</p>
+            ))}
+          </Notice>
+        ) : (
+          shown && !(shown === own && own.standing.state === 'sending') && <WriteNotice write={shown} />
+        )
+      }
+    >
+      {/* Its fields would show other values than those of the write that it waits for. */}
+      {!(blocking && !own) && props.children}
+    </FormDialog>
   );
-}
-
-function errorsByControl(refusal: Standing | undefined, controls: string[]): Record<string, string> {
-  const entries = (refusal?.errors ?? []).map(
-    ({ field, message }) => [field?.slice(1).join('.') ?? '', message] as const,
-  );
-  return Object.fromEntries(entries.filter(([name]) => controls.includes(name)));
 }

@@ -1,6 +1,7 @@
 import { useEffect, useId, useRef, type ReactNode } from 'react';
 import { InvoiceDownloads } from '../documents/downloads';
 import type { InvoiceDetailFragment } from '../generated/graphql';
+import { useSession } from '../shell/session';
 import { countOf } from '../words';
 import { ACTIONS, type RenderForm } from './actions';
 
@@ -9,17 +10,18 @@ export interface ActingProps {
   open: (form: RenderForm) => void;
 }
 
-const PRIMARY = ['RECORD_PAYMENT', 'ISSUE'];
-
 export function ActionBar({ invoice, open }: ActingProps): ReactNode {
-  const offers = Object.entries(ACTIONS).flatMap(([name, look]) =>
-    (invoice.actions ?? []).filter(({ action }) => action === name).map((offer) => ({ ...offer, ...look })),
+  const { can } = useSession();
+  const offers = (can('write') ? ACTIONS : []).flatMap((look) =>
+    (invoice.actions ?? [])
+      .filter(({ action }) => action === look.name)
+      .map((offer) => ({ ...offer, ...look })),
   );
   const refused = offers.filter(({ allowed }) => !allowed);
-  // Payment is what people come for, so the reason against it is never folded away.
-  const payment = refused.find(({ action }) => action === 'RECORD_PAYMENT');
+  // On an open invoice people come for the payment, so the reason against it is not folded away.
+  const payment = refused.find(({ action }) => action === 'RECORD_PAYMENT' && invoice.status === 'OPEN');
   const others = refused.filter((offer) => offer !== payment);
-  const payUrl = payUrlOf(invoice);
+  const { payUrl } = invoice;
 
   // A write often takes away the button that began it, and the focus with it.
   const section = useRef<HTMLElement>(null);
@@ -31,14 +33,10 @@ export function ActionBar({ invoice, open }: ActingProps): ReactNode {
     <section ref={section} className="actions" aria-label="Actions" tabIndex={-1}>
       <div className="buttons">
         {offers.map(
-          ({ action, allowed, label, form, danger }) =>
+          ({ action, allowed, label, form, tone = '' }) =>
             allowed &&
             form && (
-              <button
-                key={action}
-                className={`button ${PRIMARY.includes(action) ? 'primary' : danger ? 'careful' : ''}`}
-                onClick={() => open(form)}
-              >
+              <button key={action} className={`button ${tone}`} onClick={() => open(form)}>
                 {label}
               </button>
             ),
@@ -65,10 +63,6 @@ export function ActionBar({ invoice, open }: ActingProps): ReactNode {
       )}
     </section>
   );
-}
-
-function payUrlOf({ details }: InvoiceDetailFragment): string | null {
-  return details && 'payUrl' in details ? details.payUrl : null;
 }
 
 function Refused({ label, reason }: { label: string; reason: string | null }): ReactNode {

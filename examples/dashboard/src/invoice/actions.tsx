@@ -1,81 +1,109 @@
 import type { ReactNode } from 'react';
-import { CreditForm } from '../forms/credit-form';
+import { ApplyForm } from '../forms/apply-form';
+import { CreditNoteForm, WriteOffForm } from '../forms/correction-forms';
 import { EditForm } from '../forms/edit-form';
-import { about, type InvoiceFormProps } from '../forms/invoice-form';
+import { about, mention, type InvoiceFormProps } from '../forms/invoice-form';
 import { AddLineForm } from '../forms/line-forms';
 import { PaymentForm } from '../forms/payment-forms';
 import { WriteForm } from '../forms/write-form';
 import type { InvoiceAction } from '../generated/graphql';
-import { nameOf } from '../words';
 import type { PlainMutation } from '../writes/mutations';
 
 export type RenderForm = (props: InvoiceFormProps) => ReactNode;
 
 export interface Action {
+  name: InvoiceAction;
   label: string;
   /** Absent where the button stands on a line or a payment. */
   form?: RenderForm;
-  danger?: boolean;
+  tone?: 'primary' | 'careful';
 }
 
-function confirmed(label: string, mutation: PlainMutation, effect: string, danger = false): Action {
-  const form: RenderForm = (props) => (
-    <WriteForm
-      {...about(props)}
-      title={label}
-      danger={danger}
-      mutation={mutation}
-      read={() => ({ summary: `${label} (${nameOf(props.invoice)})`, input: { id: props.invoice.id } })}
-    >
-      <p className="wide">{effect}</p>
-    </WriteForm>
-  );
-  return { label, form, danger };
+/** An action that needs only a yes. In `doing` and `done`, % stands for the invoice. */
+function confirmed(action: Action, mutation: PlainMutation, doing: string, done: string): Action {
+  const form: RenderForm = (props) => {
+    const { id, total, amountDue } = props.invoice;
+    const fill = (text: string): string => text.replace('%', () => mention(props.invoice));
+    return (
+      <WriteForm
+        {...about(props, action.name)}
+        title={action.label}
+        danger={action.tone === 'careful'}
+        mutation={mutation}
+        read={() => ({ summary: fill(doing), done: fill(done), input: { id } })}
+      >
+        {total && amountDue && (
+          <p className="wide">
+            The total is <strong>{total.formatted}</strong>, and the balance{' '}
+            <strong>{amountDue.formatted}</strong>.
+          </p>
+        )}
+      </WriteForm>
+    );
+  };
+  return { ...action, form };
 }
 
 /** How each action looks, in the order of the buttons. Whether it is allowed is for `Invoice.actions` alone to say. */
-export const ACTIONS: Partial<Record<InvoiceAction, Action>> = {
-  RECORD_PAYMENT: { label: 'Record payment', form: (props) => <PaymentForm {...props} /> },
-  ISSUE: confirmed('Issue', 'invoiceIssue', 'This turns the draft into a debt.'),
-  UPDATE: { label: 'Edit', form: (props) => <EditForm {...props} /> },
-  EDIT_LINES: { label: 'Add line', form: (props) => <AddLineForm {...props} /> },
-  REMOVE_LINE: { label: 'Remove line' },
-  UPDATE_PAYMENT: { label: 'Edit payment' },
-  APPLY_DISCOUNT: { label: 'Apply discount', form: (props) => <CreditForm kind="discount" {...props} /> },
-  APPLY_DEPOSIT: { label: 'Apply deposit', form: (props) => <CreditForm kind="deposit" {...props} /> },
-  MARK_PAID: confirmed(
-    'Mark paid',
-    'invoiceMarkPaid',
-    'This closes the invoice by its status alone. To record money, use “Record payment”.',
+export const ACTIONS: Action[] = [
+  {
+    name: 'RECORD_PAYMENT',
+    label: 'Record payment',
+    tone: 'primary',
+    form: (props) => <PaymentForm {...props} />,
+  },
+  confirmed({ name: 'ISSUE', label: 'Issue', tone: 'primary' }, 'invoiceIssue', 'Issuing %', 'Issued %.'),
+  { name: 'CREDIT', label: 'Credit', form: (props) => <CreditNoteForm {...props} /> },
+  { name: 'UPDATE', label: 'Edit', form: (props) => <EditForm {...props} /> },
+  { name: 'EDIT_LINES', label: 'Add line', form: (props) => <AddLineForm {...props} /> },
+  { name: 'REMOVE_LINE', label: 'Remove line' },
+  { name: 'UPDATE_PAYMENT', label: 'Edit payment' },
+  { name: 'REVERSE_PAYMENT', label: 'Reverse payment' },
+  {
+    name: 'APPLY_DISCOUNT',
+    label: 'Apply discount',
+    form: (props) => <ApplyForm kind="discount" {...props} />,
+  },
+  { name: 'APPLY_DEPOSIT', label: 'Apply deposit', form: (props) => <ApplyForm kind="deposit" {...props} /> },
+  confirmed({ name: 'MARK_PAID', label: 'Mark paid' }, 'invoiceMarkPaid', 'Marking % paid', 'Marked % paid.'),
+  confirmed(
+    { name: 'MARK_UNPAID', label: 'Mark unpaid' },
+    'invoiceMarkUnpaid',
+    'Marking % unpaid',
+    'Marked % unpaid.',
   ),
-  MARK_UNPAID: confirmed('Mark unpaid', 'invoiceMarkUnpaid', 'This opens the invoice again.'),
-  MARK_PENDING: confirmed(
-    'Mark pending',
+  confirmed(
+    { name: 'MARK_PENDING', label: 'Mark pending' },
     'invoiceMarkPending',
-    'This notes that a payment is reported and not yet confirmed.',
+    'Marking % pending',
+    'Marked % pending.',
   ),
-  MARK_REFUNDED: confirmed(
-    'Mark refunded',
+  confirmed(
+    { name: 'MARK_REFUNDED', label: 'Mark refunded' },
     'invoiceMarkRefunded',
-    'This notes that the money went back to the customer today.',
+    'Marking % refunded',
+    'Marked % refunded.',
   ),
-  MAKE_CREDIT_AVAILABLE: confirmed(
-    'Convert to credit',
+  confirmed(
+    { name: 'MAKE_CREDIT_AVAILABLE', label: 'Convert to credit' },
     'invoiceMakeCreditAvailable',
-    'This closes the invoice, and lets its credit be applied to the customer’s other invoices.',
+    'Converting % to credit',
+    'Converted % to credit.',
   ),
-  FREEZE: confirmed('Freeze', 'invoiceFreeze', 'This marks the invoice as frozen in its backend.'),
-  UNFREEZE: confirmed('Unfreeze', 'invoiceUnfreeze', 'This takes the freeze off the invoice.'),
-  REVERT_TO_DRAFT: confirmed(
-    'Revert to draft',
+  confirmed({ name: 'FREEZE', label: 'Freeze' }, 'invoiceFreeze', 'Freezing %', 'Froze %.'),
+  confirmed({ name: 'UNFREEZE', label: 'Unfreeze' }, 'invoiceUnfreeze', 'Unfreezing %', 'Unfroze %.'),
+  confirmed(
+    { name: 'REVERT_TO_DRAFT', label: 'Revert to draft' },
     'invoiceRevertToDraft',
-    'The invoice is no debt until it is issued again.',
+    'Reverting % to a draft',
+    'Reverted % to a draft.',
   ),
-  VOID: confirmed(
-    'Void',
-    'invoiceVoid',
-    'This cancels the invoice and keeps the record. Nothing is owed on it afterwards.',
-    true,
+  { name: 'WRITE_OFF', label: 'Write off', tone: 'careful', form: (props) => <WriteOffForm {...props} /> },
+  confirmed({ name: 'VOID', label: 'Void', tone: 'careful' }, 'invoiceVoid', 'Voiding %', 'Voided %.'),
+  confirmed(
+    { name: 'DELETE', label: 'Delete', tone: 'careful' },
+    'invoiceDelete',
+    'Deleting %',
+    'Deleted %.',
   ),
-  DELETE: confirmed('Delete', 'invoiceDelete', 'This removes the invoice from its backend for good.', true),
-};
+];

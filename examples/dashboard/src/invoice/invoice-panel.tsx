@@ -1,25 +1,38 @@
-import { useReactiveVar } from '@apollo/client/react';
-import { useState, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, useState, type ReactNode } from 'react';
 import { messageOf } from '../api/errors';
 import { refreshAll } from '../api/refresh';
 import { useRead } from '../api/use-read';
-import { InvoiceDocument, type InvoiceDetailFragment } from '../generated/graphql';
+import { InvoiceDocument, TimelineDocument, type InvoiceDetailFragment } from '../generated/graphql';
 import { Dialog } from '../ui/dialog';
+import { CustomerLink, InvoiceLink } from '../ui/links';
 import { Empty, Failure, Notice, Skeleton } from '../ui/states';
 import { Status } from '../ui/status';
 import { useInvoicePanel } from '../shell/view';
 import { formatDay, KINDS, nameOf, NONE } from '../words';
-import { Confirmation } from '../writes/confirmation';
-import { journal } from '../writes/journal';
-import { WriteNotice } from '../writes/write-notice';
+import { Confirmation, type ConfirmationProps } from '../writes/confirmation';
+import { successes, useWrites } from '../writes/journal';
+import { mayHaveLanded } from '../writes/standing';
+import { WriteNotices } from '../writes/write-notice';
 import { ActionBar } from './action-bar';
 import type { RenderForm } from './actions';
 import { CostCentres, Credits, Discrepancies, Lines, Payments } from './parts';
+import { Timeline } from './timeline';
+import { Totals } from './totals';
+import { Unsettled } from './unsettled';
 
-export function InvoicePanel({ id, confirmation }: { id: string; confirmation: string }): ReactNode {
+export function InvoicePanel({
+  id,
+  confirmation,
+}: {
+  id: string;
+  confirmation: ConfirmationProps;
+}): ReactNode {
   const { data, error } = useRead(InvoiceDocument, { id }, { invoice: id });
   const { close } = useInvoicePanel();
-  const writes = useReactiveVar(journal).filter(({ subject }) => subject === id);
+  const timeline = useRead(TimelineDocument, { id }, { invoice: id });
+  const waiting = useWrites().some(
+    ({ subject, standing }) => subject === id && mayHaveLanded(standing) && standing.state !== 'uncertain',
+  );
   const [form, setForm] = useState<RenderForm>();
   const open = (render: RenderForm): void => setForm(() => render);
 
@@ -27,7 +40,15 @@ export function InvoicePanel({ id, confirmation }: { id: string; confirmation: s
   const [lastRead, setLastRead] = useState<InvoiceDetailFragment>();
   if (data?.invoice && data.invoice !== lastRead) setLastRead(data.invoice);
   const gone = data?.invoice === null && !error;
-  const invoice = gone ? undefined : lastRead;
+  const invoice = gone ? undefined : lastRead && waiting && !form ? withoutActions(lastRead) : lastRead;
+
+  const onDeleted = useEffectEvent(close);
+  useEffect(() => {
+    const watch = successes.subscribe(
+      ({ mutation, subject }) => mutation === 'invoiceDelete' && subject === id && onDeleted(),
+    );
+    return () => watch.unsubscribe();
+  }, [id]);
 
   return (
     <Dialog
@@ -44,7 +65,7 @@ export function InvoicePanel({ id, confirmation }: { id: string; confirmation: s
       onClose={close}
     >
       <div className="panel-body">
-        {!form && writes.map((write) => <WriteNotice key={write.slot} write={write} />)}
+        <WriteNotices shown={({ subject }) => subject === id} />
         {invoice ? (
           <>
             {error && (
@@ -60,14 +81,18 @@ export function InvoicePanel({ id, confirmation }: { id: string; confirmation: s
                 {messageOf(error)}
               </Notice>
             )}
+            <Unsettled invoice={invoice} />
             <Facts invoice={invoice} />
             <ActionBar invoice={invoice} open={open} />
-            <Lines invoice={invoice} open={open} />
+            <Lines invoice={invoice} open={open}>
+              <Totals invoice={invoice} entries={timeline.data?.receivableEntries.nodes ?? []} />
+            </Lines>
             <Payments invoice={invoice} open={open} />
             <Credits title="Discounts" rows={invoice.discounts} />
             <Credits title="Deposits" rows={invoice.deposits} />
             <CostCentres invoice={invoice} />
             <Discrepancies invoice={invoice} />
+            <Timeline reading={timeline} currency={invoice.currency} />
           </>
         ) : gone ? (
           <Empty title="There is no such invoice">It may have been deleted.</Empty>
@@ -78,13 +103,23 @@ export function InvoicePanel({ id, confirmation }: { id: string; confirmation: s
         )}
       </div>
       {lastRead && form?.({ invoice: lastRead, onClose: () => setForm(undefined) })}
-      <Confirmation text={confirmation} />
+      <Confirmation {...confirmation} />
     </Dialog>
   );
 }
 
+/** The gateway blocks an invoice only for the writes that it knows of, and it may not have this one yet. */
+function withoutActions(invoice: InvoiceDetailFragment): InvoiceDetailFragment {
+  const reason = 'An earlier change to this invoice has no answer yet.';
+  const actions = invoice.actions?.map((offer) =>
+    offer.allowed ? { ...offer, allowed: false, reason } : offer,
+  );
+  return { ...invoice, actions: actions ?? null };
+}
+
 function Facts({ invoice }: { invoice: InvoiceDetailFragment }): ReactNode {
-  const { amountDue, total, customer, issuedOn, dueOn, note, discrepancies } = invoice;
+  const { amountDue, total, customer, issuedOn, dueOn, note, discrepancies, purchaseOrder, creditedInvoice } =
+    invoice;
   return (
     <>
       <dl className="facts">
@@ -97,7 +132,7 @@ function Facts({ invoice }: { invoice: InvoiceDetailFragment }): ReactNode {
         <div>
           <dt>Customer</dt>
           <dd>
-            {customer?.name ?? NONE} <small>{customer?.email}</small>
+            <CustomerLink customer={customer} /> <small>{customer?.email}</small>
           </dd>
         </div>
         <div>
@@ -108,6 +143,20 @@ function Facts({ invoice }: { invoice: InvoiceDetailFragment }): ReactNode {
           <dt>Due</dt>
           <dd className="day">{formatDay(dueOn)}</dd>
         </div>
+        {purchaseOrder && (
+          <div>
+            <dt>Purchase order</dt>
+            <dd>{purchaseOrder}</dd>
+          </div>
+        )}
+        {creditedInvoice && (
+          <div>
+            <dt>Corrects</dt>
+            <dd>
+              <InvoiceLink invoice={creditedInvoice} />
+            </dd>
+          </div>
+        )}
         {note && (
           <div className="note">
             <dt>Note</dt>

@@ -1,11 +1,5 @@
 import type { ReactNode } from 'react';
-import { NONE } from '../words';
-
-interface Column<Row> {
-  title: string;
-  cell: (row: Row) => ReactNode;
-  type?: 'number' | 'tools';
-}
+import { Table, type Column } from '../ui/table';
 
 interface Props<Row> {
   title: string;
@@ -15,42 +9,17 @@ interface Props<Row> {
   children?: ReactNode;
 }
 
-/** One list of an invoice: its lines, its payments and so on. A column with no value is left out. */
+/** One list of an invoice: its lines, its payments and so on. An empty list, or column, is left out. */
 export function Part<Row>({ title, rows, columns, children }: Props<Row>): ReactNode {
-  const shown = columns
+  if (rows?.length === 0 && !children) return null;
+  const filled = columns
     .filter((column) => column !== false)
     .filter(({ cell }, position) => position === 0 || rows?.some((row) => (cell(row) ?? null) !== null));
   return (
     <section className="part" aria-label={title}>
-      <div className="part-head">
-        <h3>{title}</h3>
-        {!rows && <span className="error">Could not be read</span>}
-        {rows?.length === 0 && <span className="muted">None</span>}
-      </div>
-      {rows && rows.length > 0 && (
-        <table>
-          <thead>
-            <tr>
-              {shown.map((column) => (
-                <th key={column.title} scope="col" className={column.type}>
-                  <span className={column.type === 'tools' ? 'hidden' : undefined}>{column.title}</span>
-                </th>
-              ))}
-            </tr>
-          </thead>
-          <tbody>
-            {rows.map((row, index) => (
-              <tr key={index}>
-                {shown.map((column) => (
-                  <td key={column.title} className={column.type} data-label={column.title}>
-                    {column.cell(row) ?? NONE}
-                  </td>
-                ))}
-              </tr>
-            ))}
-          </tbody>
-        </table>
-      )}
+      <h3>{title}</h3>
+      {!rows && <p className="error">Could not be read</p>}
+      {rows && rows.length > 0 && <Table label={title} rows={rows} columns={filled} />}
       {children}
     </section>
   );

@@ -1,14 +1,10 @@
 import type { ReactNode } from 'react';
+import { ReverseForm } from '../forms/correction-forms';
 import { EditLineForm, RemoveLineForm } from '../forms/line-forms';
 import { ReferenceForm } from '../forms/payment-forms';
-import type {
-  DiscountFragment,
-  InvoiceAction,
-  InvoiceDetailFragment,
-  AmountFragment,
-} from '../generated/graphql';
-import { IconButton } from '../ui/icon';
-import { formatDay, NONE } from '../words';
+import type { DiscountFragment, InvoiceAction, InvoiceDetailFragment } from '../generated/graphql';
+import { Icon, IconButton } from '../ui/icon';
+import { formatDay } from '../words';
 import type { ActingProps } from './action-bar';
 import { Part } from './part';
 
@@ -19,7 +15,7 @@ const percent = (value: string | null): string | null => value && `${value}%`;
 const allows = (invoice: InvoiceDetailFragment, name: InvoiceAction): boolean =>
   invoice.actions?.some(({ action, allowed }) => action === name && allowed) ?? false;
 
-export function Lines({ invoice, open }: ActingProps): ReactNode {
+export function Lines({ invoice, open, children }: ActingProps & { children: ReactNode }): ReactNode {
   const editable = allows(invoice, 'EDIT_LINES');
   const removable = allows(invoice, 'REMOVE_LINE');
   const discounted =
@@ -59,36 +55,14 @@ export function Lines({ invoice, open }: ActingProps): ReactNode {
         },
       ]}
     >
-      <dl className="totals">
-        <Total label="Subtotal" money={invoice.subtotal} />
-        <Total label="Tax" money={invoice.tax} />
-        <Total label="Total" money={invoice.total} strong />
-        <Total label="Paid" money={invoice.amountPaid} />
-        <Total label="Credited" money={invoice.amountCredited} />
-        <Total label="Balance" money={invoice.amountDue} strong />
-      </dl>
+      {children}
     </Part>
   );
 }
 
-function Total({
-  label,
-  money,
-  strong,
-}: {
-  label: string;
-  money: AmountFragment | null;
-  strong?: boolean;
-}): ReactNode {
-  return (
-    <div className={strong ? 'strong' : undefined}>
-      <dt>{label}</dt>
-      <dd className="number">{money?.formatted ?? NONE}</dd>
-    </div>
-  );
-}
-
 export function Payments({ invoice, open }: ActingProps): ReactNode {
+  const editable = allows(invoice, 'UPDATE_PAYMENT');
+  const reversible = allows(invoice, 'REVERSE_PAYMENT');
   return (
     <Part
       title="Payments"
@@ -98,15 +72,28 @@ export function Payments({ invoice, open }: ActingProps): ReactNode {
         { title: 'Method', cell: (payment) => payment.method },
         { title: 'Reference', cell: (payment) => payment.reference },
         { title: 'Amount', type: 'number', cell: (payment) => payment.amount.formatted },
-        allows(invoice, 'UPDATE_PAYMENT') && {
+        (editable || reversible) && {
           title: 'Change',
           type: 'tools',
           cell: (payment) => (
-            <IconButton
-              icon="edit"
-              label="Edit payment"
-              onClick={() => open((props) => <ReferenceForm payment={payment} {...props} />)}
-            />
+            <>
+              {editable && (
+                <IconButton
+                  icon="edit"
+                  label="Edit payment"
+                  onClick={() => open((props) => <ReferenceForm payment={payment} {...props} />)}
+                />
+              )}
+              {reversible && !payment.amount.amount.startsWith('-') && (
+                <button
+                  className="link"
+                  aria-label="Reverse payment"
+                  onClick={() => open((props) => <ReverseForm payment={payment} {...props} />)}
+                >
+                  <Icon name="undo" /> Reverse
+                </button>
+              )}
+            </>
           ),
         },
       ]}

@@ -46,7 +46,6 @@ export function InvoiceTable({ invoices, sort }: Props): ReactNode {
         },
         { title: 'Customer', type: 'plain', cell: ({ customer }) => <CustomerLink customer={customer} /> },
         { title: 'Backend', type: 'plain', cell: ({ backend }) => <span className="tag">{backend.id}</span> },
-        { title: 'Status', type: 'plain', cell: (invoice) => <Status invoice={invoice} /> },
         {
           title: 'Issued',
           type: 'day',
@@ -59,6 +58,7 @@ export function InvoiceTable({ invoices, sort }: Props): ReactNode {
           cell: ({ dueOn }) => formatDay(dueOn),
           sort: sortBy('DUE_ON_ASC', 'DUE_ON_DESC'),
         },
+        { title: 'Status', type: 'plain', cell: (invoice) => <Status invoice={invoice} /> },
         { title: 'Total', type: 'number', cell: ({ total }) => total?.formatted, sort: sortBy('TOTAL_DESC') },
         {
           title: 'Balance',

@@ -138,7 +138,7 @@ export function Invoices(): ReactNode {
 }
 
 export function NewInvoice(): ReactNode {
-  const { can, backends } = useSession();
+  const { can } = useSession();
   const [creating, setCreating] = useState(false);
   if (!can('write')) return null;
   return (
@@ -146,7 +146,7 @@ export function NewInvoice(): ReactNode {
       <button className="button primary" onClick={() => setCreating(true)}>
         <Icon name="plus" /> New invoice
       </button>
-      {creating && <CreateForm backends={backends} onClose={() => setCreating(false)} />}
+      {creating && <CreateForm onClose={() => setCreating(false)} />}
     </>
   );
 }

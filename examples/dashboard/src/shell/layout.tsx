@@ -5,8 +5,8 @@ import { InvoicePanel } from '../invoice/invoice-panel';
 import { Page } from '../ui/page';
 import { Empty } from '../ui/states';
 import { Confirmation, useConfirmation } from '../writes/confirmation';
-import { useWatchedWrites } from '../writes/journal';
-import { WriteNotice } from '../writes/write-notice';
+import { useWatchOverWrites } from '../writes/journal';
+import { WriteNotices } from '../writes/write-notice';
 import { BackendBanner } from './backend-banner';
 import { SCREENS } from './screens';
 import { Sidebar } from './sidebar';
@@ -15,7 +15,7 @@ import { useView } from './view';
 export function Layout({ changeCursor }: { changeCursor: string | undefined }): ReactNode {
   const { invoice } = useView('invoice');
   const confirmation = useConfirmation();
-  const writes = useWatchedWrites();
+  useWatchOverWrites();
   useChanges(changeCursor);
 
   // A new screen starts at its top, for the eye and for the keyboard alike.
@@ -34,9 +34,7 @@ export function Layout({ changeCursor }: { changeCursor: string | undefined }): 
       <Sidebar onSkip={() => main.current?.focus()} />
       <main ref={main} tabIndex={-1}>
         <BackendBanner />
-        {writes.map((write) => (
-          <WriteNotice key={write.slot} write={write} />
-        ))}
+        <WriteNotices shown={({ subject }) => subject !== invoice} />
         <Routes>
           {SCREENS.map(({ path, component }) => (
             <Route key={path} path={path} Component={component} />
@@ -46,7 +44,7 @@ export function Layout({ changeCursor }: { changeCursor: string | undefined }): 
         {invoice ? (
           <InvoicePanel key={invoice} id={invoice} confirmation={confirmation} />
         ) : (
-          <Confirmation text={confirmation} />
+          <Confirmation {...confirmation} />
         )}
       </main>
     </div>

@@ -10,6 +10,12 @@ export interface Session {
 
 export const SessionContext = createContext<Session | undefined>(undefined);
 
+/** Whether a backend takes an input, such as `InvoiceLineInput.taxRate`. A form leaves out those that it refuses. */
+export function useTakes(backendId: string | undefined): (path: string) => boolean {
+  const backend = useSession().backends.find(({ id }) => id === backendId);
+  return (path) => !backend?.unsupportedInputs.some((input) => input.path === path);
+}
+
 export function useSession(): Session {
   const session = use(SessionContext);
   if (!session) throw new Error('useSession needs a SessionContext above it.');

@@ -52,9 +52,12 @@ export function Input(props: Labelled & ComponentProps<'input'>): ReactNode {
   );
 }
 
-/** A text field, since a number field holds a float. */
-export function DecimalInput(props: ComponentProps<typeof Input>): ReactNode {
-  return <Input inputMode="decimal" {...props} />;
+export function Check({ label, ...rest }: { label: ReactNode } & ComponentProps<'input'>): ReactNode {
+  return (
+    <label className="check wide">
+      <input type="checkbox" {...rest} /> <span>{label}</span>
+    </label>
+  );
 }
 
 export function DayInput(props: ComponentProps<typeof Input>): ReactNode {

@@ -42,15 +42,15 @@ export function Failure({
 }
 
 interface NoticeProps {
-  tone: 'bad' | 'warn';
+  tone: 'bad' | 'warn' | 'info';
   children: ReactNode;
   actions?: ReactNode;
 }
 
 export function Notice({ tone, children, actions }: NoticeProps): ReactNode {
   return (
-    <div className={`notice ${tone}`} role="alert">
-      <Icon name="warning" />
+    <div className={`notice ${tone}`} role={tone === 'info' ? 'status' : 'alert'}>
+      {tone !== 'info' && <Icon name="warning" />}
       <div className="notice-text">{children}</div>
       {actions && <div className="buttons">{actions}</div>}
     </div>

@@ -1,30 +1,39 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import { concat, map, of, switchMap, timer } from 'rxjs';
-import { Icon } from '../ui/icon';
-import { successes } from './journal';
+import { Icon, IconButton } from '../ui/icon';
+import { successes, type Success } from './journal';
 
 const SHOWN_MS = 10_000;
 
-/** The last write that succeeded, in words, for a while. */
-export function useConfirmation(): string {
-  const [text, setText] = useState('');
+export interface ConfirmationProps {
+  success: Success | undefined;
+  dismiss: () => void;
+}
+
+/** The last write that succeeded: for a while, or with warnings until it is dismissed. */
+export function useConfirmation(): ConfirmationProps {
+  const [success, setSuccess] = useState<Success>();
   useEffect(() => {
-    const texts = successes
-      .pipe(switchMap(({ summary }) => concat(of(`${summary}: done`), timer(SHOWN_MS).pipe(map(() => '')))))
-      .subscribe(setText);
-    return () => texts.unsubscribe();
+    const watch = successes.subscribe(setSuccess);
+    return () => watch.unsubscribe();
   }, []);
-  return text;
+  useEffect(() => {
+    if (success?.warnings.length !== 0) return;
+    const timer = setTimeout(setSuccess, SHOWN_MS, undefined);
+    return () => clearTimeout(timer);
+  }, [success]);
+  return { success, dismiss: () => setSuccess(undefined) };
 }
 
 /** It must be inside an open dialog to be seen and announced, since the page behind a dialog is inert. */
-export function Confirmation({ text }: { text: string }): ReactNode {
+export function Confirmation({ success, dismiss }: ConfirmationProps): ReactNode {
   return (
-    <div role="status">
-      {text && (
-        <p className="toast">
-          <Icon name="check" /> {text}
-        </p>
+    <div role="status" className="confirmation">
+      {success && (
+        <div className="toast">
+          <Icon name={success.warnings.length > 0 ? 'warning' : 'check'} />
+          <p>{[success.done, ...success.warnings.map(({ message }) => message)].join(' ')}</p>
+          <IconButton icon="close" label="Dismiss this message" onClick={dismiss} />
+        </div>
       )}
     </div>
   );

@@ -5,12 +5,11 @@ import { messageOf } from '../api/errors';
 import { CreditsDocument } from '../generated/graphql';
 import { Select } from '../ui/fields';
 import { Notice } from '../ui/states';
-import { nameOf } from '../words';
-import { about, type InvoiceFormProps } from './invoice-form';
+import { about, mention, type InvoiceFormProps } from './invoice-form';
 import { WriteForm } from './write-form';
 
 /** Applies one of the customer's unused discounts or deposits. */
-export function CreditForm({
+export function ApplyForm({
   kind,
   ...props
 }: InvoiceFormProps & { kind: 'discount' | 'deposit' }): ReactNode {
@@ -24,11 +23,12 @@ export function CreditForm({
   const label = deposits ? 'Deposit' : 'Discount';
   return (
     <WriteForm
-      {...about(props)}
+      {...about(props, deposits ? 'APPLY_DEPOSIT' : 'APPLY_DISCOUNT')}
       title={`Apply ${kind}`}
       mutation={`${kind}Apply`}
       read={(form) => ({
-        summary: `${label} on ${nameOf(props.invoice)}`,
+        summary: `${label} on ${mention(props.invoice)}`,
+        done: `Applied the ${kind} to ${mention(props.invoice)}.`,
         input: deposits
           ? { invoice, deposit: form.required(kind) }
           : { invoice, discount: form.required(kind) },
