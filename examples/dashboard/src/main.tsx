@@ -5,6 +5,7 @@ import './styles/controls.css';
 import './styles/overview.css';
 import './styles/tables.css';
 import './styles/dialogs.css';
+import './styles/invoice.css';
 import { ApolloProvider } from '@apollo/client/react';
 import { createRoot } from 'react-dom/client';
 import { BrowserRouter } from 'react-router';

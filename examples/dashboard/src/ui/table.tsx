@@ -40,9 +40,7 @@ export function Table<Row>({ label, rows, columns, rowKey }: Props<Row>): ReactN
       ),
     );
   return (
-    <div
-      className={shown.length > 5 ? 'table many-columns' : shown.length > 3 ? 'table some-columns' : 'table'}
-    >
+    <div className="table" data-columns={shown.filter(({ type }) => type !== 'tools').length}>
       <table aria-label={label}>
         <thead>
           <tr>

@@ -4,7 +4,7 @@ import { useEffect } from 'react';
 import { exhaustMap, interval, Subject } from 'rxjs';
 import { client } from '../api/client';
 import { refreshAll } from '../api/refresh';
-import { OperationDocument, type WarningFragment } from '../generated/graphql';
+import { OperationDocument, type WarningTextFragment } from '../generated/graphql';
 import { useSession } from '../shell/session';
 import { MUTATIONS, type AnyResult, type Mutation } from './mutations';
 import {
@@ -70,7 +70,7 @@ export function submit(intent: Intent): string {
 }
 
 /** Sends the same input under the same key, which the gateway applies at most once. */
-export function repeat(write: Write, accepted?: WarningFragment[]): void {
+export function repeat(write: Write, accepted?: WarningTextFragment[]): void {
   if (sending.has(write.idempotencyKey)) return;
   const input = accepted ? { ...write.input, confirm: accepted.map(({ code }) => code) } : write.input;
   void send({ ...write, input, sentAt: Date.now() }, mayHaveLanded(write.standing));

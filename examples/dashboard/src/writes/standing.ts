@@ -3,7 +3,7 @@ import type {
   InvoiceResultFragment,
   OperationFragment,
   UserErrorFragment,
-  WarningFragment,
+  WarningTextFragment,
 } from '../generated/graphql';
 
 /** What is known about a write that has not succeeded. */
@@ -24,13 +24,13 @@ export interface Standing {
   message?: string | null;
   errors?: UserErrorFragment[];
   /** Why it was refused, where the user may overrule that. */
-  doubts?: WarningFragment[];
+  doubts?: WarningTextFragment[];
 }
 
 export interface Succeeded {
   state: 'succeeded';
   invoiceIds: string[];
-  warnings: WarningFragment[];
+  warnings: WarningTextFragment[];
 }
 
 export type Verdict = Standing | Succeeded;
