@@ -54,6 +54,7 @@ export type {
   CustomerPage,
   CustomerQuery,
   Diagnosis,
+  PaymentLimits,
   Host,
   IndexView,
   InvoiceFigures,

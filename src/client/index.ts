@@ -1,3 +1,4 @@
+import { createBank, type Bank } from './bank.js';
 import { createReads, type Reads } from './reads.js';
 import { createTransport, type ClientOptions } from './transport.js';
 import { createWrites, type Writes } from './writes.js';
@@ -8,6 +9,10 @@ export {
   AccountPaymentRecordDocument,
   AgedBalancesDocument,
   AgedReceivablesDocument,
+  BankLineIgnoreDocument,
+  BankLineLinkDocument,
+  BankLineRecordDocument,
+  BankLinesDocument,
   BatchCancelDocument,
   BatchItemsDocument,
   BatchProgressDocument,
@@ -60,6 +65,10 @@ export type {
   AccountPaymentRecordInput,
   AddressInput,
   AllocationInput,
+  BankLineIgnoreInput,
+  BankLineLinkInput,
+  BankLineRecordInput,
+  BankLineState,
   BatchItemInput,
   BatchSummaryFragment as BatchSummary,
   CreditNoteCreateInput,
@@ -91,6 +100,7 @@ export type {
   InvoiceUpdateInput,
   InvoiceWriteOffInput,
   LookupResult,
+  MatchConfidence,
   MoneyFragment as Money,
   OperationSettleInput,
   OperationState,
@@ -108,6 +118,7 @@ export type {
   UserErrorCode,
   WarningCode,
 } from '../generated/documents.js';
+export type { ImportedStatement, ImportOptions } from './bank.js';
 export { waitForBatch, type WaitOptions } from './batches.js';
 export { IncompleteError, RefusedError, RequestError, UnsettledError } from './errors.js';
 export type { ResponseError, Source, UserError } from './errors.js';
@@ -115,7 +126,7 @@ export type { Connection, Page, Paging, Result } from './reads.js';
 export type { CallOptions, ClientOptions } from './transport.js';
 export type { Written } from './writes.js';
 
-export interface Client extends Reads, Writes {}
+export interface Client extends Reads, Writes, Bank {}
 
 /**
  * A client of one gateway, for browsers and for Node.
@@ -125,5 +136,5 @@ export interface Client extends Reads, Writes {}
  */
 export function createClient(options: ClientOptions): Client {
   const attempts = createTransport(options);
-  return { ...createReads(attempts), ...createWrites(attempts) };
+  return { ...createReads(attempts), ...createWrites(attempts), ...createBank(options) };
 }

@@ -45,7 +45,7 @@ export interface Writes {
 }
 
 const NOT_FINAL = ['IN_PROGRESS', 'OUTCOME_UNCERTAIN', 'BACKEND_UNAVAILABLE'];
-const PAYMENTS = ['paymentRecord', 'accountPaymentRecord'];
+const PAYMENTS = ['bankLineRecord', 'paymentRecord', 'accountPaymentRecord'];
 const NEEDS_USER_ERRORS = 'A mutation must select userErrors { code message }.';
 const TURNED_AWAY = ['BAD_USER_INPUT', 'FORBIDDEN', 'LIMIT_EXCEEDED', 'UNAUTHENTICATED'];
 

@@ -41,14 +41,15 @@ export function findDoubt(
     return 'The invoice is a pro forma or a request, and not a debt yet.';
   }
   const rival = others.find((it) => it.score > best.score - MARGIN && it.fit !== 'entered');
-  if (rival)
-    return `${rival.invoices.map(({ invoice }) => describeInvoice(invoice)).join(' with ')} fits about as well.`;
+  if (rival) return `${listInvoices(rival)} fits about as well.`;
   const [unexplained] = findUnexplained(invoices, evidence.filter(isClearlyNamed));
   if (unexplained) return `The text also names ${describeInvoice(unexplained.invoice)}.`;
 
   if (fit !== 'exact') {
     const [only, second] = invoices;
     if (second) return 'The text does not say which invoice is paid short.';
+    const exact = others.find((it) => it.fit === 'exact' && it.invoices.every(isPayers));
+    if (exact) return `The amount is exactly what is due on ${listInvoices(exact)}.`;
     const isSure = only && isPayers(only) && only.mention?.how === 'number' && only.distinctive;
     return isSure ? findTwin(only, evidence) : 'The amount does not confirm the invoice.';
   }
@@ -116,4 +117,8 @@ function findTwin(it: Evidence, evidence: readonly Evidence[]): string | undefin
       other.invoice.total === it.invoice.total,
   );
   return twin && `${describeInvoice(twin.invoice)} has the same number and total.`;
+}
+
+function listInvoices({ invoices }: Proposal): string {
+  return invoices.map(({ invoice }) => describeInvoice(invoice)).join(' with ');
 }

@@ -1,4 +1,5 @@
 import type { ComponentType } from 'react';
+import { Bank } from '../bank/bank';
 import { Invoices } from '../invoices/invoices';
 import { Overview } from '../overview/overview';
 import type { IconName } from '../ui/icon';
@@ -15,4 +16,5 @@ export interface Screen {
 export const SCREENS: Screen[] = [
   { path: '/', component: Overview, menu: { label: 'Overview', icon: 'overview' } },
   { path: '/invoices', component: Invoices, menu: { label: 'Invoices', icon: 'invoice' } },
+  { path: '/bank', component: Bank, menu: { label: 'Bank', icon: 'bank' } },
 ];

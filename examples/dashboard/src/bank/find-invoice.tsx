@@ -1,0 +1,126 @@
+import { useState, type ReactNode } from 'react';
+import { useRead } from '../api/use-read';
+import {
+  PayableInvoicesDocument,
+  type AmountFragment,
+  type PayableInvoicesQuery,
+} from '../generated/graphql';
+import { Dialog } from '../ui/dialog';
+import { Input } from '../ui/fields';
+import { Loaded } from '../ui/loaded';
+import { useSettled } from '../ui/use-settled';
+import { nameOf } from '../words';
+import type { Action, Line } from './actions';
+
+type Invoice = PayableInvoicesQuery['invoices']['nodes'][number] & { amountDue: AmountFragment };
+
+interface Props {
+  line: Line;
+  onRecord: (action: Action) => void;
+  onClose: () => void;
+}
+
+/** Exact, with as many decimals as the longer of the two has. */
+function subtract(a: string, b: string): string {
+  const digits = Math.max(...[a, b].map((amount) => amount.split('.')[1]?.length ?? 0));
+  const [x = 0n, y = 0n] = [a, b].map((amount) => {
+    const [whole, fraction = ''] = amount.split('.');
+    return BigInt(whole + fraction.padEnd(digits, '0'));
+  });
+  const size = String(x < y ? y - x : x - y).padStart(digits + 1, '0');
+  return (x < y ? '-' : '') + (digits === 0 ? size : `${size.slice(0, -digits)}.${size.slice(-digits)}`);
+}
+
+const isPositive = (amount: string): boolean => /^[^-]*[1-9]/.test(amount);
+
+/** Each chosen invoice takes what is due on it, and the last takes what is left. */
+export function FindInvoice({ line, onRecord, onClose }: Props): ReactNode {
+  const { currency } = line.amount;
+  const [search, setSearch] = useState('');
+  const [chosen, setChosen] = useState<Invoice[]>([]);
+  const found = useRead(PayableInvoicesDocument, {
+    search: useSettled(search).trim() || undefined,
+    currency,
+  });
+
+  const leftAfter = (invoices: Invoice[]): string =>
+    invoices.reduce((rest, { amountDue }) => subtract(rest, amountDue.amount), line.remainder.amount);
+  const allocations = chosen.map(({ id, amountDue }, index) => ({
+    invoice: id,
+    amount: index === chosen.length - 1 ? leftAfter(chosen.slice(0, -1)) : amountDue.amount,
+  }));
+  const excess = leftAfter(chosen);
+  const overpays = chosen.length > 0 && isPositive(excess);
+
+  function option(invoice: Invoice): ReactNode {
+    const share = allocations.find((it) => it.invoice === invoice.id);
+    return (
+      <label key={invoice.id} className="bank-share">
+        <input
+          type="checkbox"
+          checked={share !== undefined}
+          disabled={!share && !isPositive(excess)}
+          onChange={() =>
+            setChosen(share ? chosen.filter(({ id }) => id !== invoice.id) : [...chosen, invoice])
+          }
+        />
+        <span>
+          {nameOf(invoice)}{' '}
+          <span className="muted">
+            {[invoice.customer?.name, invoice.backend.id].filter(Boolean).join(' · ')}
+          </span>
+        </span>
+        <span className="number">
+          {share && <strong>{share.amount} of </strong>}
+          {invoice.amountDue.formatted}
+        </span>
+      </label>
+    );
+  }
+
+  return (
+    <Dialog
+      title="Find an invoice"
+      subtitle={`${line.remainder.formatted} to record · ${line.text ?? line.payerName ?? ''}`}
+      shape="wide-form"
+      onClose={onClose}
+    >
+      <form
+        onSubmit={(event) => {
+          event.preventDefault();
+          if (chosen.length > 0) onRecord({ kind: 'record', allocations, allowOverpayment: overpays });
+        }}
+      >
+        <fieldset className="bank-find">
+          <Input
+            name="search"
+            label="Number or customer"
+            value={search}
+            onChange={({ target }) => setSearch(target.value)}
+          />
+          <Loaded reading={found} what="invoices">
+            {({ invoices: { nodes } }) => {
+              const payable = nodes.filter(
+                (it): it is Invoice => it.kind !== 'CREDIT_NOTE' && isPositive(it.amountDue?.amount ?? ''),
+              );
+              const all = [...chosen.filter(({ id }) => !payable.some((it) => it.id === id)), ...payable];
+              return all.length > 0 ? (
+                all.map(option)
+              ) : (
+                <p className="muted">No open invoice in {currency} matches.</p>
+              );
+            }}
+          </Loaded>
+        </fieldset>
+        <footer className="buttons">
+          <button type="button" className="button" onClick={onClose}>
+            Cancel
+          </button>
+          <button className="button primary" aria-disabled={chosen.length === 0}>
+            {overpays ? `Record, ${excess} ${currency} overpaid` : 'Record'}
+          </button>
+        </footer>
+      </form>
+    </Dialog>
+  );
+}
