@@ -10,6 +10,7 @@ import { memory } from './parts/memory.js';
 import { realDolibarr } from './parts/real-dolibarr.js';
 import { roundTrips } from './parts/round-trips.js';
 import { size } from './parts/size.js';
+import { sync } from './parts/sync.js';
 import { stopAll } from './rig/processes.js';
 import { printTable } from './rig/report.js';
 import { WORKLOADS } from './workloads.js';
@@ -23,6 +24,7 @@ const PARTS = {
   documents,
   bank,
   size,
+  sync,
   dolibarr: realDolibarr,
   batch,
 };

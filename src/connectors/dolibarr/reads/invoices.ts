@@ -19,16 +19,17 @@ import { factsOf, isConverted } from '../mappers/facts.js';
 import { toInvoice, toKnownHead, type ExactSums } from '../mappers/invoice.js';
 import { propertiesFor, wantsBalance, wantsLines } from '../mappers/properties.js';
 import { hasCumulativeLines, toOwnShares } from '../mappers/situations.js';
+import { CHANGE_MEMBERS, toUnchangedInvoice } from '../mappers/unchanged.js';
 import { loadPayments } from './payments.js';
 import { IDS_A_CALL, InvoiceRows, isUndated, listDoesNotAdvance, type Selection } from './invoice-rows.js';
 import { loadCompany } from './setup.js';
-import { allOf, anyOf, invoiceConditions, isExact, keyset } from '../mappers/sql-filters.js';
+import { allOf, among, anyOf, invoiceConditions, isExact, keyset } from '../mappers/sql-filters.js';
 import { idOf, type Company, type Row } from '../wire.js';
 
 const MOST_CHANGES = 200;
 const CLOCK_SLACK_MS = 60_000;
 const SORT_COLUMNS = { issuedOn: 't.datef', dueOn: 't.date_lim_reglement' } as const;
-/** A sweep reads a foreign invoice's payments again once in this many, though its booked sums are the same. */
+/** Once in this many sweeps, an invoice that seems unchanged is read again, and a foreign one's payments too. */
 const RECHECK_SWEEPS = 50;
 
 /** Reads invoices in the domain's terms. */
@@ -72,27 +73,55 @@ export class Invoices extends InvoiceRows {
     return { ...(await this.loadPage(rows, want, company, context)), more };
   }
 
-  /** Walks by id, which no edit changes, so that no invoice can slip past a sweep. */
+  /**
+   * Walks by id, which no edit changes, so that no invoice can slip past a sweep. After the first load it asks for a
+   * few members of each invoice, and for the rest only where those have changed.
+   */
   async scan(resume: string | null, want: Want, context: CallContext, index?: IndexView): Promise<ScanStep> {
     const after = Number(idOf(resume) ?? 0);
     const order = { column: 't.rowid', descending: false } as const;
+    const comparesFirst = (index?.sweep ?? 1) > 1 && !wantsLines(want);
+    const shape = comparesFirst ? { properties: CHANGE_MEMBERS, sparse: true } : shapeFor(want);
     const [company, rows] = await Promise.all([
       loadCompany(this.api, context),
-      this.select({ ...shapeFor(want), where: `(t.rowid:>:${after})`, order, limit: IDS_A_CALL }, context),
+      this.select({ ...shape, where: `(t.rowid:>:${after})`, order, limit: IDS_A_CALL }, context),
     ]);
     const keys = rows.flatMap((row) => idOf(row.id) ?? []);
     if (keys.some((key) => Number(key) <= after)) throw listDoesNotAdvance();
     const more = rows.length >= IDS_A_CALL;
     if (more && keys.length === 0) throw listDoesNotAdvance();
+    // Version 16 has sent whole rows, whatever was asked for.
+    const isBrief = comparesFirst && !rows.some((row) => 'ref' in row);
     const trusted = rows
-      .filter((row) => (row.multicurrency_code ?? company.currency) !== company.currency)
+      .filter((row) => isBrief || (row.multicurrency_code ?? company.currency) !== company.currency)
       .flatMap((row) => idOf(row.id) ?? [])
       .filter((key) => (Number(key) + (index?.sweep ?? 0)) % RECHECK_SWEEPS !== 0);
     const stored = trusted.length > 0 ? await index?.invoices(trusted) : undefined;
+    const unchanged = (isBrief ? rows : []).flatMap((row) => {
+      const copy = stored?.get(String(row.id));
+      return (copy && toUnchangedInvoice(row, copy, company)) ?? [];
+    });
+    const whole = isBrief ? await this.selectChanged(rows, unchanged, want, context) : rows;
+    const page = await this.loadPage(whole, want, company, context, stored);
     return {
-      ...(await this.loadPage(rows, want, company, context, stored)),
+      ...page,
+      invoices: [...unchanged, ...page.invoices],
       resume: more ? String(Math.max(...keys.map(Number))) : null,
     };
+  }
+
+  /** Whole rows for the brief ones that are not among `unchanged`. One with no id stays, to be reported. */
+  private async selectChanged(
+    brief: Row[],
+    unchanged: Invoice[],
+    want: Want,
+    context: CallContext,
+  ): Promise<Row[]> {
+    const known = new Set(unchanged.map(({ key }) => key));
+    const keys = brief.flatMap((row) => idOf(row.id) ?? []).filter((key) => !known.has(key));
+    const selection = { ...shapeFor(want), where: among('t.rowid', keys), limit: IDS_A_CALL };
+    const whole = keys.length > 0 ? await this.select(selection, context) : [];
+    return [...whole, ...brief.filter((row) => idOf(row.id) === null)];
   }
 
   async count(filter: SourceFilter, context: CallContext): Promise<number | null> {
