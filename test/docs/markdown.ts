@@ -10,6 +10,7 @@ const pagesIn = (folder, recursive = false) =>
 export const PAGES = [
   ...pagesIn('.'),
   ...pagesIn('docs', true),
+  ...pagesIn('bench'),
   ...readdirSync('examples').flatMap((name) => pagesIn(`examples/${name}`)),
 ];
 
