@@ -138,6 +138,8 @@ async function toMembers(
     // A region belongs to its country.
     if (id !== countryId && idOf(stored.state_id)) [body.state_id, values['address.region']] = [0, null];
     body.country_id = (countryId = id) ?? 0;
+    // With no id, version 22 goes by the code that it has loaded.
+    if (id === null) body.country_code = '';
   }
   let { street } = address;
   if (address.region !== undefined) {
