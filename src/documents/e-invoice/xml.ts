@@ -4,8 +4,8 @@ export interface Element {
   content: string | Element[];
 }
 
-type Absent = null | undefined | false | '';
-export type Child = Element | Absent | Child[];
+type Absent = null | undefined | false;
+export type Child = Element | Absent | '' | Child[];
 
 /** Leaves out the characters that XML 1.0 cannot hold in any form. */
 export function toXmlText(text: string): string {
