@@ -10,6 +10,7 @@ import type { Writer } from '../writes/writer.js';
 /** What importing, matching and recording share. */
 export interface Banking {
   store: BankStore;
+  memory: Store['memory'];
   writer: Writer;
   settings: OperationSettings;
   acquireLock: AcquireLock;
@@ -25,6 +26,7 @@ export function createBanking(
 ): Banking {
   return {
     store: store.bank,
+    memory: store.memory,
     writer,
     settings,
     offersSample,

@@ -129,7 +129,7 @@ export const bankResolvers: Resolvers = {
         ),
       ),
     bankLineIgnore: (_, { input }, context) =>
-      change(context, () => ignoreLine(context.banking, context, input.line, input.ignored ?? true)),
+      change(context, () => ignoreLine(context.banking, context, input)),
   },
   BankStatement: {
     importedAt: ({ importedAt }) => new Date(importedAt),

@@ -46,7 +46,9 @@ export function bankCases(realErp?) {
       };
       const [line] = await clerk.receive([transfer]);
       expect(line.matches[0]).toMatchObject({ confidence: 'CERTAIN', obstacles: [] });
-      expect(line.matches[0].reasons.join(' ')).toContain(`is the number of ${invoice.number} in "erp"`);
+      expect(line.matches[0].reasons.join(' ')).toContain(
+        `is the number of invoice ${invoice.number} in "erp"`,
+      );
       expect(toInput(line.matches[0])).toEqual([share(invoice, '120.50')]);
 
       for (const answer of await Promise.all([clerk.record(line), clerk.record(line), clerk.record(line)])) {

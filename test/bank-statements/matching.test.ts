@@ -158,7 +158,7 @@ it.each([
 
 it('says what a named invoice is, where that is why it does not match', () => {
   expect(match('FA2501-0011', '5', [paid('FA2501-0011', '5.00')]).notes).toEqual([
-    'The text names FA2501-0011 in "erp", which is paid.',
+    'The text names invoice FA2501-0011 in "erp", which is paid.',
   ]);
 });
 

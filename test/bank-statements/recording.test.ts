@@ -43,6 +43,14 @@ it('gives a balance as CERTAIN to one line, on whatever page or statement', asyn
   });
 });
 
+it('does not let a late repeat ignore a line that was brought back', async () => {
+  const { clerk } = world();
+  const [line] = await clerk.receive([{ amount: '1.00', text: uniqueWord() }]);
+  await clerk.ignore(line, true, { idempotencyKey: 'first' });
+  await clerk.ignore(line, false);
+  expect((await clerk.ignore(line, true, { idempotencyKey: 'first' })).line.state).toBe('OPEN');
+});
+
 it('never offers a reversal, and doubts a transfer that the bank took back', async () => {
   const { clerk, owing } = world();
   const { payer, invoice } = await owing('62.00');

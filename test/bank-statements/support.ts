@@ -76,8 +76,8 @@ export function clerkAt(gateway, token?) {
     record: (line, allocations = toInput(line.matches[0]), more = {}) =>
       change('bankLineRecord', 'BankLineRecordInput', { line: line.id, allocations, ...more }),
     link: (line, payments) => change('bankLineLink', 'BankLineLinkInput', { line: line.id, payments }),
-    ignore: (line, ignored = true) =>
-      change('bankLineIgnore', 'BankLineIgnoreInput', { line: line.id, ignored }),
+    ignore: (line, ignored = true, more = {}) =>
+      change('bankLineIgnore', 'BankLineIgnoreInput', { line: line.id, ignored, ...more }),
   };
   return clerk;
 }

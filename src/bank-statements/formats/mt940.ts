@@ -23,6 +23,7 @@ interface Balance {
   currency: string;
 }
 
+const PAUSE_EVERY = 100;
 const MAX_FIELD_LINES = 100;
 const MAX_LINE_LENGTH = 4000;
 // Value date, booking day, mark, funds code, amount, transaction type, references.
@@ -59,7 +60,7 @@ export async function readMt940(text: string): Promise<Statement> {
     amounts = [];
   }
 
-  for (const field of readFields(text)) {
+  for await (const field of readFields(text, builder)) {
     const [value = ''] = field.lines;
     if (field.tag === '86' || field.tag === 'NS') {
       if (entry && entry.details.length < MAX_FIELD_LINES) entry.details.push(...field.lines);
@@ -72,18 +73,17 @@ export async function readMt940(text: string): Promise<Statement> {
     else if (field.tag.startsWith('60')) opening = readBalance(field);
     else if (field.tag === '61') entry = { field, details: [] };
     else if (field.tag.startsWith('62')) endStatement(readBalance(field));
-    await builder.pause();
   }
   endEntry();
   endStatement();
   return builder.finish('MT940');
 }
 
-function* readFields(text: string): Generator<Field> {
+async function* readFields(text: string, builder: StatementBuilder): AsyncGenerator<Field> {
   let field: Field | undefined;
   let number = 0;
   for (const [, whole = ''] of text.matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)) {
-    number++;
+    if (++number % PAUSE_EVERY === 0) await builder.pause();
     const line = whole.slice(0, MAX_LINE_LENGTH).replace(/^\{.*\{4:|\p{Cc}(?<!\t)/gu, '');
     // Only known tags start a field, as a wrapped text may begin with a time such as ":15:".
     const [start, tag] = /^ *:(2[0158][CP]?|6[0-5][FM]?|86|NS|13D|34F|90[CD]):/.exec(line) ?? [];

@@ -14,6 +14,7 @@ import {
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: ' ' };
 const MAX_VALUE_LENGTH = 8000;
+const PAUSE_EVERY = 200;
 const MAX_VALUES = 100;
 
 /** Reads OFX 1 (SGML, where a value has no end tag) and OFX 2 (XML). */
@@ -45,11 +46,12 @@ export async function readOfx(text: string, options: ReadOptions): Promise<State
     transaction = undefined;
   }
 
+  let tagCount = 0;
   for (const [tag, value] of readTags(text)) {
+    if (++tagCount % PAUSE_EVERY === 0) await builder.pause();
     if (/^\/?(?:STMTTRN|BANKTRANLIST)$/.test(tag)) {
       endTransaction();
       if (tag === 'STMTTRN') transaction = new Map();
-      await builder.pause();
     } else if (transaction) {
       if (tag === 'TRNAMT' && transaction.has(tag))
         throw unreadable(`Transaction ${count + 1} has two amounts.`);
@@ -72,7 +74,8 @@ function* readTags(text: string): Generator<[tag: string, value: string]> {
   let value = '';
   let at = 0;
   for (let found = markup.exec(text); found; found = markup.exec(text)) {
-    if (value.length < MAX_VALUE_LENGTH) value += unescape(text.slice(at, found.index));
+    if (value.length < MAX_VALUE_LENGTH)
+      value += unescape(text.slice(at, Math.min(found.index, at + MAX_VALUE_LENGTH)));
     at = markup.lastIndex;
     if (found[1]) {
       yield [tag, value.trim()];
@@ -82,7 +85,7 @@ function* readTags(text: string): Generator<[tag: string, value: string]> {
     const isComment = found[0] === '<!--';
     const end = text.indexOf(isComment ? '-->' : ']]>', at);
     if (end < 0) return;
-    if (!isComment) value += text.slice(at, end);
+    if (!isComment && value.length < MAX_VALUE_LENGTH) value += text.slice(at, end);
     markup.lastIndex = at = end + 3;
   }
   yield [tag, ''];

@@ -41,7 +41,7 @@ export function findDoubt(
     return 'The invoice is a pro forma or a request, and not a debt yet.';
   }
   const rival = others.find((it) => it.score > best.score - MARGIN && it.fit !== 'entered');
-  if (rival) return `${listInvoices(rival)} fits about as well.`;
+  if (rival) return `It fits ${listInvoices(rival)} about as well.`;
   const [unexplained] = findUnexplained(invoices, evidence.filter(isClearlyNamed));
   if (unexplained) return `The text also names ${describeInvoice(unexplained.invoice)}.`;
 
@@ -76,7 +76,7 @@ function doubtOfPayers(
   if (it.mention) return undefined;
   if (best.invoices.length > 1) return 'The text does not name all these invoices.';
   if (it.payer !== 'account') return 'The text names no invoice, and the account is not known.';
-  return /\d{3}/.test(line.text ?? '') ? 'The text has a number that is not this invoice’s.' : undefined;
+  return /\d{3}/.test(line.text ?? '') ? "The text has a number that is not this invoice's." : undefined;
 }
 
 /** Nothing shows that the payer is the invoice's customer, so the number and the amount must do alone. */
@@ -116,7 +116,7 @@ function findTwin(it: Evidence, evidence: readonly Evidence[]): string | undefin
       (isPayers(other) || !isPayers(it)) &&
       other.invoice.total === it.invoice.total,
   );
-  return twin && `${describeInvoice(twin.invoice)} has the same number and total.`;
+  return twin && `The same number and total are on ${describeInvoice(twin.invoice)}, which is not open.`;
 }
 
 function listInvoices({ invoices }: Proposal): string {

@@ -6,7 +6,7 @@ import { toWritten } from './references.js';
 import type { CandidateInvoice, IncomingLine } from './types.js';
 
 export function describeInvoice({ number, key, backend }: CandidateInvoice): string {
-  return `${number ?? key} in "${backend}"`;
+  return `invoice ${number ?? key} in "${backend}"`;
 }
 
 export function showAmount(amount: Decimal, currency: string): string {

@@ -11,6 +11,8 @@ export interface Reference {
   written: [bare: string, prefixed: string];
   /** Its runs of digits or letters, without leading zeros. */
   groups: string[];
+  /** Those as one text. */
+  groupKey: string;
   /** The numbers of its first and last run in the text. */
   from: number;
   to: number;
@@ -81,6 +83,7 @@ export function findReferences(text: string): Reference[] {
           folded.slice(before[0]?.start ?? first.start, last.end),
         ],
         groups: [...groups],
+        groupKey: groups.join(),
         from,
         to,
         partial: joinsDigits(from - 1) || joinsDigits(to),
@@ -101,6 +104,7 @@ interface NumberForm {
   key: string;
   prefix: string;
   groups: string[];
+  groupKey: string;
 }
 
 const forms = new WeakMap<CandidateInvoice, { number: NumberForm | null; order: NumberForm | null }>();
@@ -113,7 +117,8 @@ function toForm(number: string | null): NumberForm | null {
       .replace(/^\D+/, '')
       .match(/\d+|\p{L}+/gu) ?? [];
   const prefix = /^\D*/.exec(compactText(number))?.[0] ?? '';
-  return { key, prefix, groups: runs.map((run) => run.replace(/^0+(?=\d)/, '')) };
+  const groups = runs.map((run) => run.replace(/^0+(?=\d)/, ''));
+  return { key, prefix, groups, groupKey: groups.join() };
 }
 
 function formsOf(invoice: CandidateInvoice): { number: NumberForm | null; order: NumberForm | null } {
@@ -142,7 +147,7 @@ export function findMention(
 ): Mention | undefined {
   const { number, order } = formsOf(invoice);
   const isSame = (reference: Reference, form: NumberForm): boolean =>
-    reference.key === form.key || (form.groups.length > 1 && reference.groups.join() === form.groups.join());
+    reference.key === form.key || (form.groups.length > 1 && reference.groupKey === form.groupKey);
   const isWhole = (reference: Reference, form: NumberForm): boolean =>
     isSame(reference, form) && hasPrefix(reference, form) && (!reference.partial || form.prefix !== '');
   const tests: [Naming, (reference: Reference) => boolean | null][] = [

@@ -2,8 +2,9 @@ import { invalid } from '../../connectors/inputs.js';
 import { compare, sign, sum } from '../../domain/decimal.js';
 import { Refusal } from '../../domain/errors.js';
 import type { CustomerPayment } from '../../domain/payments.js';
-import type { BankLineLinkInput } from '../../generated/schema.js';
+import type { BankLineIgnoreInput, BankLineLinkInput } from '../../generated/schema.js';
 import type { BankPayment } from '../../store/bank/types.js';
+import { hashValue } from '../../writes/operation.js';
 import { withLock, type Banking } from '../context.js';
 import { counts, isUnfinished, toRemainder, toState, type TrackedLine } from '../lines.js';
 import { showAmount } from '../matching/reasons.js';
@@ -91,10 +92,13 @@ export function linkLine(
 export function ignoreLine(
   banking: Banking,
   author: LineWriter,
-  id: string,
-  ignored: boolean,
+  input: BankLineIgnoreInput,
 ): Promise<LineOutcome> {
+  const { line: id, idempotencyKey } = input;
+  const ignored = input.ignored ?? true;
+  const request = idempotencyKey && `bank-ignore:${hashValue([id, idempotencyKey, ignored])}`;
   return changeLine(banking, author, id, async (line) => {
+    if (request && (await banking.memory.get(request))) return { line, refusals: [], warnings: [] };
     if (!ignored) requireRecordable({ ...line, ignored });
     else if (toState(line) === 'RECORDED')
       throw new Refusal('INVALID_STATE', 'This line is recorded. Reverse its payments to reopen it.', [
@@ -103,6 +107,7 @@ export function ignoreLine(
     // A stuck payment stays as it is, so that the line cannot be recorded again once it is brought back.
     else await giveUpStuck(banking, line);
     await banking.store.setIgnored(id, ignored);
+    if (request) await banking.memory.set(request, 'done');
     await banking.store.replaceClaims([id], []);
     return { line: { ...line, ignored }, refusals: [], warnings: [] };
   });

@@ -5,6 +5,7 @@ import {
   type AmountFragment,
   type PayableInvoicesQuery,
 } from '../generated/graphql';
+import { formatMoney, negate, sum } from '../money';
 import { Dialog } from '../ui/dialog';
 import { Input } from '../ui/fields';
 import { Loaded } from '../ui/loaded';
@@ -20,17 +21,6 @@ interface Props {
   onClose: () => void;
 }
 
-/** Exact, with as many decimals as the longer of the two has. */
-function subtract(a: string, b: string): string {
-  const digits = Math.max(...[a, b].map((amount) => amount.split('.')[1]?.length ?? 0));
-  const [x = 0n, y = 0n] = [a, b].map((amount) => {
-    const [whole, fraction = ''] = amount.split('.');
-    return BigInt(whole + fraction.padEnd(digits, '0'));
-  });
-  const size = String(x < y ? y - x : x - y).padStart(digits + 1, '0');
-  return (x < y ? '-' : '') + (digits === 0 ? size : `${size.slice(0, -digits)}.${size.slice(-digits)}`);
-}
-
 const isPositive = (amount: string): boolean => /^[^-]*[1-9]/.test(amount);
 
 /** Each chosen invoice takes what is due on it, and the last takes what is left. */
@@ -44,7 +34,7 @@ export function FindInvoice({ line, onRecord, onClose }: Props): ReactNode {
   });
 
   const leftAfter = (invoices: Invoice[]): string =>
-    invoices.reduce((rest, { amountDue }) => subtract(rest, amountDue.amount), line.remainder.amount);
+    sum([line.remainder.amount, ...invoices.map(({ amountDue }) => negate(amountDue.amount))]);
   const allocations = chosen.map(({ id, amountDue }, index) => ({
     invoice: id,
     amount: index === chosen.length - 1 ? leftAfter(chosen.slice(0, -1)) : amountDue.amount,
@@ -71,7 +61,7 @@ export function FindInvoice({ line, onRecord, onClose }: Props): ReactNode {
           </span>
         </span>
         <span className="number">
-          {share && <strong>{share.amount} of </strong>}
+          {share && <strong>{formatMoney(share.amount, currency)} of </strong>}
           {invoice.amountDue.formatted}
         </span>
       </label>
@@ -117,7 +107,7 @@ export function FindInvoice({ line, onRecord, onClose }: Props): ReactNode {
             Cancel
           </button>
           <button className="button primary" aria-disabled={chosen.length === 0}>
-            {overpays ? `Record, ${excess} ${currency} overpaid` : 'Record'}
+            {overpays ? `Record, ${formatMoney(excess, currency)} overpaid` : 'Record'}
           </button>
         </footer>
       </form>

@@ -49,7 +49,7 @@ export async function readTable(
   const { separator, position, headings, columns } = findLayout(text.slice(0, CHUNK_LENGTH), options);
   const rows: Row[] = [];
   let cellCount = 0;
-  const parser = Readable.from(toChunks(Buffer.from(text))).pipe(
+  const parser = Readable.from(toChunks(Buffer.from(text), builder)).pipe(
     parseStream({ ...PARSING, delimiter: separator, info: true }),
   );
   try {
@@ -70,8 +70,11 @@ export async function readTable(
   return { titles, headings, columns, rows: rows.slice(position + 1), separator };
 }
 
-function* toChunks(bytes: Buffer): Generator<Buffer> {
-  for (let at = 0; at < bytes.length; at += CHUNK_LENGTH) yield bytes.subarray(at, at + CHUNK_LENGTH);
+async function* toChunks(bytes: Buffer, builder: StatementBuilder): AsyncGenerator<Buffer> {
+  for (let at = 0; at < bytes.length; at += CHUNK_LENGTH) {
+    yield bytes.subarray(at, at + CHUNK_LENGTH);
+    await builder.pause();
+  }
 }
 
 /** Spreadsheets keep a value as text with `="0012"` or `'0012`. */
