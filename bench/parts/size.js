@@ -1,16 +1,15 @@
 // The index at two sizes, ten times apart.
 import assert from 'node:assert/strict';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { request } from 'undici';
 import { encodeId } from '../peers/mapping.js';
-import { DAYS, fillIndex, FIRST_DAY, nameOf, numberOf } from '../rig/fill-index.js';
+import { DAYS, FIRST_DAY, nameOf, numberOf } from '../rig/fill-index.js';
 import { ask, interleave, load } from '../rig/load.js';
-import { scratchFile, startUpstream } from '../rig/processes.js';
 import { atMost, column, figure, median, printTable, ratios, spread } from '../rig/report.js';
 import { CALLERS } from '../rig/callers.js';
-import { startGateway } from '../rig/servers.js';
+import { startSized } from '../rig/sized.js';
 import { measureMatching } from './bank.js';
-import { dayAfter, HEAD, PAGING, upTo, WORKLOADS } from '../workloads.js';
+import { measureReports } from './reports.js';
+import { dayAfter, HEAD, PAGING, upTo } from '../workloads.js';
 
 const ONE_CALLER = [CALLERS[0]];
 const PAGE = `query Page($filter: InvoiceFilter, $sort: InvoiceSort, $after: String) {
@@ -34,18 +33,12 @@ const PAGES = {
 };
 const VARIANTS = 40;
 
-export async function size({ rounds, quick, profile }) {
-  const sizes = quick ? [2_000, 20_000] : [100_000, 1_000_000];
-  const { dolibarr } = (await startUpstream({ invoices: 1 })).backends;
-  const gateways = [];
-  for (const count of sizes) {
-    const store = scratchFile(`${count}.db`);
-    await fillIndex(store, dolibarr, count);
-    const backends = { dolibarr: { ...dolibarr, index: { intervalSeconds: 86_400 } } };
-    const gateway = await startGateway(backends, { store, profile, settings: { answerCacheBytes: 0 } });
-    assert.equal((await ask(gateway, '{ invoices { totalCount } }')).invoices.totalCount, count);
+export async function size(options) {
+  const { rounds, quick } = options;
+  const gateways = await startSized(options);
+  for (const gateway of gateways) {
     const { invoices } = await ask(gateway, PAGE, upTo(dayAfter(FIRST_DAY, DAYS / 10)));
-    gateways.push({ ...gateway, count, deep: invoices.pageInfo.endCursor });
+    gateway.deep = invoices.pageInfo.endCursor;
   }
 
   const pages = [];
@@ -58,8 +51,7 @@ export async function size({ rounds, quick, profile }) {
     const results = await interleave(gateways, rounds, measure);
     pages.push([`${title}: CPU ms`, results.map((measured) => column(measured, 'cpuMs'))]);
   }
-  const aged = await interleave(gateways, rounds, ageBesideOthers);
-  const [ageing, waits] = ['ms', 'longestWait'].map((name) => aged.map((measured) => column(measured, name)));
+  const reportTargets = await measureReports(gateways, options, 'SQLite');
   const exports = [];
   for (const gateway of gateways) exports.push([await exportAll(gateway)]);
   const peaks = gateways.map((gateway) => [gateway.peakMb()]);
@@ -69,11 +61,9 @@ export async function size({ rounds, quick, profile }) {
   const growth = ([small, large]) => ratios(large, small);
   printTable(
     'The index at two sizes',
-    ['Request', ...sizes.map((count) => `${figure(count)} invoices`), 'Ratio'],
+    ['Request', ...gateways.map(({ count }) => `${figure(count)} invoices`), 'Ratio'],
     [
       ...pages,
-      ['Ageing: ms', ageing],
-      ['Longest wait of another request meanwhile: ms', waits],
       ['Export of everything: s', exports],
       ['Peak memory: MB', peaks],
       ['Matching 1,000 bank lines: CPU ms', matching],
@@ -82,27 +72,10 @@ export async function size({ rounds, quick, profile }) {
   const [worst] = pages.map(([, values]) => growth(values)).sort((a, b) => median(b) - median(a));
   return [
     atMost('At ten times the size, any page costs at most twice as much (the worst)', worst, 2),
-    atMost('Ageing grows no worse than linearly (at most 10 times)', growth(ageing), 10),
-    atMost('Ageing blocks no other request (at most 50 ms)', waits[1], 50),
     atMost('Matching bank lines costs at most 3 times as much', growth(matching), 3),
     atMost('Under 300 MB with the larger index', peaks[1], 300),
+    ...reportTargets,
   ];
-}
-
-async function ageBesideOthers(gateway) {
-  const started = performance.now();
-  let ms;
-  const ageing = ask(gateway, WORKLOADS.ageing.query).finally(() => (ms = performance.now() - started));
-  let longestWait = 0;
-  // One request every 10 ms or so: enough to notice a stall, and too few to slow the ageing.
-  while (ms === undefined) {
-    const asked = performance.now();
-    await ask(gateway, PAGE, { filter: { search: 'zz-' } });
-    longestWait = Math.max(longestWait, performance.now() - asked);
-    await Promise.race([ageing, sleep(10)]);
-  }
-  await ageing;
-  return { ms, longestWait };
 }
 
 async function exportAll({ url, count }) {

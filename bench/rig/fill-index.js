@@ -62,8 +62,8 @@ export function invoiceOf(n, count) {
 }
 
 /** Leaves the index of backend `dolibarr` as if its first load had just ended. */
-export async function fillIndex(file, { url, ...settings }, count) {
-  const store = openStore(`sqlite:${file}`, console);
+export async function fillIndex(storeUrl, { url, ...settings }, count) {
+  const store = openStore(storeUrl, console);
   const { indexes } = store;
   const index = await indexes.claim(
     targetOf({ id: 'dolibarr', provider: dolibarr, config: { url, settings } }),

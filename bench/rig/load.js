@@ -20,8 +20,8 @@ async function bodyOf(server, { statusCode, body }) {
   throw new Error(`${server.name} failed with HTTP ${statusCode}: ${bytes.toString().slice(0, 2000)}`);
 }
 
-export async function ask(server, query, variables) {
-  const reply = await request(`${server.url}/graphql`, post(CALLERS[0], query, variables));
+export async function ask(server, query, variables, caller = CALLERS[0]) {
+  const reply = await request(`${server.url}/graphql`, post(caller, query, variables));
   return JSON.parse(await bodyOf(server, reply)).data;
 }
 

@@ -7,13 +7,21 @@ import type { BookFilter, BookTarget } from '../listing/books.js';
 import type { SourceReport } from '../listing/report.js';
 import type { MovementSum } from '../store/index/sums/types.js';
 import type { IndexReader } from '../store/index/types.js';
+import { groupBy } from '../store/index/values.js';
 import { checkCustomerIds, type GroupReader } from './groups.js';
 import { addUp, checkPeriod, findOrAdd, readAll, selectTargets, type Period } from './scope.js';
+
+interface Movement {
+  kind: EntryKind;
+  amount: Money;
+  count: number;
+}
 
 export interface RollForward {
   currency: string;
   opening: Money;
-  movements: { kind: EntryKind; amount: Money; count: number }[];
+  movements: Movement[];
+  months: { month: string; movements: Movement[] }[];
   closing: Money;
   daysSalesOutstanding: Decimal | null;
 }
@@ -24,7 +32,7 @@ export interface RollForwardReport {
   sources: SourceReport[];
 }
 
-/** One backend's sums by currency and kind, before a period and within it. */
+/** One backend's sums by currency, month and kind, before a period and within it. */
 export interface Movements {
   before: MovementSum[];
   within: MovementSum[];
@@ -64,8 +72,9 @@ export async function readMovements(
 async function mergeKinds(chunks: AsyncIterable<MovementSum[]>): Promise<MovementSum[]> {
   const merged = new Map<string, MovementSum>();
   for await (const sums of chunks) {
-    for (const { currency, kind, amount, entries, inferred } of sums) {
-      const total = findOrAdd(merged, currency + kind, () => ({
+    for (const { currency, month, kind, amount, entries, inferred } of sums) {
+      const total = findOrAdd(merged, currency + month + kind, () => ({
+        month,
         currency,
         kind,
         amount: '0',
@@ -88,26 +97,36 @@ export function sumMovements(
   const before = shares.flatMap((share) => share.before);
   const within = shares.flatMap((share) => share.within);
   const all = [...before, ...within];
-  const amountOf = (sums: readonly MovementSum[]): Decimal => sum(sums.map(({ amount }) => amount));
   const currencies = [...new Set(all.map(({ currency }) => currency))].sort(compareText);
   const totals = currencies.flatMap((currency) => {
-    const opening = amountOf(before.filter((each) => each.currency === currency));
+    const opening = sumAmounts(before.filter((each) => each.currency === currency));
     const own = within.filter((each) => each.currency === currency);
     if (own.length === 0 && sign(opening) === 0) return [];
-    const closing = add(opening, amountOf(own));
-    const sales = amountOf(own.filter(({ kind }) => SALES.includes(kind)));
+    const closing = add(opening, sumAmounts(own));
+    const sales = sumAmounts(own.filter(({ kind }) => SALES.includes(kind)));
     const days = String(daysBetween(from, to) + 1);
     return {
       currency,
       opening: money(opening, currency),
-      movements: ENTRY_KINDS.flatMap((kind) => {
-        const sums = own.filter((each) => each.kind === kind);
-        const count = addUp(sums.map(({ entries }) => entries));
-        return count === 0 ? [] : { kind, amount: money(amountOf(sums), currency), count };
-      }),
+      movements: byKind(own, currency),
+      months: [...groupBy(own, ({ month }) => month)]
+        .sort(([a], [b]) => compareText(a, b))
+        .map(([month, sums]) => ({ month, movements: byKind(sums, currency) })),
       closing: money(closing, currency),
       daysSalesOutstanding: sign(sales) > 0 ? divide(multiply(closing, days), sales, 1) : null,
     };
   });
   return { totals, inferredEntries: addUp(all.map(({ inferred }) => inferred)) };
+}
+
+function sumAmounts(sums: readonly MovementSum[]): Decimal {
+  return sum(sums.map(({ amount }) => amount));
+}
+
+function byKind(all: readonly MovementSum[], currency: string): Movement[] {
+  return ENTRY_KINDS.flatMap((kind) => {
+    const sums = all.filter((each) => each.kind === kind);
+    const count = addUp(sums.map(({ entries }) => entries));
+    return count === 0 ? [] : { kind, amount: money(sumAmounts(sums), currency), count };
+  });
 }

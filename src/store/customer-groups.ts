@@ -50,6 +50,8 @@ export function createCustomerGroups(database: Database): CustomerGroups {
   function change(work: (connection: Connection) => Promise<GroupChange>): Promise<GroupChange> {
     return database.transaction(async (sql) => {
       if (dialect.engine === 'postgres') await sql.run('lock table customer_groups in exclusive mode');
+      // Answers that were kept from the indexes may have covered a group.
+      await sql.run('update backend_indexes set version = version + 1');
       return work({ sql, dialect });
     });
   }

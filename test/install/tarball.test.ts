@@ -53,11 +53,11 @@ describe('the examples of docs/client.md, in that folder', () => {
       .split(/\s+/);
     await project.install(...[...packages, 'typescript', '@types/node'].map(pinned));
     await project.run('npm', 'pkg', 'set', 'type=module');
-    for (const [name, text] of Object.entries(filesOf(PAGE))) {
+    for (const [name, text] of Object.entries({ ...filesOf(PAGE), ...filesOf('docs/reports.md') })) {
       write(name, text.replace('http://127.0.0.1:4000', demo.url));
     }
     await npx('graphql-codegen');
-    await compile('pay.ts', 'overdue.ts');
+    await compile('pay.ts', 'overdue.ts', 'month-end.ts');
     await indexesLoaded(clientFor(demo.url));
   });
 
@@ -68,6 +68,10 @@ describe('the examples of docs/client.md, in that folder', () => {
     expect(await project.run('node', 'overdue.js')).toBe(
       overdue.map(({ number, amountDue }) => `${number} ${amountDue.formatted}\n`).join(''),
     );
+  });
+
+  test('the month-end recipe of docs/reports.md ages what it closes', async () => {
+    expect(await project.run('node', 'month-end.js')).toMatch(/^EUR: [\d.]+ to ([\d.]+), aged \1$/m);
   });
 
   test("the package's own documents record a payment", async () => {

@@ -99,6 +99,22 @@ test('a roll-forward leads from opening to closing', async () => {
   ]);
 });
 
+test('a roll-forward tells its movements by month, also over whole years', async () => {
+  const { rollForward } = await (
+    await start()
+  ).data(`{
+    rollForward(from: "2025-01-01", to: "2027-12-31") { totals { months { month movements { amount { amount } } } } }
+  }`);
+  expect(
+    flat(flat(rollForward)).totals[0].months.map(({ month, movements }) => `${month} ${movements}`),
+  ).toEqual([
+    '2026-01 1000.00',
+    '2026-02 500.00,-400.00',
+    '2026-03 -100.00,-550.00,0.00',
+    '2026-04 20.00,-25.00',
+  ]);
+});
+
 test('a statement carries its balance from page to page', async () => {
   const { statement } = await start();
   const asked = { customers: [customerId(1)], from: '2026-02-01', to: '2026-03-12', first: 3 };

@@ -187,8 +187,12 @@ describe('with two groups', () => {
 
   test('a key changes only the members that it sees, and a token or a reader none', async () => {
     const south = gateway.as('south');
+    const owed = async () =>
+      (await reportsOf(staff).ageing({ filter: { customers: [acme] } })).totals[0].balance;
+    expect([await owed(), await owed()]).toEqual(['100.00', '100.00']);
     expect((await save(south, { id: acme, name: 'Acme', customers: ids('s2 s4') })).userErrors).toEqual([]);
     expect((await groupsOf(staff))[0]).toEqual(['Acme', ids('n2 s2 s4')]);
+    expect(await owed()).toBe('106.00');
     expect((await remove(south, acme)).userErrors).toMatchObject([{ code: 'INVALID_STATE' }]);
     expect((await save(south, { name: 'X', customers: ids('n3') })).userErrors).toMatchObject([
       { code: 'NOT_FOUND' },

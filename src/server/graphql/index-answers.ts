@@ -87,7 +87,7 @@ const PLAIN_FIELDS: Record<string, true | readonly string[]> = {
         'ReceivableEntry',
       ],
       ...['AgedReceivables', 'AgedTotal', 'AgeBucket', 'BackendAgeing', 'CustomerAgeing'],
-      ...['RollForwardReport', 'RollForward', 'Movement', 'RevenueReport', 'RevenueRow'],
+      ...['RollForwardReport', 'RollForward', 'MonthlyMovements', 'Movement', 'RevenueReport', 'RevenueRow'],
     ].map((type) => [type, true]),
   ),
 };

@@ -65,7 +65,11 @@ export async function* stretches<T extends Scanned>(
   size = STRETCH,
 ): AsyncGenerator<Rows<T>> {
   const { table, column, rest, shortcuts = [] } = scan;
-  const indexed = [sql<SqlBool>`index_id = ${reading.indexId}`, ...scan.prefix];
+  // Given both ends of a range, SQLite would otherwise take the SQL index that lacks the prefix.
+  const prefix = scan.prefix.map((equality) =>
+    reading.dialect.engine === 'sqlite' ? sql<SqlBool>`unlikely(${equality})` : equality,
+  );
+  const indexed = [sql<SqlBool>`index_id = ${reading.indexId}`, ...prefix];
   const from = (conditions: Condition[]): Rows<T> =>
     (query.selectFrom(table) as unknown as Rows<T>).where(allOf(conditions));
   // The planner cannot see into a `case`, so it keeps to the index that the scan names.

@@ -5,6 +5,8 @@ import type { DayRange } from '../../../domain/filter.js';
 const LENGTHS = { year: 4, month: 7, day: 10 };
 export type Span = keyof typeof LENGTHS;
 export const SPANS: readonly Span[] = ['year', 'month', 'day'];
+/** For sums that are told by month. */
+export const WITHIN_YEAR: readonly Span[] = ['month', 'day'];
 
 /** The periods of one span between two bounds, which are not among them. */
 export interface Periods {

@@ -11,7 +11,7 @@ import { invoiceOrigin } from '../rows/entry.js';
 import { decodeText } from '../values.js';
 import { readBalances, readLargestBalances } from './balances.js';
 import { readEntries } from './entries.js';
-import { coverRange, periodOf } from './periods.js';
+import { coverRange, periodOf, WITHIN_YEAR } from './periods.js';
 import { DUE_SUMS, MOVEMENT_SUMS, REVENUE_SUMS, type Summing, type SumTable, type Term } from './tables.js';
 import type { DueSum, SumReader, SumScope } from './types.js';
 
@@ -43,13 +43,19 @@ export function createSumReader(reading: Reading): SumReader {
 
   return {
     movements: (scope, days) =>
-      read(MOVEMENT_SUMS, scope, days, ({ currency, kind, amount, entries, inferred }) => ({
-        currency,
-        kind: kind as EntryKind,
-        amount,
-        entries,
-        inferred,
-      })),
+      read(
+        days.from ? { ...MOVEMENT_SUMS, spans: WITHIN_YEAR } : MOVEMENT_SUMS,
+        scope,
+        days,
+        ({ period, currency, kind, amount, entries, inferred }) => ({
+          currency,
+          month: days.from ? periodOf(period, 'month') : '',
+          kind: kind as EntryKind,
+          amount,
+          entries,
+          inferred,
+        }),
+      ),
     due: (scope, on) => read(DUE_SUMS, scope, { to: on }, toDueSum),
     dueOnInvoices: (filter, on) => readDueOnInvoices(reading, filter, on),
     revenue: (scope, days) =>

@@ -4,7 +4,7 @@ import type { TaxShare } from '../../../domain/invoice.js';
 import type { Row } from '../../tables.js';
 import { toDueChanges } from '../rows/entry.js';
 import { encodeText } from '../values.js';
-import { SPANS, type Span } from './periods.js';
+import { SPANS, WITHIN_YEAR, type Span } from './periods.js';
 
 export type SumTable = 'movement_sums' | 'due_sums' | 'revenue_sums';
 /** What an entry adds to one row of a table, in any of its periods. */
@@ -43,7 +43,7 @@ export const DUE_SUMS: Summing<'due_sums'> = {
 
 export const REVENUE_SUMS: Summing<'revenue_sums'> = {
   table: 'revenue_sums',
-  spans: ['month', 'day'],
+  spans: WITHIN_YEAR,
   keys: ['currency', 'tax_rate', 'cost_center'],
   toTerms: ({ currency, revenue, day_inferred }) =>
     (JSON.parse(revenue ?? '[]') as TaxShare[]).map(({ rate, costCenter, net, tax }, n) => ({

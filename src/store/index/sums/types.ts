@@ -14,6 +14,8 @@ export interface SumScope {
 
 export interface MovementSum {
   currency: string;
+  /** Empty where the range has no first day. */
+  month: string;
   kind: EntryKind;
   amount: Decimal;
   entries: number;
