@@ -129,6 +129,7 @@ export type { CallContext } from './upstream/call-context.js';
 export type { ApiOptions, TokenFlow, Upstream, UpstreamReply, UpstreamRequest } from './upstream/upstream.js';
 
 export { loadEach } from './connectors/batch.js';
+export type { Guess, Probe } from './connectors/guesses.js';
 export { siftInvoices, unreadableInvoice } from './connectors/rows.js';
 export { BackendError, Refusal } from './domain/errors.js';
 export { paymentStatusOf } from './domain/invoice.js';

@@ -1,12 +1,15 @@
+import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { pino } from 'pino';
 import type { Backend } from '../connectors/backend.js';
 import type { Diagnosis } from '../connectors/connector.js';
 import { diagnoseDocuments } from '../documents/readiness.js';
-import { BackendError, type ErrorCode } from '../domain/errors.js';
+import { BackendError, toError, type ErrorCode } from '../domain/errors.js';
 import { requireAuthBeyondLoopback } from '../server/auth/origins.js';
+import type { Services } from '../services.js';
 import type { Store } from '../store/store.js';
 import { createCallContext, type CallContext } from '../upstream/call-context.js';
+import { reportOnBackend } from './check-report/index.js';
 import { CommandError, describeFailure } from './failure.js';
 import { configOption } from './options.js';
 import { withGateway } from './with-gateway.js';
@@ -33,7 +36,8 @@ export function registerCheck(program: Command): void {
     .command('check')
     .description("validate a configuration, and test each backend's settings and rights without writing")
     .addOption(configOption())
-    .action(({ config }: { config: string }) =>
+    .option('--report <file>', 'also sample each backend, and write findings that are fit for a bug report')
+    .action(({ config, report }: { config: string; report?: string }) =>
       withGateway(config, { logger: pino({ level: 'silent' }) }, async ({ config: settings, services }) => {
         requireAuthBeyondLoopback(settings, settings.host);
         const reports = await Promise.all([
@@ -45,12 +49,34 @@ export function registerCheck(program: Command): void {
         for (const { subject, result, message } of findings) {
           console[result === 'wrong' ? 'error' : 'log'](`${LABELS[result].padEnd(7)} ${subject}: ${message}`);
         }
+        if (report !== undefined) await writeReport(report, program.version(), services);
         const failed = new Set(
           findings.filter(({ result }) => result === 'wrong').map(({ subject }) => subject),
         );
         if (failed.size > 0) throw new CommandError(`To fix in ${config}: ${[...failed].join(', ')}`);
       }),
     );
+}
+
+async function writeReport(
+  file: string,
+  version: string | undefined,
+  { backends, store }: Services,
+): Promise<void> {
+  const reports = await Promise.all([...backends.values()].map((backend) => reportOnBackend(backend, store)));
+  await writeFile(file, `${JSON.stringify({ version, backends: reports }, null, 2)}\n`).catch(
+    (error: unknown) => {
+      throw new CommandError(`The report cannot be written: ${toError(error).message}`);
+    },
+  );
+  for (const { provider, sample, guesses, rules } of reports) {
+    const wrong = guesses.filter(({ result }) => result === 'does not hold').length;
+    const broken = rules.filter((rule) => Object.keys(rule.broken).length > 0).length;
+    console.log(
+      `report  ${provider}: ${sample.invoices} invoices sampled; wrong guesses: ${wrong}; broken rules: ${broken}`,
+    );
+  }
+  console.log(`Wrote ${file}. It holds field names and types, and none of their values.`);
 }
 
 async function checkBackend(backend: Backend): Promise<Diagnosis[]> {

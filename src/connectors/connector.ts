@@ -13,6 +13,7 @@ import type { ApiOptions, Upstream } from '../upstream/upstream.js';
 import type { Catalog } from './catalog.js';
 import type { OwnSnapshot } from './expectation.js';
 import type { InputSupport } from './input-support.js';
+import type { Guess } from './guesses.js';
 import type { Writes } from './writes.js';
 
 /** A kind of system. */
@@ -98,6 +99,8 @@ export interface Connector {
   check(context: CallContext): Promise<string>;
   /** For the `check` command, once `check` has passed: tests the settings and the credentials' rights. It only reads. */
   diagnose?(context: CallContext): Promise<Diagnosis[]>;
+  /** For `check --report`. */
+  guesses?: readonly Guess[];
 
   /** Null where there is no such invoice. */
   getInvoices(keys: readonly string[], want: Want, context: CallContext): Batch<Invoice | null>;

@@ -6,6 +6,7 @@ import { FORMER_PAYMENT_KEY } from './mappers/payment.js';
 import { catalog } from './reads/catalog.js';
 import { customerReads } from './reads/customers.js';
 import { check, diagnose } from './reads/diagnose.js';
+import { guesses } from './reads/guesses.js';
 import { invoiceReads } from './reads/invoices.js';
 import { exampleSettings, settingsSchema, type Settings } from './settings.js';
 import { stateTable } from './state-table.js';
@@ -40,6 +41,7 @@ export const billing: Provider<Settings> = {
       snapshot,
       check: (context) => check(api, context),
       diagnose: (context) => diagnose(api, settings, context),
+      guesses,
       ...invoiceReads(api, settings.timeZone),
       ...customerReads(api),
       writes: createWrites(api, settings),

@@ -9,6 +9,7 @@ import { toPayment } from './mappers/payment.js';
 import { customerReads } from './reads/customers.js';
 import { detailFields } from './reads/detail-fields.js';
 import { diagnose } from './reads/diagnose.js';
+import { guesses } from './reads/guesses.js';
 import { invoiceReads } from './reads/invoices.js';
 import { listReads } from './reads/list.js';
 import { isPaid, readPayUrl, readReceipt, findReceiptByNumber } from './reads/receipts.js';
@@ -48,6 +49,7 @@ function createConnector(settings: Settings, host: Host): Connector {
     },
 
     diagnose: (context) => diagnose(api, settings, context),
+    guesses,
 
     ...invoiceReads(api, timeZone),
     ...listReads(api, timeZone),

@@ -27,7 +27,7 @@ export class SimproApi {
   readonly companyId: number;
   /** The filters that this build has said it cannot search, as `PATH NAME`. */
   readonly unsearchable = new Set<string>();
-  private readonly base: string;
+  readonly base: string;
   private readonly upstream: Upstream;
 
   constructor(

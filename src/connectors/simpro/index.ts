@@ -8,6 +8,7 @@ import { toSeller } from './mappers/seller.js';
 import { getCustomers, listCustomers, loadCustomerNumbers } from './reads/customers.js';
 import { detailFields } from './reads/detail-fields.js';
 import { diagnose } from './reads/diagnose.js';
+import { listGuesses } from './reads/guesses.js';
 import { getInvoices } from './reads/invoices.js';
 import { jobFields, simproJob } from './reads/jobs.js';
 import { countInvoices, listChanged, listInvoices } from './reads/list.js';
@@ -46,6 +47,7 @@ export const simpro: Provider<Settings> = {
       check: async (context) =>
         `Simpro company ${api.companyId}, ${(await api.readCompany(context)).Name ?? 'with no name'}`,
       diagnose: (context) => diagnose(api, context),
+      guesses: listGuesses(api.base),
       getInvoices: (keys, want, context) => getInvoices(api, keys.map(idOfKey), want, context),
       findInvoiceByNumber: async (number, want, context) =>
         api.isKey(api.keyOf(number))

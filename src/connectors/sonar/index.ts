@@ -6,6 +6,7 @@ import { getAccounts, loadMovements } from './reads/books.js';
 import { createCatalog } from './reads/catalog.js';
 import { customerParts, getCustomers, listCustomers } from './reads/customers.js';
 import { diagnose, readVersion } from './reads/diagnose.js';
+import { guesses } from './reads/guesses.js';
 import { ownFields, ownQueries } from './reads/fields.js';
 import { Instance } from './reads/instance.js';
 import { findInvoiceByNumber, getInvoices, listInvoices, readPdf } from './reads/invoices.js';
@@ -47,6 +48,7 @@ function createConnector(given: Settings, host: Host): Connector {
     snapshot,
     check: (context) => readVersion(instance, context),
     diagnose: (context) => diagnose(instance, context),
+    guesses,
     getInvoices: (keys, want, context) => getInvoices(instance, keys, want, context),
     findInvoiceByNumber: (number, want, context) => findInvoiceByNumber(instance, number, want, context),
     listInvoices: (query, context) => listInvoices(instance, query, context),
