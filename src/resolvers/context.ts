@@ -34,6 +34,8 @@ export interface Caller {
   requestId?: string | undefined;
   /** Aborts when the caller has gone. */
   signal?: AbortSignal | undefined;
+  /** How long to wait for backends, where the caller has asked for less than the usual. */
+  waitMs?: number | undefined;
   /** Left out, the work waits for nobody: so for a write, and on the command line. */
   turns?: RequestScheduler | undefined;
   pacer?: Pacer | undefined;
@@ -84,6 +86,7 @@ export function createRequestContext(
   const { viewer, requestId, signal, turns, pacer } = caller;
   const byBackend = new Map<Backend, BackendLoaders>();
   let deadline = Date.now() + limits.requestTimeoutMs;
+  const waitUntil = caller.waitMs === undefined ? undefined : Date.now() + caller.waitMs;
   let live = false;
   let readBackend = false;
 
@@ -93,6 +96,7 @@ export function createRequestContext(
     if (!own) {
       const options = {
         deadline,
+        waitUntil,
         signal,
         requestId,
         maxCalls: limits.maxUpstreamCalls,

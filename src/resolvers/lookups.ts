@@ -6,7 +6,7 @@ import { supportedActions } from '../domain/state-table.js';
 import { hasScope, SCOPES } from '../domain/viewer.js';
 import type { Resolvers } from '../generated/resolvers.js';
 import { findByNumber } from '../listing/by-number.js';
-import { requireBackend, selectBackends } from '../listing/targets.js';
+import { requireBackend, selectBackends, todayAt } from '../listing/targets.js';
 import type { RequestContext } from './context.js';
 import { admitInvoice, type CustomerNode, type CustomerPaymentNode, type InvoiceNode } from './nodes.js';
 import { customerWant, invoiceNeeds } from './selection.js';
@@ -70,6 +70,8 @@ export const lookupResolvers: Resolvers = {
     provider: ({ provider }) => provider.name.toUpperCase(),
     supportedActions: ({ connector }) => supportedActions(connector.stateTable),
     creatableKinds: ({ connector }) => [...connector.stateTable.creates],
+    today: (backend, _, context) =>
+      todayAt(context, backend).catch((error: unknown) => Promise.reject(backend.toGatewayError(error))),
     health: (backend) => backend.health(),
     customerId({ id, connector }, { externalId }) {
       const key = connector.customerKeyOf?.(externalId) ?? externalId;

@@ -1,13 +1,14 @@
 import type { Resolvers } from '../generated/resolvers.js';
 import { listDebtors } from '../reports/debtors.js';
 import { nameDebtor, type FindName } from '../reports/names.js';
+import { listOpenItems } from '../reports/open-items.js';
 import { readRevenue } from '../reports/revenue.js';
 import { rollForward } from '../reports/roll-forward.js';
 import { readStatement } from '../reports/statement.js';
 import type { RequestContext } from './context.js';
 import { admitEntry } from './nodes.js';
 import { DEFAULT_PAGE_SIZE } from './paging.js';
-import { loadStoredCustomer, loadStoredCustomers } from './stored.js';
+import { loadStoredCustomer, loadStoredCustomers, loadStoredInvoice } from './stored.js';
 
 const MAX_REVENUE_ROWS = 10_000;
 const STATEMENT_PAGE_SIZE = 250;
@@ -31,6 +32,16 @@ export const reportResolvers: Resolvers = {
         first: first ?? DEFAULT_PAGE_SIZE,
         after,
       }),
+    openItems: (_, { currency, on, fromDays, toDays, filter, first, after }, context) =>
+      listOpenItems(context, {
+        currency,
+        on: on ?? undefined,
+        fromDays: fromDays ?? undefined,
+        toDays: toDays ?? undefined,
+        filter: filter ?? {},
+        first: first ?? DEFAULT_PAGE_SIZE,
+        after,
+      }),
     revenue: (_, { from, to, groupBy, filter }, context) =>
       readRevenue(context, { from, to, groupBy, filter: filter ?? {}, maxRows: MAX_REVENUE_ROWS }),
   },
@@ -49,6 +60,10 @@ export const reportResolvers: Resolvers = {
     customers: ({ accounts }, _, context, info) => loadStoredCustomers(context, accounts, info),
     overdue: async (debtor, _, context) => (await debtor.arrears(context)).overdue,
     oldestDueOn: async (debtor, _, context) => (await debtor.arrears(context)).oldestDueOn,
+  },
+  OpenItem: {
+    invoice: ({ backend, invoiceKey }, _, context, info) =>
+      loadStoredInvoice(context, backend, invoiceKey, info),
   },
   RevenueRow: {
     customer: ({ customer }, _, context, info) =>

@@ -9,6 +9,8 @@ export interface CallOwner {
 export interface CallContext {
   /** Epoch milliseconds after which no read starts or goes on. */
   readonly deadline: number;
+  /** Epoch milliseconds after which the caller would rather do without a backend. That does not count against it. */
+  readonly waitUntil?: number | undefined;
   /** Cancels reads, never writes. */
   readonly signal: AbortSignal | undefined;
   /** Each read takes one. At zero, reads fail with CALL_BUDGET_EXCEEDED. */
@@ -26,6 +28,7 @@ export interface CallContext {
 
 export interface CallOptions {
   deadline?: number;
+  waitUntil?: number | undefined;
   signal?: AbortSignal | undefined;
   maxCalls?: number;
   shareKey?: string | null;
@@ -51,6 +54,7 @@ export function createCallContext(options: CallOptions = {}): CallContext {
   const loads = new Map<string, Promise<unknown>>();
   return {
     deadline,
+    waitUntil: options.waitUntil,
     signal,
     budget: { limit: maxCalls, left: maxCalls },
     shareKey,

@@ -3,7 +3,7 @@ import { backOffAfter } from './back-off.js';
 import { createBreaker } from './breaker.js';
 import type { CallContext } from './call-context.js';
 import { createPendingCall, pause, type PendingCall } from './pending-call.js';
-import { createSharedReads } from './shared-reads.js';
+import { createSharedReads, NotAwaited } from './shared-reads.js';
 import { createCallQueue, LONGEST_WAIT_MS } from './call-queue.js';
 import type { ManagedUpstream, UpstreamOptions } from './managed.js';
 import { observed } from './observed.js';
@@ -90,7 +90,7 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
         // A deadline shorter than the timeout must not hide a backend that hangs.
         const hung =
           error.code === 'BACKEND_TIMEOUT' && Date.now() - startedAt >= Math.min(timeoutMs / 2, 1000);
-        if (error !== call.cancelled || hung) outages.add(error);
+        if (error !== call.cancelled || (hung && !(error instanceof NotAwaited))) outages.add(error);
       }
       throw error;
     } finally {

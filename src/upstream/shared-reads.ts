@@ -67,8 +67,10 @@ export function createSharedReads<T>(replicated: boolean): SharedReads<T> {
     start: (call: PendingCall) => Promise<T>,
   ): Promise<T> {
     return new Promise((resolve, reject) => {
-      const timeLeft = context.deadline - Date.now();
-      if (timeLeft <= 0) throw deadlineError();
+      const { deadline, waitUntil = Infinity } = context;
+      const timeLeft = Math.min(deadline, waitUntil) - Date.now();
+      const timeUp = (): BackendError => (waitUntil < deadline ? new NotAwaited() : deadlineError());
+      if (timeLeft <= 0) throw timeUp();
       if (context.signal?.aborted) throw cancelledError();
 
       const read = findOrStartRead(key, context, start);
@@ -84,8 +86,7 @@ export function createSharedReads<T>(replicated: boolean): SharedReads<T> {
       };
       read.callers.push(caller);
       read.call.deadline = Math.max(read.call.deadline, context.deadline);
-      const timer =
-        timeLeft < LONGEST_TIMER_MS ? setTimeout(() => leave(deadlineError()), timeLeft) : undefined;
+      const timer = timeLeft < LONGEST_TIMER_MS ? setTimeout(() => leave(timeUp()), timeLeft) : undefined;
       const listeners = context.signal && getAbortListeners(context.signal).add(leave);
 
       function stopWatching(): void {
@@ -119,6 +120,13 @@ function getAbortListeners(signal: AbortSignal): Set<(reason: BackendError) => v
     once: true,
   });
   return listeners;
+}
+
+/** The caller chose not to wait, which says nothing about the backend's health. */
+export class NotAwaited extends BackendError {
+  constructor() {
+    super('BACKEND_TIMEOUT', 'It has not answered yet, and the request asked not to wait longer.');
+  }
 }
 
 function deadlineError(): BackendError {

@@ -53,14 +53,12 @@ export function whyBlocked(
   action: string,
   unsettled: readonly Operation[],
 ): string | undefined {
-  const advice = 'Repeat that one with its own key, or have an operator settle it.';
-  const payment = unsettled.find(({ progress }) => progress.movesMoney);
-  if (payment && movesMoney(backend, action)) {
-    return `An earlier ${payment.mutation} on this invoice is not settled, so its balance is not known. ${advice}`;
+  const advice = 'Wait until the gateway finds it, or have an administrator settle it.';
+  if (unsettled.some(({ progress }) => progress.movesMoney) && movesMoney(backend, action)) {
+    return `An earlier payment or other change to this invoice is not settled, so its balance is not known. ${advice}`;
   }
-  const other = unsettled.find(({ mutation }) => mutation !== 'invoiceDelete');
-  if (other && action === 'DELETE') {
-    return `An earlier ${other.mutation} on this invoice is not settled, and deleting the invoice would hide whether it landed. ${advice}`;
+  if (action === 'DELETE' && unsettled.some(({ mutation }) => mutation !== 'invoiceDelete')) {
+    return `An earlier change to this invoice is not settled, and deleting the invoice would hide whether it landed. ${advice}`;
   }
   return undefined;
 }

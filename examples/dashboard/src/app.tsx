@@ -35,8 +35,11 @@ export function App(): ReactNode {
     );
   }
   const can = (scope: string): boolean => viewer.scopes.includes(scope);
+  const { backends } = start.data;
   return (
-    <SessionContext value={{ name: viewer.name, can, backends: start.data.backends }}>
+    <SessionContext
+      value={{ name: viewer.name, can, backends, indexed: backends.every(({ index }) => index) }}
+    >
       <Layout changeCursor={cursor.data?.changeCursor} />
     </SessionContext>
   );

@@ -66,5 +66,5 @@ export type Named = Pick<InvoiceRowFragment, 'number' | 'externalId'>;
 
 export const nameOf = ({ number, externalId }: Named): string => number ?? `No number (${externalId})`;
 
-export const countOf = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+export const countOf = (count: number, noun: string, plural = `${noun}s`): string =>
+  `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;

@@ -71,8 +71,8 @@ export const stateTable: StateTable<'amountDue'> = {
     ISSUE: 'Billing has no drafts: an invoice is open from the start.',
     REVERT_TO_DRAFT: 'Billing has no drafts.',
     REMOVE_LINE: 'Billing cannot remove a line. Set its price to zero, or move it to another invoice.',
-    APPLY_DISCOUNT: 'Billing holds no discounts for a customer. Set `billing.discounts` with invoiceUpdate.',
-    APPLY_DEPOSIT: "Billing's API does not show a customer's credit balance.",
+    APPLY_DISCOUNT: 'Billing holds no discounts for a customer. A discount is set on the invoice itself.',
+    APPLY_DEPOSIT: "A customer's credit balance can only be used in Billing itself.",
     CREDIT:
       'Billing has no credit notes. Give an unpaid invoice a discount or void it, and mark a paid one refunded.',
     WRITE_OFF: 'Billing cannot close an invoice as a bad debt. Void it, which cancels the sale.',

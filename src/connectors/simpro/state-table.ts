@@ -5,7 +5,7 @@ import { factsOf } from './mappers/standing.js';
 import type { Settings } from './settings.js';
 
 const BILLS_JOBS =
-  "A Simpro invoice bills work on a job. Change a draft's claims with invoiceUpdate, or delete it and create another.";
+  'A Simpro invoice bills work on a job. Change what a draft claims of the job, or delete it and create another.';
 const FOLLOWS_BALANCE = 'In Simpro, only payments and credit notes decide whether an invoice is paid.';
 
 /** What Simpro's API lets one do to an approved invoice is not documented, so this keeps to the web app's rules. */
@@ -56,7 +56,7 @@ const stateTable: StateTable = {
     REVERT_TO_DRAFT: 'An approved Simpro invoice is voided and raised again.',
     UPDATE_PAYMENT: 'Simpro advises against editing a recorded payment.',
     REVERSE_PAYMENT:
-      'Simpro can only delete a payment, and advises against it. Delete it in Simpro, or set allowPaymentDeletion for this backend.',
+      'Simpro can only delete a payment, and advises against it. Delete it in Simpro, or ask whoever runs the gateway to set allowPaymentDeletion.',
     WRITE_OFF:
       'Simpro has no write-off. Credit what is due, and book it as bad debt in your accounting package.',
     accountPaymentRecord:

@@ -23,6 +23,7 @@ export interface ApolloContext {
   signal: AbortSignal;
   logFields: RequestLogFields;
   socket: Socket;
+  waitMs: number | undefined;
   /** Set where the request has a valid text. */
   prepared: Prepared | undefined;
   /** Set where the operation has run already, and Apollo is only to present its errors. */
@@ -112,7 +113,7 @@ function createExecutor(server: ServerContext): ApolloExecutor {
 /** Runs a query or a mutation that came over HTTP. It never rejects. */
 export async function runOperation(
   server: ServerContext,
-  { identity, requestId, signal, logFields, socket, prepared: known, onAnswer }: ApolloContext,
+  { identity, requestId, signal, logFields, socket, waitMs, prepared: known, onAnswer }: ApolloContext,
   { operationName, variables }: Partial<Pick<OperationRequest, 'operationName' | 'variables'>>,
   prepare: () => Prepared,
 ): Promise<ExecutionResult> {
@@ -126,6 +127,7 @@ export async function runOperation(
       requestId,
       signal,
       socket,
+      waitMs,
     });
     if ('errors' in admitted) return logErrorCodes(admitted, logFields);
     const { name, type, cost } = admitted;

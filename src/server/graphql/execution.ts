@@ -22,6 +22,8 @@ export interface Job {
   identity: Identity;
   requestId: string;
   signal: AbortSignal;
+  /** From `Prefer: wait=N`. Only a query goes by it. */
+  waitMs?: number | undefined;
   /** The connection that the answer will go out on. */
   socket: Socket;
 }
@@ -74,7 +76,15 @@ export function createExecution(
       const hasPriority = type === OperationTypeNode.MUTATION && job.weight <= MAX_PRIORITY_WEIGHT;
       const resolverTurns = hasPriority ? undefined : turns;
       const pacer = new Pacer(resolverTurns, grow);
-      const context = services.createContext({ viewer, requestId, signal, turns: resolverTurns, pacer });
+      const waitMs = type === OperationTypeNode.QUERY ? job.waitMs : undefined;
+      const context = services.createContext({
+        viewer,
+        requestId,
+        signal,
+        waitMs,
+        turns: resolverTurns,
+        pacer,
+      });
       const execute = (): ReturnType<Plan['run']> => plan.run(context, job.variables, event);
       const raw = await (hasPriority ? scheduler.prioritize(execute) : execute());
       const result = raw.errors ? { ...raw, errors: formatErrors(raw.errors, logger, requestId) } : raw;
@@ -120,7 +130,7 @@ export function createExecution(
     const { viewer } = job.identity;
     const question = `${job.plan.id} ${JSON.stringify(job.variables)}`;
     if (question.length > MAX_QUESTION_LENGTH) return queued(job, () => build(job));
-    const key = `${viewer.permissionKey} ${viewer.name} ${question}`;
+    const key = `${viewer.permissionKey} ${viewer.name} ${job.waitMs} ${question}`;
     const joined = shared.join(key);
     if (joined) {
       const json = await joined;

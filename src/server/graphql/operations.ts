@@ -17,7 +17,7 @@ import { createPlanner } from './plans.js';
 
 export interface OperationRequest extends Pick<
   Job,
-  'variables' | 'identity' | 'requestId' | 'signal' | 'socket'
+  'variables' | 'identity' | 'requestId' | 'signal' | 'socket' | 'waitMs'
 > {
   prepared: Prepared;
   operationName: string | null | undefined;
@@ -103,6 +103,7 @@ export function createAdmission(dependencies: ServerDependencies, limiters: Limi
       requestId,
       signal,
       socket,
+      waitMs: request.waitMs,
     };
     const { operation: type } = operation;
     const name = operation.name?.value.slice(0, MAX_NAME_LENGTH);

@@ -39,7 +39,17 @@ export async function registerGraphql(app: FastifyInstance, server: ServerContex
         // Apollo may find the same faults and report them in its usual way, unless locating them takes long.
         if (!(error instanceof InvalidDocument) || isTooLongToLocate(String(text))) throw error;
       }
-      return { identity, requestId, logFields, signal, socket: request.raw.socket, prepared, onAnswer };
+      const { socket } = request.raw;
+      return {
+        identity,
+        requestId,
+        logFields,
+        signal,
+        socket,
+        waitMs: readWait(request),
+        prepared,
+        onAnswer,
+      };
     } catch (thrown) {
       throw toRequestError(thrown, server, requestId);
     }
@@ -119,6 +129,13 @@ function isPlainRequest(
     isObjectOrAbsent(body.extensions) &&
     !('persistedQuery' in ((body.extensions ?? {}) as object))
   );
+}
+
+/** `Prefer: wait=SECONDS`, of RFC 7240, which has a server ignore what it cannot read. */
+function readWait({ headers }: FastifyRequest): number | undefined {
+  const seconds =
+    headers.prefer && /(?:^|,)\s*wait\s*=\s*(\d{1,6})\s*(?:[,;]|$)/i.exec(String(headers.prefer))?.[1];
+  return seconds ? Number(seconds) * 1000 : undefined;
 }
 
 function readPersistedId({ body }: FastifyRequest): string {

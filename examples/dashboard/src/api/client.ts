@@ -51,3 +51,6 @@ export const client = new ApolloClient({
  * read live, and must not overwrite its balance. An answer is kept where only some of its fields failed.
  */
 export const FRESH = { fetchPolicy: 'no-cache', errorPolicy: 'all' } as const;
+
+/** Has the gateway answer after a second, without the backends that are slower. */
+export const HURRIED = { context: { headers: { prefer: 'wait=1' } } };

@@ -2,9 +2,12 @@ import type { OperationVariables, TypedDocumentNode } from '@apollo/client';
 import { skipToken, useQuery } from '@apollo/client/react';
 import { useEffect, useEffectEvent } from 'react';
 import type { SourceRowFragment } from '../generated/graphql';
-import { FRESH } from './client';
+import { useSession } from '../shell/session';
+import { useSettled } from '../ui/use-settled';
+import { FRESH, HURRIED } from './client';
 import { changes, coalesce } from './refresh';
 
+const LATE_MS = 500;
 const FIRST_RETRY_MS = 2000;
 const LONGEST_RETRY_MS = 30_000;
 
@@ -20,6 +23,10 @@ export interface Reading<Data> {
 interface Options {
   /** Only a change to this invoice makes it read again. */
   invoice?: string;
+  /** Also reads again at this interval. */
+  pollMs?: number;
+  /** Never makes do with a part of the answer. */
+  patient?: boolean;
 }
 
 /**
@@ -29,14 +36,28 @@ interface Options {
 export function useRead<Data extends object, Variables extends OperationVariables>(
   document: TypedDocumentNode<Data, Variables>,
   variables: NoInfer<Variables> | null,
-  { invoice }: Options = {},
+  { invoice, pollMs, patient }: Options = {},
 ): Reading<Data> {
-  const query = useQuery<Data, OperationVariables>(document, variables ? { ...FRESH, variables } : skipToken);
-  const { error } = query;
-  const answer = variables ? (query.data as Data | undefined) : undefined;
-  const loading = variables !== null && !answer && !error;
+  const query = useQuery<Data, OperationVariables>(
+    document,
+    variables ? { ...FRESH, variables, pollInterval: pollMs } : skipToken,
+  );
+  const error = variables ? query.error : undefined;
+  const whole = variables ? (query.data as Data | undefined) : undefined;
+
+  // A backend that hangs must not hold up the others. While the whole answer is late, a hurried one stands in.
+  const awaited = variables && !whole && !error ? JSON.stringify(variables) : '';
+  const late = useSettled(awaited, LATE_MS, '') === awaited && awaited !== '';
+  const hurry = !useSession().indexed && late && !patient && variables;
+  const part = useQuery<Data, OperationVariables>(
+    document,
+    hurry ? { ...FRESH, ...HURRIED, variables } : skipToken,
+  );
+  const answer = whole ?? (hurry && !part.error ? (part.data as Data | undefined) : undefined);
+
+  const loading = awaited !== '' && !answer;
   const data = loading ? (query.previousData as Data | undefined) : answer;
-  const gaps = findGaps(answer);
+  const gaps = findGaps(data);
 
   const readAgain = useEffectEvent(async () => variables && (await query.refetch()));
   useEffect(() => {
@@ -49,7 +70,8 @@ export function useRead<Data extends object, Variables extends OperationVariable
     };
   }, [invoice]);
 
-  const incomplete = gaps.length > 0;
+  // Asking again does not give a backend an index.
+  const incomplete = findGaps(whole).some(({ code }) => code !== 'INDEX_REQUIRED');
   useEffect(() => {
     if (!incomplete) return;
     let timer: number | undefined;

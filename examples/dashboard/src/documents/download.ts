@@ -1,4 +1,5 @@
 import type { DocumentOfferFragment } from '../generated/graphql';
+import { saveFile } from '../ui/csv-button';
 
 type Problems = DocumentOfferFragment['problems'];
 
@@ -17,10 +18,6 @@ export async function download(offer: DocumentOfferFragment | null | undefined):
     const [{ message, extensions }] = ((await response.json()) as Failure).errors;
     return extensions?.problems ?? [{ rule: null, message }];
   }
-  const link = document.createElement('a');
-  link.download = fileName;
-  link.href = URL.createObjectURL(await response.blob());
-  link.click();
-  URL.revokeObjectURL(link.href);
+  saveFile(await response.blob(), fileName);
   return [];
 }

@@ -13,6 +13,7 @@ import {
   DayFilter,
   dayRange,
   Filters,
+  listOf,
   oneOf,
   only,
   SearchFilter,
@@ -52,7 +53,7 @@ export function Invoices(): ReactNode {
   return (
     <Page title="Invoices" tools={<NewInvoice />}>
       <Card
-        title={typeof found?.totalCount === 'number' ? countOf(found.totalCount, 'invoice') : 'Invoices'}
+        title={typeof found?.totalCount === 'number' ? countOf(found.totalCount, 'invoice') : 'All invoices'}
         about={view.customers && `Only those of ${found?.nodes[0]?.customer?.name ?? 'one customer'}`}
         tools={
           filtered && (
@@ -131,7 +132,7 @@ export function Invoices(): ReactNode {
             )
           }
         </Loaded>
-        <Pager pageInfo={list.loading ? undefined : found?.pageInfo} incomplete={list.gaps.length > 0} />
+        <Pager list={list} pageInfo={found?.pageInfo} />
       </Card>
     </Page>
   );
@@ -155,7 +156,7 @@ function toFilter(view: View): InvoiceFilter {
   return {
     search: view.search.trim() || undefined,
     backends: only(view.backend),
-    customers: view.customers ? view.customers.split(',') : undefined,
+    customers: listOf(view.customers),
     statuses: only(oneOf(STATUSES, view.status)),
     overdue: view.status === 'OVERDUE' || undefined,
     currencies: only(view.currency),

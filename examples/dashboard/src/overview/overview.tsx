@@ -1,15 +1,135 @@
 import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { AgeingFilters } from '../ageing/ageing-filters';
+import { toAged, type AgedScope } from '../ageing/ages';
+import { countInvoices, useAgeing } from '../ageing/use-ageing';
 import { useRead } from '../api/use-read';
-import { AgeingDocument } from '../generated/graphql';
+import { DebtorTable } from '../customers/debtors';
+import { DebtorsDocument, MonthsDocument, type AgedTotalFragment } from '../generated/graphql';
 import { NewInvoice } from '../invoices/invoices';
-import { Page } from '../ui/page';
-import { Ageing } from './ageing';
+import { formatMoney, isZero, sum } from '../money';
+import { useSession } from '../shell/session';
+import { useToday } from '../shell/today';
+import { to } from '../shell/view';
+import { monthRange } from '../ui/days';
+import { Figures, type Figure } from '../ui/figures';
+import { BadDates, Filters } from '../ui/filters';
+import { Loaded } from '../ui/loaded';
+import { Card, Page } from '../ui/page';
+import { Empty } from '../ui/states';
+import { countOf, formatDay, formatMonth } from '../words';
+import { AgeingChart } from './ageing-chart';
+import { listMonths, MonthChart, type Month } from './month-chart';
 
 export function Overview(): ReactNode {
-  const { data, error } = useRead(AgeingDocument, {});
+  const { indexed } = useSession();
+  const today = useToday();
+  const ageing = useAgeing();
+  const { currency, on, valid, total } = ageing;
+  const day = (valid && on) || today;
+  const ready = valid && currency !== undefined;
+  const movements = useRead(
+    MonthsDocument,
+    ready ? { currency, from: monthRange(day, -11).from, to: day } : null,
+  );
+  const debtors = useRead(DebtorsDocument, ready ? { currency, on, first: 8 } : null);
+
+  const scope = { currency: currency ?? '', on, today, indexed };
+  const months = listMonths(movements.data?.rollForward.totals[0]?.months ?? [], day, scope.currency);
+  const monthsKnown = movements.data && !movements.loading && movements.gaps.length === 0;
   return (
-    <Page title="Overview" tools={<NewInvoice />}>
-      <Ageing aged={data?.agedReceivables} error={error} />
+    <Page
+      title="Overview"
+      about={
+        on && valid ? `As the books stood at the end of ${formatDay(on)}` : 'What is owed now, and by whom'
+      }
+      tools={
+        <>
+          <Filters errors={ageing.errors}>
+            <AgeingFilters ageing={ageing} />
+          </Filters>
+          <NewInvoice />
+        </>
+      }
+    >
+      {!valid && <BadDates />}
+      {total && (
+        <Figures
+          figures={[
+            ...describeDebt(total, scope, ageing.reading.gaps.length > 0),
+            ...describeMonth(monthsKnown ? months.at(-1) : undefined, day),
+          ]}
+        />
+      )}
+      {valid && (
+        <div className="side-by-side">
+          <Card title="Ageing" about="Open invoices, by days overdue">
+            <Loaded reading={ageing.reading} what="ageing">
+              {() =>
+                total ? (
+                  <AgeingChart total={total} scope={scope} />
+                ) : ageing.reading.gaps.length > 0 ? (
+                  <Empty title="What is owed is not known">Not every backend has answered.</Empty>
+                ) : (
+                  <Empty title="Nothing is owed">
+                    There is no open invoice{currency && ` in ${currency}`}.
+                  </Empty>
+                )
+              }
+            </Loaded>
+          </Card>
+          {ready && (
+            <Card title="Invoiced and collected" about="By month, with tax">
+              <Loaded reading={movements} what="the months">
+                {() => <MonthChart months={months} currency={currency} />}
+              </Loaded>
+            </Card>
+          )}
+        </div>
+      )}
+      {ready && (
+        <Card
+          title="Who owes the most"
+          tools={
+            <Link className="link" to={to('/customers', { currency, on })}>
+              All debtors
+            </Link>
+          }
+        >
+          <Loaded reading={debtors} what="debtors">
+            {(data) => <DebtorTable debtors={data.debtors.nodes} currency={currency} on={on} />}
+          </Loaded>
+        </Card>
+      )}
     </Page>
   );
+}
+
+function describeDebt(
+  { total, buckets, currency }: AgedTotalFragment,
+  scope: AgedScope,
+  partial: boolean,
+): Figure[] {
+  const late = buckets.slice(1);
+  const overdue = sum(late.map(({ amount }) => amount.amount));
+  const remark = (count: number): string => `on ${countOf(count, 'invoice')}${partial ? ', incomplete' : ''}`;
+  return [
+    { label: 'Open', value: total.formatted, remark: remark(countInvoices(buckets)), to: toAged('', scope) },
+    {
+      label: 'Overdue',
+      value: formatMoney(overdue, currency),
+      remark: remark(countInvoices(late)),
+      to: toAged('overdue', scope),
+      alarming: !isZero(overdue),
+    },
+  ];
+}
+
+function describeMonth(month: Month | undefined, day: string): Figure[] {
+  return (['Invoiced', 'Collected'] as const).map((label, position) => ({
+    label,
+    value: month?.bars[position]?.formatted,
+    remark: `in ${formatMonth(day)}`,
+    to: month?.bars[position]?.to ?? '/entries',
+  }));
 }

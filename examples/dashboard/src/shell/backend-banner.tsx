@@ -17,9 +17,9 @@ export function BackendBanner(): ReactNode {
     ({ health }) => health?.status === 'DOWN' || health?.status === 'DEGRADED',
   );
   const ids = failing.map(({ id }) => id);
-  useRead(ProbeDocument, ids.length > 0 ? { backends: ids } : null);
+  useRead(ProbeDocument, ids.length > 0 ? { backends: ids } : null, { patient: true });
 
-  const state = backends && JSON.stringify([ids]);
+  const state = backends && JSON.stringify(ids);
   const lastState = useRef(state);
   useEffect(() => {
     if (lastState.current && lastState.current !== state) refreshAll();

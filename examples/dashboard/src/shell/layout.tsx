@@ -10,12 +10,14 @@ import { WriteNotices } from '../writes/write-notice';
 import { BackendBanner } from './backend-banner';
 import { SCREENS } from './screens';
 import { Sidebar } from './sidebar';
+import { useWatchOverMidnight } from './today';
 import { useView } from './view';
 
 export function Layout({ changeCursor }: { changeCursor: string | undefined }): ReactNode {
   const { invoice } = useView('invoice');
   const confirmation = useConfirmation();
   useWatchOverWrites();
+  useWatchOverMidnight();
   useChanges(changeCursor);
 
   // A new screen starts at its top, for the eye and for the keyboard alike.

@@ -6,6 +6,8 @@ export interface Session {
   name: string;
   can: (scope: 'write' | 'admin') => boolean;
   backends: BackendFragment[];
+  /** True where every backend has an index, so that no list waits for a backend and every report is whole. */
+  indexed: boolean;
 }
 
 export const SessionContext = createContext<Session | undefined>(undefined);

@@ -152,6 +152,11 @@ export function only<T extends string>(value: T | '' | undefined): T[] | undefin
   return value ? [value] : undefined;
 }
 
+/** A filter's list for values with commas between them. */
+export function listOf(values: string): string[] | undefined {
+  return values ? values.split(',') : undefined;
+}
+
 /** The text, where it is one of the choices' keys. */
 export function oneOf<Key extends string>(choices: Record<Key, unknown>, text: string): Key | undefined {
   return Object.hasOwn(choices, text) ? (text as Key) : undefined;

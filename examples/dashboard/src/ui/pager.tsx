@@ -1,4 +1,5 @@
 import type { MouseEvent, ReactNode } from 'react';
+import type { Reading } from '../api/use-read';
 import type { PageFragment } from '../generated/graphql';
 import { useShow, useView, type Changes } from '../shell/view';
 import { Select } from './fields';
@@ -13,17 +14,16 @@ export function usePage(): { first: number; after: string | undefined } {
 
 interface Props {
   pageInfo: PageFragment | undefined;
-  /** True where the list lacks a backend's rows. */
-  incomplete?: boolean;
+  list: Reading<unknown>;
 }
 
 /** Belongs in a `Card`, under a list that was read with `usePage`. */
-export function Pager({ pageInfo, incomplete }: Props): ReactNode {
+export function Pager({ list, pageInfo }: Props): ReactNode {
   const show = useShow();
   const { first, after } = usePage();
-  const { page } = useView('page');
+  const { page, size } = useView('page', 'size');
   const number = after ? Math.max(Number.parseInt(page) || 2, 2) : 1;
-  const next = pageInfo?.hasNextPage && pageInfo.endCursor;
+  const next = !list.loading && pageInfo?.hasNextPage && pageInfo.endCursor;
   // Cursors only lead forward, so the tab remembers the one before each. A link from elsewhere has no way back.
   const previous = after && sessionStorage.getItem(`before ${after}`);
 
@@ -43,10 +43,11 @@ export function Pager({ pageInfo, incomplete }: Props): ReactNode {
     turn(event, { after: next, page: String(number + 1) });
   }
 
+  if (!after && !size && !pageInfo?.hasNextPage) return null;
   return (
     <div className="pager">
       <span role="status">Page {number}</span>
-      {after && incomplete && (
+      {after && list.gaps.length > 0 && (
         <button className="link" onClick={(event) => turn(event, {})}>
           Start again, to include what was missing
         </button>
@@ -54,7 +55,7 @@ export function Pager({ pageInfo, incomplete }: Props): ReactNode {
       <Select
         name="size"
         label="Rows"
-        options={SIZES.map((size) => [size, size])}
+        options={SIZES.map((each) => [each, each])}
         value={first}
         onChange={({ target }) => show({ size: target.value })}
       />

@@ -12,7 +12,7 @@ export function Skeleton({ label, rows }: { label: string; rows: number }): Reac
   );
 }
 
-export function Empty({ title, children }: { title: string; children: ReactNode }): ReactNode {
+export function Empty({ title, children }: { title: string; children?: ReactNode }): ReactNode {
   return (
     <div className="state">
       <strong>{title}</strong>

@@ -1,13 +1,11 @@
 import { useEffect, useState } from 'react';
 
-const PAUSE_MS = 250;
-
-/** Follows `text` once typing has paused. */
-export function useSettled(text: string): string {
-  const [settled, setSettled] = useState(text);
+/** Follows `text` once it has stayed the same for a while. */
+export function useSettled(text: string, pauseMs = 250, initial = text): string {
+  const [settled, setSettled] = useState(initial);
   useEffect(() => {
-    const timer = setTimeout(setSettled, PAUSE_MS, text);
+    const timer = setTimeout(setSettled, pauseMs, text);
     return () => clearTimeout(timer);
-  }, [text]);
+  }, [text, pauseMs]);
   return settled;
 }

@@ -121,6 +121,7 @@ async function* readDueOnInvoices(
     yield entries
       .filter(({ day, invoice_key }) => day <= on && invoice_key !== null)
       .map((entry) => ({
+        invoiceKey: entry.invoice_key ?? '',
         customerKey: entry.customer_key,
         dayInferred: entry.day_inferred === 1,
         due: DUE_SUMS.toTerms(entry).map(toDueSum),

@@ -63,7 +63,7 @@ export interface SumReader {
   dueOnInvoices(
     filter: SourceFilter,
     on: Day,
-  ): AsyncIterable<{ customerKey: string | null; dayInferred: boolean; due: DueSum[] }[]>;
+  ): AsyncIterable<{ invoiceKey: string; customerKey: string | null; dayInferred: boolean; due: DueSum[] }[]>;
   revenue(scope: SumScope, days: DayRange): AsyncIterable<RevenueSum[]>;
   /** One for each customer and currency that has entries. */
   balances(scope: SumScope, on: Day | undefined): AsyncIterable<CustomerBalance[]>;
