@@ -1,11 +1,11 @@
 import { expect, onTestFinished } from 'vitest';
 import { providers } from '../../src/connectors/registry.js';
-import { allFive, startWorld } from '../support/harness.js';
-import { loaded } from '../sync/support.js';
+import { allFive, idOf, startWorld } from '../support/harness.js';
+import { loaded, succeed } from '../sync/support.js';
 import { openPage } from './support.js';
 
-/** The demo's five backends, with an index where the demo has one. */
-export async function startDemo() {
+/** Five sandboxes full of awkward cases, two of them with an index. */
+export async function startFive() {
   const plain = { invoices: 40 };
   const indexed = { ...plain, settings: { index: true } };
   const world = await startWorld({ ...allFive(plain), dollr: indexed, sonar: indexed }, { dashboard: true });
@@ -23,21 +23,31 @@ export async function startOwn(backends, config = {}) {
 export const soon = (read) => expect.poll(read, { timeout: 30_000, interval: 200 });
 
 /** Opens the dashboard. `prepare` gets the page before it loads. */
-export async function openDashboard({ url }, { view = {}, viewport, prepare } = {}) {
+export async function openDashboard({ url }, { path = '/invoices', view = {}, viewport, prepare } = {}) {
   const { page, faults } = await openPage(url, viewport);
   await prepare?.(page);
-  await page.goto(`${url}/?${new URLSearchParams(view)}`);
+  await page.goto(`${url}${path}?${new URLSearchParams(view)}`);
+  return { faults, ...partsOf(page) };
+}
+
+/** The same address in a second tab of the same browser. */
+export async function openTab(first, address = first.url()) {
+  const page = await first.context().newPage();
+  await page.goto(address);
+  return partsOf(page);
+}
+
+function partsOf(page) {
   const rows = page.getByRole('table', { name: 'Invoices' }).locator('tbody tr');
   return {
     page,
-    faults,
     rows,
     panel: page.locator('dialog.panel'),
     form: page.locator('dialog:not(.panel)'),
     /** The ids of the invoices in the table. */
     ids: () =>
       rows
-        .getByRole('link')
+        .locator('th a')
         .evaluateAll((links) => links.map(({ search }) => new URLSearchParams(search).get('invoice'))),
   };
 }
@@ -53,3 +63,22 @@ export const onOperation = (page, name, handle) =>
   page.route('**/graphql', (route) =>
     route.request().postDataJSON()?.operationName === name ? handle(route) : route.fallback(),
   );
+
+export const submit = (form) => form.locator('footer button').last().click();
+
+export const toastOf = (page) => page.locator('.toast').allInnerTexts();
+
+export const hasFocus = (target) => target.evaluate((node) => node === node.ownerDocument.activeElement);
+
+export const readInvoice = async (client, id, selection) =>
+  (await client.data(`query ($id: ID!) { invoice(id: $id) { ${selection} } }`, { id })).invoice;
+
+/** A shown amount in hundredths of a cent. */
+export const unitsOf = (text) => Math.round(Number(text.replace(/[^-\d.]/g, '')) * 10_000);
+
+/** An issued Dolibarr invoice of one line, with no tax. */
+export async function issue(client, unitPrice, quantity = '1') {
+  const lines = [{ description: 'Survey', quantity, unitPrice, taxRate: '0' }];
+  const input = { customer: idOf('Customer', 'dolibarr', 1), currency: 'EUR', lines, issue: true };
+  return (await succeed(client, 'invoiceCreate', input, 'invoice { id number }')).invoice;
+}

@@ -10,8 +10,9 @@ afterAll(() => browser.close());
 
 /** A blank page that lasts until the test ends. `faults` gathers its errors, and its requests to any other origin. */
 export async function openPage(origin, viewport = { width: 1280, height: 800 }) {
-  const page = await browser.newPage({ viewport });
-  onTestFinished(() => page.close());
+  const context = await browser.newContext({ viewport });
+  onTestFinished(() => context.close());
+  const page = await context.newPage();
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
@@ -19,7 +20,7 @@ export async function openPage(origin, viewport = { width: 1280, height: 800 }) 
     'websocket',
     (socket) => new URL(socket.url()).host !== new URL(origin).host && faults.push(socket.url()),
   );
-  await page.route(
+  await context.route(
     (address) => address.origin !== origin,
     (route) => {
       faults.push(route.request().url());

@@ -11,10 +11,7 @@ export function AgeingFilters({ ageing: { totals, currency } }: { ageing: Ageing
         <ChoiceFilter
           name="currency"
           label="Currency"
-          options={totals.map((each) => [
-            each.currency,
-            `${each.currency} · ${(each.balance ?? each.total).formatted}`,
-          ])}
+          options={totals.map((each) => [each.currency, `${each.currency} · ${each.total.formatted}`])}
           fallback={currency}
         />
       )}

@@ -61,7 +61,7 @@ function Statements(): ReactNode {
                     },
                   ]}
                 />
-                <Pager pageInfo={pageInfo} />
+                <Pager list={list} pageInfo={pageInfo} />
               </>
             )
           }

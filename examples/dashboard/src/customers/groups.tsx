@@ -8,6 +8,7 @@ import {
   GroupsDocument,
   GroupSuggestionsDocument,
   type GroupFragment,
+  type MemberFragment,
 } from '../generated/graphql';
 import { useSession } from '../shell/session';
 import { to } from '../shell/view';
@@ -96,7 +97,10 @@ export function Groups(): ReactNode {
                   columns={[
                     {
                       title: 'Names',
-                      cell: ({ customers }) => [...new Set(customers.map(({ name }) => name))].join(', '),
+                      cell: ({ customers }) =>
+                        [...new Set(customers.map(({ name }) => name))].map((name) => (
+                          <div key={name}>{name}</div>
+                        )),
                     },
                     {
                       title: 'Backends',
@@ -106,7 +110,12 @@ export function Groups(): ReactNode {
                     {
                       title: 'Why',
                       type: 'plain',
-                      cell: ({ reasons }) => <small>{reasons.join(' ')}</small>,
+                      cell: ({ reasons }) =>
+                        reasons.map((reason) => (
+                          <small key={reason} className="remark">
+                            {reason}
+                          </small>
+                        )),
                     },
                     {
                       title: 'Accept',
@@ -114,7 +123,7 @@ export function Groups(): ReactNode {
                       cell: ({ customers }) => (
                         <button
                           className="link"
-                          onClick={() => setEditing({ name: customers[0]?.name ?? '', customers })}
+                          onClick={() => setEditing({ name: suggestName(customers), customers })}
                         >
                           Make a group
                         </button>
@@ -141,4 +150,9 @@ export function Groups(): ReactNode {
       )}
     </>
   );
+}
+
+/** Some backends hold names in capitals, which read worse. */
+function suggestName(customers: MemberFragment[]): string {
+  return (customers.find(({ name }) => name !== name.toUpperCase()) ?? customers[0])?.name ?? '';
 }

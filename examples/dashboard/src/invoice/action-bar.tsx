@@ -1,5 +1,4 @@
 import { useEffect, useId, useRef, type ReactNode } from 'react';
-import { InvoiceDownloads } from '../documents/downloads';
 import type { InvoiceDetailFragment } from '../generated/graphql';
 import { useSession } from '../shell/session';
 import { countOf } from '../words';
@@ -41,7 +40,6 @@ export function ActionBar({ invoice, open }: ActingProps): ReactNode {
               </button>
             ),
         )}
-        <InvoiceDownloads invoice={invoice} />
       </div>
       {!invoice.actions && <p className="error">What this invoice allows could not be read.</p>}
       {payment && <Refused {...payment} />}

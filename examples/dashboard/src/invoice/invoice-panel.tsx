@@ -3,6 +3,7 @@ import { messageOf } from '../api/errors';
 import { refreshAll } from '../api/refresh';
 import { useRead } from '../api/use-read';
 import { InvoiceDocument, TimelineDocument, type InvoiceDetailFragment } from '../generated/graphql';
+import { InvoiceDownloads } from '../documents/downloads';
 import { Dialog } from '../ui/dialog';
 import { CustomerLink, InvoiceLink } from '../ui/links';
 import { Empty, Failure, Notice, Skeleton } from '../ui/states';
@@ -93,6 +94,12 @@ export function InvoicePanel({
             <CostCentres invoice={invoice} />
             <Discrepancies invoice={invoice} />
             <Timeline reading={timeline} currency={invoice.currency} />
+            <section className="part" aria-label="Files">
+              <h3>Files</h3>
+              <div className="buttons">
+                <InvoiceDownloads invoice={invoice} />
+              </div>
+            </section>
           </>
         ) : gone ? (
           <Empty title="There is no such invoice">It may have been deleted.</Empty>

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { addMovements } from '../entries/kinds';
+import { useAgeing } from '../ageing/use-ageing';
 import { useRead } from '../api/use-read';
 import { RollForwardDocument, type RollForwardFragment } from '../generated/graphql';
 import { useToday } from '../shell/today';
@@ -30,9 +30,8 @@ export function MonthEnd(): ReactNode {
   );
 
   const totals = report.data?.rollForward.totals ?? [];
-  const countEntries = ({ movements }: RollForwardFragment): number =>
-    addMovements(movements, undefined).count;
-  const currency = view.currency || totals.toSorted((a, b) => countEntries(b) - countEntries(a))[0]?.currency;
+  const usual = useAgeing();
+  const currency = usual.currency ?? (usual.reading.loading ? undefined : totals[0]?.currency);
   const total = totals.find((each) => each.currency === currency);
   const period = currency && valid && { ...days, currency, backend: view.backend };
   const books = { backends: view.backend, currencies: currency };
@@ -87,7 +86,7 @@ export function MonthEnd(): ReactNode {
                     )}
                   </>
                 ) : (
-                  <Empty title="No balance and no movement" />
+                  !usual.reading.loading && <Empty title="No balance and no movement" />
                 )
               }
             </Loaded>

@@ -1,5 +1,5 @@
 import { useEffect, useRef, type ReactNode } from 'react';
-import { Link, Route, Routes, useLocation } from 'react-router';
+import { Link, Navigate, Route, Routes, useLocation } from 'react-router';
 import { useChanges } from '../api/use-changes';
 import { InvoicePanel } from '../invoice/invoice-panel';
 import { Page } from '../ui/page';
@@ -13,6 +13,9 @@ import { Sidebar } from './sidebar';
 import { useWatchOverMidnight } from './today';
 import { useView } from './view';
 
+/** The list of invoices was once at the root, and links to it live on. */
+const LIST_VIEW = /[?&](search|backend|status|kind|sort|issuedFrom|issuedTo|dueFrom|dueTo)=/;
+
 export function Layout({ changeCursor }: { changeCursor: string | undefined }): ReactNode {
   const { invoice } = useView('invoice');
   const confirmation = useConfirmation();
@@ -21,7 +24,7 @@ export function Layout({ changeCursor }: { changeCursor: string | undefined }): 
   useChanges(changeCursor);
 
   // A new screen starts at its top, for the eye and for the keyboard alike.
-  const { pathname } = useLocation();
+  const { pathname, search } = useLocation();
   const main = useRef<HTMLElement>(null);
   const shown = useRef(pathname);
   useEffect(() => {
@@ -31,6 +34,7 @@ export function Layout({ changeCursor }: { changeCursor: string | undefined }): 
     main.current?.focus({ preventScroll: true });
   }, [pathname]);
 
+  if (pathname === '/' && LIST_VIEW.test(search)) return <Navigate to={`/invoices${search}`} replace />;
   return (
     <div className="layout">
       <Sidebar onSkip={() => main.current?.focus()} />
