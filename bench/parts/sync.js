@@ -8,8 +8,8 @@ import { stopAll } from '../rig/processes.js';
 import { atMost, column, figure, printTable, spread, target } from '../rig/report.js';
 import { startGateway } from '../rig/servers.js';
 
-/** Sonar's sweeps have read every account after so many. */
-const SONAR_ROUND = 20;
+/** In so many sweeps, every Sonar account that owes money has its turn. */
+const SONAR_ROUND = 5;
 
 const megabytes = (replies, name) => replies.reduce((sum, reply) => sum + reply[name], 0) / 1e6;
 
