@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import reactHooks from 'eslint-plugin-react-hooks';
@@ -21,7 +22,9 @@ const LAYERS = [
   'upstream',
   'domain',
 ];
-const PROVIDERS = ['dolibarr', 'simpro', 'dollr', 'billing', 'sonar'];
+const PROVIDERS = readdirSync(new URL('schema/providers', import.meta.url)).map((file) =>
+  file.replace('.graphql', ''),
+);
 const STANDALONE = ['sandbox', 'client', 'conformance'];
 
 const forbid = (files, patterns, ignores = []) => ({

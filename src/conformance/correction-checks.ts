@@ -96,6 +96,17 @@ export const correctionChecks: Check[] = [
     },
   },
   {
+    id: 'send',
+    title: 'Sending an invoice changes nothing on it, and a repeat is answered from the first result',
+    needs: ['CREATE', 'SEND'],
+    async run(session) {
+      const before = await session.createOpen();
+      const input = { id: before.id, idempotencyKey: randomUUID() };
+      assert.deepEqual(await session.change('invoiceSend', input), before);
+      assert.equal((await session.succeed('invoiceSend', input)).operation?.replayed, true);
+    },
+  },
+  {
     id: 'create.issue',
     title: '`issue: true` ends with an open invoice',
     needs: ['CREATE'],

@@ -90,6 +90,7 @@ export const MUTATIONS = {
   invoiceIssue: { action: 'ISSUE', input: 'InvoiceActionInput', result: OF_INVOICE },
   invoiceRevertToDraft: { action: 'REVERT_TO_DRAFT', input: 'InvoiceActionInput', result: OF_INVOICE },
   invoiceVoid: { action: 'VOID', input: 'InvoiceActionInput', result: OF_INVOICE },
+  invoiceSend: { action: 'SEND', input: 'InvoiceSendInput', result: OF_INVOICE },
   invoiceMarkPaid: { action: 'MARK_PAID', input: 'InvoiceActionInput', result: OF_INVOICE },
   invoiceMarkUnpaid: { action: 'MARK_UNPAID', input: 'InvoiceActionInput', result: OF_INVOICE },
   invoiceLineAdd: { action: 'EDIT_LINES', input: 'InvoiceLineAddInput', result: OF_INVOICE },

@@ -119,8 +119,13 @@ export interface Connector {
   movements?(invoices: readonly InvoiceFigures[], context: CallContext): Batch<Movement[]>;
   /** For a provider that books payments and credit on the customer's account first. Null where it is gone. */
   getAccounts?(customerKeys: readonly string[], context: CallContext): Batch<Account | null>;
-  /** What the backend tells of the business that issues its invoices. The configuration fills the gaps. */
-  seller?(context: CallContext): Promise<Partial<Seller>>;
+  /**
+   * What the backend tells of the business that issues its invoices. The configuration fills the gaps.
+   * `key` comes from `sellerKey`; without it, give the backend's usual one.
+   */
+  seller?(context: CallContext, key?: string): Promise<Partial<Seller>>;
+  /** Which business issued the invoice, where a backend has several. It may rely on the head alone. */
+  sellerKey?(invoice: Invoice): string;
   /** Null where the invoice has none. */
   pdf?(invoice: Invoice, context: CallContext): Promise<Uint8Array | null>;
 
@@ -154,9 +159,16 @@ export interface Connector {
   /** One step of a walk over all invoices, for the index. Without it the index pages `listInvoices`. */
   scan?(resume: string | null, want: Want, context: CallContext, index?: IndexView): Promise<ScanStep>;
   /** Invoices changed since an instant; extra ones do no harm. `more` means too many, and starts a sweep. */
-  listChanged?(since: Date, want: Want, context: CallContext): Promise<InvoicePage>;
-  /** Null where the signature is wrong, or no secret is configured. */
-  readWebhook?(headers: Record<string, string | string[] | undefined>, body: Buffer): WebhookHint | null;
+  listChanged?(since: Date, want: Want, context: CallContext): Promise<ChangedPage>;
+  /**
+   * Null where the signature is wrong, or no secret is configured. `pathSecret` is what follows the backend's id in
+   * the URL, for a provider that cannot sign. A HEAD request comes with an empty body, and its hint is dropped.
+   */
+  readWebhook?(
+    headers: Record<string, string | string[] | undefined>,
+    body: Buffer,
+    pathSecret?: string,
+  ): WebhookHint | null;
 }
 
 /** What `paymentRecord` will refuse, so that a bank line's match can say so beforehand. Each text is a reason. */
@@ -212,6 +224,11 @@ export interface InvoicePage {
   problems?: Problem[];
 }
 
+export interface ChangedPage extends InvoicePage {
+  /** The customers who, or whose accounts, have changed. */
+  customerKeys?: string[];
+}
+
 export interface CustomerQuery {
   nameContains: string | undefined;
   /** Customers come in `compareKeys` order. */
@@ -258,6 +275,8 @@ export interface ScanStep {
 export interface WebhookHint {
   /** Invoices to read again. */
   invoiceKeys: string[];
+  /** Customers to read again, with their accounts. */
+  customerKeys?: string[];
   /** True where something changed that names no invoice, such as a payment. */
   sweep: boolean;
 }

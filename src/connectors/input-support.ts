@@ -110,6 +110,7 @@ export const MUTATION_ACTIONS: Record<CoreMutation, string | null> = {
   invoiceIssue: 'ISSUE',
   invoiceRevertToDraft: 'REVERT_TO_DRAFT',
   invoiceVoid: 'VOID',
+  invoiceSend: 'SEND',
   invoiceMarkPaid: 'MARK_PAID',
   invoiceMarkUnpaid: 'MARK_UNPAID',
   invoiceWriteOff: 'WRITE_OFF',

@@ -243,6 +243,8 @@ export interface Writes {
   invoiceIssue?: Write<InvoiceRequest>;
   invoiceRevertToDraft?: Write<InvoiceRequest>;
   invoiceVoid?: Write<InvoiceRequest>;
+  /** E-mails the invoice. A `find` that gives nothing counts as "cannot tell", so the core never sends it twice. */
+  invoiceSend?: Write<InvoiceRequest>;
   invoiceMarkPaid?: Write<InvoiceRequest>;
   invoiceMarkUnpaid?: Write<InvoiceRequest>;
   invoiceLineAdd?: Write<LineAddRequest>;

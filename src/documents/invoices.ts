@@ -61,7 +61,7 @@ function toKeptKey({ backend, invoice }: InvoiceRequest, part: KeptKey['part']):
 
 async function loadParties({ reader, backend, invoice }: InvoiceRequest): Promise<Parties> {
   const [seller, buyer] = await Promise.all([
-    loadSeller(backend, reader.loaders(backend).calls),
+    loadSeller(backend, reader.loaders(backend).calls, backend.connector.sellerKey?.(invoice)),
     loadBuyer(reader, backend, invoice.customerKey, invoice.embeddedCustomer),
   ]);
   return { seller, buyer };

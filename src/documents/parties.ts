@@ -29,9 +29,9 @@ function withCountryCode(address: Address | null | undefined): Address | null {
 }
 
 /** What the backend tells, and else what the configuration does. */
-export function loadSeller(backend: Backend, calls: CallContext): Promise<Seller> {
-  return calls.once('documents: seller', async () => {
-    const told = (await ask(backend, () => backend.connector.seller?.(calls))) ?? {};
+export function loadSeller(backend: Backend, calls: CallContext, key?: string): Promise<Seller> {
+  return calls.once(`documents: seller ${key ?? ''}`, async () => {
+    const told = (await ask(backend, () => backend.connector.seller?.(calls, key))) ?? {};
     const configured = profileOf(backend).seller;
     const address = withCountryCode(told.address);
     return {

@@ -19,6 +19,7 @@ const USUAL: Record<CoreAction, string> = {
     "Lowers what is due, tax included. What the invoice cannot take becomes the customer's credit. No money is sent back.",
   REVERSE_PAYMENT: 'Takes a payment back in the books, so its amount is due again. No money is sent back.',
   WRITE_OFF: 'Gives up what is still due, and closes the invoice. Its payments stay.',
+  SEND: 'E-mails the invoice to the customer, which cannot be taken back. No amount changes.',
 };
 
 const UNSTATED = 'The provider does not say what this does to money.';

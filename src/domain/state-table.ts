@@ -17,11 +17,12 @@ export const CORE_ACTIONS = [
   'CREDIT',
   'REVERSE_PAYMENT',
   'WRITE_OFF',
+  'SEND',
 ] as const;
 export type CoreAction = (typeof CORE_ACTIONS)[number];
 
 /** What a customer's token may not do, even to its own invoice. */
-export const STAFF_ACTIONS: readonly string[] = ['CREDIT', 'REVERSE_PAYMENT', 'WRITE_OFF'];
+export const STAFF_ACTIONS: readonly string[] = ['CREDIT', 'REVERSE_PAYMENT', 'WRITE_OFF', 'SEND'];
 
 /** Gives the reason for a refusal, in words for the person at the screen, or nothing to allow. */
 export type Guard<P extends Part> = (invoice: InvoiceWith<P | 'status'>) => string | undefined;
@@ -59,6 +60,8 @@ export function supportedActions(table: StateTable): string[] {
 
 export function whyUnsupported(table: StateTable, action: string, providerTitle: string): string | undefined {
   if (supportedActions(table).includes(action)) return undefined;
+  if (action === 'SEND' && !table.unsupported?.SEND)
+    return `${providerTitle} cannot e-mail an invoice through this gateway. Download its PDF, and send that.`;
   const words = action.toLowerCase().replaceAll('_', ' ');
   return table.unsupported?.[action] ?? `${providerTitle} does not support "${words}".`;
 }

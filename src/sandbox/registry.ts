@@ -12,3 +12,6 @@ export const sandboxes: Readonly<Record<string, SandboxFactory>> = {
   billing: createBillingSandbox,
   sonar: createSonarSandbox,
 };
+
+/** Those of the demo, and of `sandbox` without `--providers`. */
+export const DEFAULT_SANDBOXES: readonly string[] = ['dolibarr', 'simpro', 'dollr', 'billing', 'sonar'];

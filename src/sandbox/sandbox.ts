@@ -35,13 +35,21 @@ export class Halt extends Error {
   }
 }
 
-/** A stateful imitation of one provider's REST API. */
+export interface SandboxOperation {
+  /** Such as `mutation createPayment`. */
+  name: string;
+  writes: boolean;
+}
+
+/** A stateful imitation of one provider's API. */
 export interface Sandbox {
   /** Keyed like `GET /invoices/{id}`. A last slash counts. A literal segment wins over a `{name}`. */
   routes: Record<string, Handler>;
   /** Runs before any route: credentials and rate limits. A reply ends the request. */
   guard(request: SandboxRequest): SandboxReply | undefined;
   unknownRoute: Handler;
+  /** For an API whose routes do not tell its calls apart, as with GraphQL. */
+  describe?(request: SandboxRequest): SandboxOperation | undefined;
   /** The backend's entry in a gateway configuration, with every setting that the core mutations need. */
   config(baseUrl: string): Record<string, unknown>;
   /** How many records of each kind exist now: `invoices`, `lines`, `payments`, `customers`, and the provider's own. */

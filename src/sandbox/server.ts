@@ -4,12 +4,20 @@ import type { AddressInfo } from 'node:net';
 import { text as readText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createRouter } from './router.js';
-import { Halt, type Sandbox, type SandboxReply, type SandboxRequest } from './sandbox.js';
+import {
+  Halt,
+  type Sandbox,
+  type SandboxOperation,
+  type SandboxReply,
+  type SandboxRequest,
+} from './sandbox.js';
 
 export interface SandboxCall {
   sandbox: string;
   /** The key of the route that matched, if one did. */
   route: string | undefined;
+  /** What the call does, where its route does not tell. */
+  operation?: SandboxOperation | undefined;
   request: SandboxRequest;
 }
 
@@ -71,7 +79,12 @@ export async function serveSandboxes(
       }
     };
     if (latencyMs > 0) await sleep(latencyMs);
-    return intercept ? intercept({ sandbox: name, route: match?.route, request }, apply) : apply();
+    return intercept
+      ? intercept(
+          { sandbox: name, route: match?.route, operation: mount.sandbox.describe?.(request), request },
+          apply,
+        )
+      : apply();
   }
 
   const server = createServer({ keepAliveTimeout: 60_000 }, (incoming, response) => {

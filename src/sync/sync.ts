@@ -181,13 +181,16 @@ export function createSync({ backends, store, logger, feed, settings }: SyncOpti
         await indexes.write(target, { ...changes, endpoints: endpointsOf(backend) });
       }),
 
-    hint: (backend, { invoiceKeys, sweep }) =>
+    hint: (backend, { invoiceKeys, customerKeys = [], sweep }) =>
       recording(backend, async () => {
         const keys = [...new Set(invoiceKeys)].filter((key) => backend.connector.isKey('Invoice', key));
         const index = indexed.get(backend.id);
         // A sweep would confirm the deletions that are held back.
         const maySweep =
           sweep && index !== undefined && !(await indexes.find(index.target))?.progress.swept?.held;
+        const staleCustomers = customerKeys.filter((key) => backend.connector.isKey('Customer', key));
+        if (index && staleCustomers.length > 0)
+          await indexes.write(index.target, { invoices: [], deleted: [], staleCustomers, endpoints: [] });
         if (index && (await indexes.hint(index.target, keys, maySweep))) index.alarm.ring();
         else await announce(backend, keys);
       }),

@@ -105,10 +105,15 @@ function createIncrement(askForSweep: AskForSweep): Task {
     const page = await backend.connector.listChanged(new Date(progress.asOf - OVERLAP_MS), WANTED, context);
     const read = await withIndexedParts(backend, page.invoices, context);
     const { findings, problems } = await toFindings(task, read, page.problems);
+    const { failure: _, ...customers } = await readWithAccounts(backend, page.customerKeys ?? [], context);
     // A sweep would confirm the deletions that are held back.
     if (page.more && !progress.sweep && !progress.swept?.held) await askForSweep();
     lastAt = Date.now();
     const asOf = page.more || problems.length > 0 ? progress.asOf : startedAt;
-    return { ...findings, progress: { ...findings.progress, asOf, problems: joinProblems(problems) } };
+    return {
+      ...findings,
+      ...customers,
+      progress: { ...findings.progress, asOf, problems: joinProblems(problems) },
+    };
   };
 }

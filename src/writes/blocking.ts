@@ -26,6 +26,7 @@ const CORE_RULES: Record<CoreAction, ActionRule> = {
   CREDIT: { mutations: ['creditNoteCreate'], movesMoney: true },
   REVERSE_PAYMENT: { mutations: ['paymentReverse'], movesMoney: true },
   WRITE_OFF: { mutations: ['invoiceWriteOff'], movesMoney: true },
+  SEND: { mutations: ['invoiceSend'], movesMoney: false },
 };
 
 /** The name under which an invoice is locked, and its operations are found. */

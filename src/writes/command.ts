@@ -15,6 +15,7 @@ import type { CallContext } from '../upstream/call-context.js';
 import { callsForWrite, type Origin } from './engine.js';
 import { refuseUnsupportedInputs } from './inputs.js';
 import { withIssue } from './issue-on-create.js';
+import { neverResend } from './never-resend.js';
 import { asRehearsed, type Rehearsal } from './rehearsal.js';
 import { partsToVerify } from './verification/checks.js';
 
@@ -113,6 +114,7 @@ export function resolveIdOn(
 export function findWrite(backend: Backend, mutation: string): Write<unknown> | undefined {
   const { writes } = backend.connector;
   if (mutation === 'invoiceCreate') return writes.invoiceCreate && withIssue(backend, writes.invoiceCreate);
+  if (mutation === 'invoiceSend') return writes.invoiceSend && neverResend(writes.invoiceSend);
   return writes.own?.[mutation] ?? writes[mutation as CoreMutation];
 }
 

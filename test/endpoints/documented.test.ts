@@ -6,7 +6,7 @@ import { calledRoutes } from '../support/route-log.js';
 function documentedRows(provider) {
   const page = readFileSync(new URL(`../../docs/providers/${provider}.md`, import.meta.url), 'utf8');
   const section = page.split(/^## /m).find((part) => part.startsWith('Endpoints'));
-  return [...section.matchAll(/^\| `([A-Z]+ [^`]+)` *\| (.*)$/gm)].map(([, route, rest]) => ({
+  return [...section.matchAll(/^\| `(\w+ [^`]+)` *\| (.*)$/gm)].map(([, route, rest]) => ({
     route,
     used: !rest.startsWith('Not called:'),
   }));

@@ -28,7 +28,9 @@ export const SECOND_FAULTS = {
 
 export const KILLS = Object.keys(FAULTS).filter((name) => FAULTS[name].kills);
 
-export const isWrite = ({ request }) => request.method !== 'GET' && !request.path.endsWith('/token');
+export const isWrite = ({ request, operation }) =>
+  operation?.writes ?? (request.method !== 'GET' && !request.path.endsWith('/token'));
+const isRead = ({ request, operation }) => (operation ? !operation.writes : request.method === 'GET');
 
 /**
  * An interceptor that spoils one call: the `at`th, counted from 0 among those that `where` picks. A late call is
@@ -53,12 +55,12 @@ export function createSaboteur({ fault, second, at, where = () => true, lateBy =
     async intercept(call, apply) {
       async function run() {
         const result = await apply();
-        if (isWrite(call) && result.status < 300) saboteur.applied.push(call.route);
+        if (isWrite(call) && result.status < 300) saboteur.applied.push(call.operation?.name ?? call.route);
         return result;
       }
       saboteur.calls.push(call);
       if (held && --lateBy < 0) await held();
-      if (saboteur.victim && reads && call.request.method === 'GET') return reads;
+      if (saboteur.victim && reads && isRead(call)) return reads;
       if (saboteur.victim && write && isWrite(call)) {
         const spoilt = write;
         write = undefined;

@@ -112,7 +112,8 @@ export async function runTrial(stage, gateway, scenario, expected, sabotage) {
       await attempt();
     }
     saboteur.restoreReads();
-    for (let repeat = 0; !acknowledged && repeat < MAX_REPEATS; repeat++) {
+    const repeats = scenario.neverResent ? 2 : MAX_REPEATS;
+    for (let repeat = 0; !acknowledged && repeat < repeats; repeat++) {
       if (story.at(-1) === 'UNCERTAIN' && settlements < saboteur.neverLanded) {
         settlements++;
         story.push(FAIL_ABSENT_AFTER ? 'waited' : 'settled');
@@ -125,13 +126,22 @@ export async function runTrial(stage, gateway, scenario, expected, sabotage) {
   });
 
   const adds = await countsSince(stage, before);
-  const report = { ...sabotage, call: saboteur.victim?.route, story, adds, errors: payload?.userErrors };
+  const report = {
+    ...sabotage,
+    call: saboteur.victim?.operation?.name ?? saboteur.victim?.route,
+    story,
+    adds,
+    errors: payload?.userErrors,
+  };
   const excessIn = (counts) =>
     Object.entries(expected.adds).map(([kind, count]) => (counts[kind] - count) * (count < 0 ? -1 : 1));
   if (excessIn(adds).some((excess) => excess > 0) || wasResent(saboteur.applied, expected.applied)) {
     return { verdict: 'duplicate', ...report };
   }
   if (misled) return { verdict: 'misled', ...report };
+  // What cannot be shown absent, as an e-mail, must stay unsent under its key, and never be called a success.
+  if (scenario.neverResent && saboteur.neverLanded > 0)
+    return { verdict: acknowledged || saboteur.applied.length > 0 ? 'misled' : 'once', ...report };
   if (!acknowledged) return { verdict: 'unsettled', ...report };
 
   // The answer may have lost its read-back to the fault, so the result is taken from a replay.
@@ -145,10 +155,10 @@ export async function runTrial(stage, gateway, scenario, expected, sabotage) {
   return { verdict: saboteur.victim ? 'once' : 'missed', ...report };
 }
 
-// A PATCH sets fields to fixed values, and a connector may repeat one that only tidies up.
+// A PATCH or an update sets fields to fixed values, and a connector may repeat one that only tidies up.
 function wasResent(applied, expected) {
   const times = (routes, route) => routes.filter((other) => other === route).length;
   return applied.some(
-    (route) => !route.startsWith('PATCH') && times(applied, route) > times(expected, route),
+    (route) => !/^(PATCH|mutation update)/.test(route) && times(applied, route) > times(expected, route),
   );
 }

@@ -1,12 +1,27 @@
+import { readdirSync } from 'node:fs';
 import { encodeId } from '../../src/domain/ids.js';
 import { createGateway } from '../../src/gateway.js';
 import { serveSandboxes } from '../../src/sandbox/server.js';
 import { clientFor } from './client.js';
 import { noteRoutes } from './route-log.js';
 
+/** Those of the demo. */
 export const PROVIDERS = ['dolibarr', 'simpro', 'dollr', 'billing', 'sonar'];
 
+/** Every built-in provider, those of the demo first. */
+export const EVERY_PROVIDER = [
+  ...new Set([
+    ...PROVIDERS,
+    ...readdirSync(new URL('../../schema/providers', import.meta.url)).map((file) =>
+      file.replace('.graphql', ''),
+    ),
+  ]),
+];
+
 /** The `backends` of a world with one sandbox of each provider. */
+export const everyProvider = (spec = {}) => Object.fromEntries(EVERY_PROVIDER.map((name) => [name, spec]));
+
+/** The same for the demo's providers. */
 export const allFive = (spec = {}) => Object.fromEntries(PROVIDERS.map((name) => [name, spec]));
 
 export const idOf = (type, backend, key, part?) => encodeId({ type, backend, key: String(key), part });
@@ -30,7 +45,9 @@ export async function startSandboxes(backends) {
     intercept(call, apply) {
       upstream.calls.push(call);
       if (call.request.headers['user-agent']?.startsWith('invoice-gateway')) {
-        routes.add(`${backends[call.sandbox].provider ?? call.sandbox} ${call.route}`);
+        routes.add(
+          `${backends[call.sandbox].provider ?? call.sandbox} ${call.operation?.name ?? call.route}`,
+        );
       }
       return upstream.intercept ? upstream.intercept(call, apply) : apply();
     },
@@ -59,7 +76,7 @@ export async function startGateway(config, options = {}) {
   const names = new Set(Object.values(config.backends).map((backend) => backend.provider));
   const providers = await Promise.all(
     [...names]
-      .filter((name) => PROVIDERS.includes(name))
+      .filter((name) => EVERY_PROVIDER.includes(name))
       .map(async (name) => (await import(`../../src/connectors/${name}/index.ts`))[name]),
   );
   const gateway = await createGateway(

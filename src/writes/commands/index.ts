@@ -15,6 +15,7 @@ import { invoiceLineUpdate } from './invoice-line-update.js';
 import { invoiceMarkPaid } from './invoice-mark-paid.js';
 import { invoiceMarkUnpaid } from './invoice-mark-unpaid.js';
 import { invoiceRevertToDraft } from './invoice-revert-to-draft.js';
+import { invoiceSend } from './invoice-send.js';
 import { invoiceUpdate } from './invoice-update.js';
 import { invoiceVoid } from './invoice-void.js';
 import { invoiceWriteOff } from './invoice-write-off.js';
@@ -34,6 +35,7 @@ export function createCommands(providers: readonly Provider[]): Record<string, C
     invoiceIssue,
     invoiceRevertToDraft,
     invoiceVoid,
+    invoiceSend,
     invoiceMarkPaid,
     invoiceMarkUnpaid,
     invoiceLineAdd,

@@ -63,6 +63,7 @@ export const USUAL: Record<Exclude<keyof Writes, 'own'>, Usual<never>> = {
   invoiceIssue: () => ({ ...becomes('OPEN', 'PAID'), mayChange: ['number', 'amountDue'] }),
   invoiceRevertToDraft: () => becomes('DRAFT'),
   invoiceVoid: () => becomes('VOID'),
+  invoiceSend: () => ({}),
   invoiceMarkPaid: () => becomes('PAID'),
   invoiceMarkUnpaid: () => becomes('OPEN'),
 

@@ -7,7 +7,7 @@ import type { AccountPayment } from '../../../domain/payments.js';
 import type { Settings } from '../settings.js';
 import { sumTax, withTax, type Wire } from '../wire.js';
 import { inferTaxRate } from './invoice.js';
-import { withoutMark } from './labels.js';
+import { withoutMark } from '../../labels.js';
 
 // Sonar books payments and discounts on the account. A credit then moves some of one to an invoice.
 

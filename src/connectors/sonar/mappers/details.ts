@@ -2,7 +2,7 @@ import type { Decimal } from '../../../domain/decimal.js';
 import { money, type Money } from '../../../domain/money.js';
 import type { Row } from '../../rows.js';
 import { withTax, type Wire } from '../wire.js';
-import { withoutMark } from './labels.js';
+import { withoutMark } from '../../labels.js';
 
 export function toChargeDetails(currency: string, charge: Wire<'debit' | 'discount'>): Row {
   return {

@@ -16,7 +16,7 @@ import {
   toVoidMovement,
 } from '../mappers/books.js';
 import { accountPath, splitKey } from '../mappers/keys.js';
-import { readDiscountLabel } from '../mappers/labels.js';
+import { readDiscountLabel } from '../../labels.js';
 import { parse, withTax, type Wire } from '../wire.js';
 import type { Instance } from './instance.js';
 import { loadDebits, loadShares } from './parts.js';

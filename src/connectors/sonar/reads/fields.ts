@@ -7,7 +7,7 @@ import type { Row } from '../../rows.js';
 import { orNull } from '../api.js';
 import { toAccountDetails, toChargeDetails, toDebitDetails } from '../mappers/details.js';
 import { accountPath, invoiceKey, isKey, splitKey, type TransactionKind } from '../mappers/keys.js';
-import { withoutMark } from '../mappers/labels.js';
+import { withoutMark } from '../../labels.js';
 import { having, parse, type Wire } from '../wire.js';
 import { loadAccountRows, loadFamily, readAccount } from './customers.js';
 import { oldestFirst, type Instance } from './instance.js';

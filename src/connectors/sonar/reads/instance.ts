@@ -7,7 +7,7 @@ import type { Host } from '../../connector.js';
 import type { Row } from '../../rows.js';
 import { Api, REFERENCE_TTL_MS } from '../api.js';
 import { invoicePath, transactionPath, type TransactionKind } from '../mappers/keys.js';
-import { withoutMark } from '../mappers/labels.js';
+import { withoutMark } from '../../labels.js';
 import type { Settings } from '../settings.js';
 import { having, parse, type Wire } from '../wire.js';
 

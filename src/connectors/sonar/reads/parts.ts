@@ -14,7 +14,7 @@ import type { Batch, Connector } from '../../connector.js';
 import { isWriteOff, toSourceKey } from '../mappers/books.js';
 import { inferTaxRate } from '../mappers/invoice.js';
 import { splitKey } from '../mappers/keys.js';
-import { readQuantity, withoutMark } from '../mappers/labels.js';
+import { readQuantity, withoutMark } from '../../labels.js';
 import { having, parse, sumTax, withTax, type Wire } from '../wire.js';
 import { discountAsCredit } from './customers.js';
 import { oldestFirst, type Instance } from './instance.js';

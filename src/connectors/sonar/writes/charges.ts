@@ -11,7 +11,7 @@ import type { FieldPath } from '../../../domain/errors.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { invalid } from '../../inputs.js';
 import type { LineRequest, PlanContext } from '../../writes.js';
-import { withQuantity } from '../mappers/labels.js';
+import { withQuantity } from '../../labels.js';
 import type { Instance } from '../reads/instance.js';
 import { findTaxMismatch, isTaxExempt, loadTaxRate, readService } from '../reads/services.js';
 import type { Wire } from '../wire.js';

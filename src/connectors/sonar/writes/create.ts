@@ -9,7 +9,7 @@ import { invalid } from '../../inputs.js';
 import type { Row } from '../../rows.js';
 import type { CreateRequest, LineRequest, Steps, Write } from '../../writes.js';
 import { accountPath, invoiceKey, transactionPath } from '../mappers/keys.js';
-import { createMark, hasMark, readQuantity, withMark } from '../mappers/labels.js';
+import { createMark, hasMark, readQuantity, withMark } from '../../labels.js';
 import type { Instance } from '../reads/instance.js';
 import { badReply, having, parse, withTax, type Wire } from '../wire.js';
 import { planCharges, type Charge, type LineOptions } from './charges.js';

@@ -5,7 +5,7 @@ import type { Row } from '../../rows.js';
 import type { Steps, Write } from '../../writes.js';
 import { isWriteOff } from '../mappers/books.js';
 import { accountPath, splitKey, transactionPath } from '../mappers/keys.js';
-import { createMark, hasMark, labelDiscount, readDiscountLabel, withMark } from '../mappers/labels.js';
+import { createMark, hasMark, labelDiscount, readDiscountLabel, withMark } from '../../labels.js';
 import type { Instance } from '../reads/instance.js';
 import { readCreditService } from '../reads/services.js';
 import { badReply, parse, withTax } from '../wire.js';

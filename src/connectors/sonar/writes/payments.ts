@@ -15,7 +15,7 @@ import type {
   Write,
 } from '../../writes.js';
 import { splitKey, transactionPath } from '../mappers/keys.js';
-import { createMark, hasMark, withMark, withoutMark } from '../mappers/labels.js';
+import { createMark, hasMark, withMark, withoutMark } from '../../labels.js';
 import { oldestFirst, type Instance } from '../reads/instance.js';
 import type { Source } from '../reads/parts.js';
 import { isManual, ONLY_MANUAL } from '../state-table.js';

@@ -1,11 +1,11 @@
-import { compare, multiply, round, toDecimal, type Decimal } from '../../../domain/decimal.js';
+import { compare, multiply, round, toDecimal, type Decimal } from '../domain/decimal.js';
 
 // What the gateway adds to a description or a reference on its way in, and takes off on its way out.
 
 const MARK = / ?\[gw:[0-9a-f]{16}(?:-\d+)?\]$/;
 const QUANTITY = /^(.+) \((\d+(?:\.\d+)?) x (\d+(?:\.\d+)?)\)$/s;
 
-/** Short, as the length of Sonar's text fields is unknown. `part` is a line's position, or a payment's fingerprint. */
+/** Short, as the length of a backend's text fields may be unknown. `part` is a line's position, or a payment's fingerprint. */
 export function createMark(marker: string, part?: number): string {
   return `[gw:${marker.replaceAll('-', '').slice(-16)}${part === undefined ? '' : `-${part}`}]`;
 }
@@ -34,12 +34,13 @@ export function withQuantity({ description, quantity, unitPrice }: Priced): stri
   return compare(quantity, '1') === 0 ? description : `${description} (${quantity} x ${unitPrice})`;
 }
 
-/** Undoes {@link withQuantity}, where the figures give the charge's amount, to the cent. */
-export function readQuantity(text: string | null, amount: Decimal): Priced | undefined {
+/** Undoes {@link withQuantity}, where the figures give the charge's amount, to `digits` places. */
+export function readQuantity(text: string | null, amount: Decimal, digits = 2): Priced | undefined {
   const [, description, count, price] = QUANTITY.exec(text ?? '') ?? [];
   const [quantity, unitPrice] = [toDecimal(count), toDecimal(price)];
   if (description === undefined || quantity === null || unitPrice === null) return undefined;
-  const fits = compare(quantity, '1') !== 0 && compare(round(multiply(quantity, unitPrice), 2), amount) === 0;
+  const fits =
+    compare(quantity, '1') !== 0 && compare(round(multiply(quantity, unitPrice), digits), amount) === 0;
   return fits ? { description, quantity, unitPrice } : undefined;
 }
 

@@ -8,20 +8,20 @@ import {
   subtract,
   sum,
   type Decimal,
-} from '../../../domain/decimal.js';
+} from '../domain/decimal.js';
 
-// A discount is given before tax, and Sonar adds each tax rounded on its own.
+// For a backend that takes a credit before tax, and adds each tax rounded on its own.
 
-export function addTaxes(net: Decimal, rates: readonly Decimal[]): Decimal {
-  return add(net, sum(rates.map((rate) => round(multiply(net, multiply(rate, '0.01')), 2))));
+export function addTaxes(net: Decimal, rates: readonly Decimal[], digits = 2): Decimal {
+  return add(net, sum(rates.map((rate) => round(multiply(net, multiply(rate, '0.01')), digits))));
 }
 
 /** The largest amount that comes to no more than `gross` with these taxes. */
-export function fitNet(gross: Decimal, rates: readonly Decimal[], digits: number): Decimal {
+export function fitNet(gross: Decimal, rates: readonly Decimal[], digits: number, taxDigits = 2): Decimal {
   const unit = `1e-${digits}`;
   const estimate = divide(multiply(gross, '100'), add('100', sum(rates)), digits);
   let net = add(estimate, multiply(unit, String(rates.length)));
-  while (sign(net) > 0 && compare(addTaxes(net, rates), gross) > 0) net = subtract(net, unit);
+  while (sign(net) > 0 && compare(addTaxes(net, rates, taxDigits), gross) > 0) net = subtract(net, unit);
   return net;
 }
 
