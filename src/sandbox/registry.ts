@@ -4,6 +4,7 @@ import { createDollrSandbox } from './dollr/index.js';
 import type { SandboxFactory } from './sandbox.js';
 import { createSimproSandbox } from './simpro/index.js';
 import { createSonarSandbox } from './sonar/index.js';
+import { createSonar2Sandbox } from './sonar2/index.js';
 
 export const sandboxes: Readonly<Record<string, SandboxFactory>> = {
   dolibarr: createDolibarrSandbox,
@@ -11,6 +12,7 @@ export const sandboxes: Readonly<Record<string, SandboxFactory>> = {
   dollr: createDollrSandbox,
   billing: createBillingSandbox,
   sonar: createSonarSandbox,
+  sonar2: createSonar2Sandbox,
 };
 
 /** Those of the demo, and of `sandbox` without `--providers`. */

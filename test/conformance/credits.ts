@@ -29,6 +29,13 @@ export async function sonarCreditOf(session, id) {
     .externalId;
 }
 
+export async function sonar2CreditOf(session, id) {
+  const document =
+    'query ($id: ID!) { invoice(id: $id) { details { ... on Sonar2InvoiceDetails { applications { externalId void } } } } }';
+  return (await session.data(document, { id })).invoice.details.applications.find((credit) => !credit.void)
+    .externalId;
+}
+
 /** Charges or credits 15.00 to the fixture's account in Sonar itself, as the gateway has no mutation for that. */
 export async function addSonarService(session, { url, username, password }, serviceId) {
   const response = await fetch(`${url}/api/v1/accounts/${session.fixture.customer}/services`, {

@@ -6,7 +6,7 @@ import { readBalance } from '../../src/conformance/books.js';
 import { MUTATIONS, TRANSITIONS } from '../../src/conformance/documents.js';
 import { tryTransition } from '../../src/conformance/transitions.js';
 import { compare, subtract } from '../../src/domain/decimal.js';
-import { sonarCreditOf } from './credits.js';
+import { sonar2CreditOf, sonarCreditOf } from './credits.js';
 
 const PART = '7.25';
 
@@ -18,6 +18,8 @@ const OWN = {
   FREEZE: ['invoiceFreeze', 'SonarInvoiceInput'],
   UNFREEZE: ['invoiceUnfreeze', 'SonarInvoiceInput'],
   REVERSE_CREDIT: ['creditReverse', 'SonarCreditReverseInput'],
+  SET_FROZEN: ['invoiceSetFrozen', 'Sonar2SetFrozenInput'],
+  VOID_CREDIT: ['creditVoid', 'Sonar2CreditVoidInput'],
 };
 
 /** These move credit between an invoice and the account, or nothing. */
@@ -30,6 +32,8 @@ async function tryOwn(session, action, before) {
   const allowed = allows(before, action);
   const input = { id: before.id, idempotencyKey: randomUUID() };
   if (name === 'creditReverse') input.creditId = allowed ? await sonarCreditOf(session, before.id) : '1';
+  if (name === 'creditVoid') input.creditId = allowed ? await sonar2CreditOf(session, before.id) : '1';
+  if (name === 'invoiceSetFrozen') input.frozen = allows(before, 'VOID');
   const document = `mutation ($input: ${inputType}!) { ${name}(input: $input) { userErrors { code message } } }`;
   const balance = () => readBalance(session, session.facts.customer, before.currency);
   const owed = NO_MONEY.includes(action) && (await balance());

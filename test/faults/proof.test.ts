@@ -4,7 +4,7 @@ import { afterAll, describe, expect, inject, onTestFinished, test } from 'vitest
 import { providers } from '../../src/connectors/registry.js';
 import { openStore } from '../../src/store/open.js';
 import { findWrite } from '../../src/writes/command.js';
-import { allFive, startWorld } from '../support/harness.js';
+import { everyProvider, startWorld } from '../support/harness.js';
 import {
   everyDoubleSabotage,
   everySabotage,
@@ -63,7 +63,7 @@ const oneForEachProvider = (kind) =>
   Object.keys(SCENARIOS).flatMap((provider) => draw(casesOf(provider), 1, provider, kind));
 
 test('every mutation that requires a key has a scenario on every provider that has it', async () => {
-  const world = await startWorld(allFive({ invoices: 0 }));
+  const world = await startWorld(everyProvider({ invoices: 0 }));
   onTestFinished(world.close);
   const { schema, backends } = world.gateway.services;
   const keyed = Object.values(schema.getMutationType().getFields())

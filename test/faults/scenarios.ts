@@ -4,6 +4,8 @@ import {
   creditSource,
   grantCredit,
   paidInvoice,
+  runOwn,
+  sonar2CreditOf,
   sonarCreditOf,
 } from '../conformance/credits.js';
 import { restClient } from '../providers/dolibarr/rest.js';
@@ -183,6 +185,12 @@ const updateCustomer = {
   },
 };
 
+const payOnAccount = {
+  name: 'pay on account',
+  mutation: 'accountPaymentRecord',
+  prepare: ({ facts }) => ({ customer: facts.customer, amount: '12.50', currency: 'USD', reference: 'TR-1' }),
+};
+
 export const SCENARIOS = {
   dolibarr: [
     create,
@@ -261,16 +269,7 @@ export const SCENARIOS = {
     reverse(),
     writeOff,
     updateCustomer,
-    {
-      name: 'pay on account',
-      mutation: 'accountPaymentRecord',
-      prepare: ({ facts }) => ({
-        customer: facts.customer,
-        amount: '12.50',
-        currency: 'USD',
-        reference: 'TR-1',
-      }),
-    },
+    payOnAccount,
     {
       name: 'reverse a credit',
       mutation: 'creditReverse',
@@ -278,6 +277,55 @@ export const SCENARIOS = {
       async prepare(session) {
         const { id } = await paidInvoice(session);
         return { id, creditId: await sonarCreditOf(session, id) };
+      },
+    },
+  ],
+  sonar2: [
+    create,
+    createCustomer,
+    payAll,
+    payPart,
+    paySeveral,
+    voidOpen(),
+    creditPart({ discounts: 1 }),
+    reverse({ reversals: 1 }),
+    writeOff,
+    updateCustomer,
+    payOnAccount,
+    {
+      name: 'apply funds again',
+      mutation: 'invoiceApplyFunds',
+      adds: { credits: 1 },
+      async prepare(session) {
+        const input = { id: (await session.createOpen()).id, amount: '6.25' };
+        await runOwn(
+          session,
+          'accountPaymentRecord',
+          'AccountPaymentRecordInput',
+          payOnAccount.prepare(session),
+        );
+        await runOwn(session, 'invoiceApplyFunds', 'Sonar2ApplyFundsInput', input);
+        return input;
+      },
+    },
+    {
+      name: 'void a credit',
+      mutation: 'creditVoid',
+      adds: { credits: -1 },
+      async prepare(session) {
+        const { id } = await paidInvoice(session);
+        return { id, creditId: await sonar2CreditOf(session, id) };
+      },
+    },
+    {
+      name: 'send an invoice again',
+      mutation: 'invoiceSend',
+      adds: { emails: 1 },
+      neverResent: true,
+      async prepare(session) {
+        const input = { id: (await session.createOpen()).id };
+        await session.succeed('invoiceSend', input);
+        return input;
       },
     },
   ],

@@ -6,7 +6,7 @@ import { MUTATION_ACTIONS } from '../../src/connectors/input-support.js';
 import { providers } from '../../src/connectors/registry.js';
 import { eventually } from './support.js';
 import { flat } from '../support/flat.js';
-import { allFive, PROVIDERS, startWorld } from '../support/harness.js';
+import { everyProvider, EVERY_PROVIDER, startWorld } from '../support/harness.js';
 import { runBillingCycle } from './billing-cycle.js';
 
 const index = { intervalSeconds: 3600 };
@@ -15,7 +15,7 @@ const billed = (due) => ({ status: 'OPEN', subtotal: '300.00', due });
 
 // 2.5 × 160.00 less 25 % is 300.00, taxed at the backend's first rate, or else 20 %.
 // Then 100.00 is paid, 30.00 credited, the payment reversed and the rest written off.
-const EXPECTED = {
+const EXPECTED: Record<string, { story: object; entries: string[] }> = {
   dolibarr: {
     story: {
       billed: billed('360.00'),
@@ -81,11 +81,12 @@ const EXPECTED = {
     ],
   },
 };
+EXPECTED.sonar2 = EXPECTED.sonar;
 
 let world;
 beforeAll(async () => {
   const spec = { invoices: 8, settings: { index, requestsPerSecond: 10_000 } };
-  world = await startWorld(allFive(spec), { operations: { doubtfulInput: 'refuse' } });
+  world = await startWorld(everyProvider(spec), { operations: { doubtfulInput: 'refuse' } });
   await eventually(async () => {
     const { sources } = (await world.data('{ receivableEntries { sources { complete } } }'))
       .receivableEntries;
@@ -99,10 +100,10 @@ test('the script names no provider', () => {
     'BillingCycle',
     '',
   );
-  expect(script).not.toMatch(new RegExp(PROVIDERS.join('|'), 'i'));
+  expect(script).not.toMatch(new RegExp(EVERY_PROVIDER.join('|'), 'i'));
 });
 
-test.each(PROVIDERS)('one script bills, credits, reverses and writes off on %s', async (backend) => {
+test.each(EVERY_PROVIDER)('one script bills, credits, reverses and writes off on %s', async (backend) => {
   const { id, story } = await runBillingCycle(createClient({ url: `${world.url}/graphql` }), backend);
   expect(story).toEqual(EXPECTED[backend].story);
   await eventually(async () => {
@@ -125,7 +126,7 @@ test('the providers page has the tables that the API gives', async () => {
   const { backends } = await world.data(
     '{ backends { id unsupportedMutations { name } unsupportedInputs { path } } }',
   );
-  const columns = PROVIDERS.map((name) => ({
+  const columns = EVERY_PROVIDER.map((name) => ({
     ...backends.find(({ id }) => id === name),
     ...providers.find((provider) => provider.name === name),
     inputs: world.gateway.services.backends.get(name).connector.inputs ?? {},

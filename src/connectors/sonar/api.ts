@@ -136,7 +136,7 @@ export class Api {
     if (!isVersion2) return;
     throw new BackendError(
       'BACKEND_BAD_REPLY',
-      'The address seems to be Sonar v2, whose API is GraphQL. The gateway needs the v1 REST API, of which v2 answers only a part.',
+      'The address seems to be Sonar v2, whose API is GraphQL. Use the provider "sonar2", with a personal access token.',
       { hasAdvice: true },
     );
   }
