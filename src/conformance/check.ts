@@ -17,6 +17,8 @@ export interface Fixture {
   customer: string;
   /** The backend's own id of a customer with unused discounts and deposits. By default, `customer`. */
   creditCustomer?: string;
+  /** One whom no other check bills, where unapplied funds keep a payment from being shared. By default, `customer`. */
+  sharingCustomer?: string;
   /** A currency with two minor digits, where the customer's default will not do. */
   currency?: string;
   /** A rate above zero that a line can be given. Without it, no check sets one. */

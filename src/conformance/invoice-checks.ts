@@ -99,6 +99,8 @@ export const invoiceChecks: Check[] = [
         ...created,
         note: AWKWARD_TEXT,
       });
+      if (!session.takes('InvoiceUpdateInput.dueOn'))
+        return session.refuse('invoiceUpdate', { id, dueOn }, ['NOT_SUPPORTED'], 'dueOn');
       assert.deepEqual(await session.change('invoiceUpdate', { id, dueOn }), {
         ...created,
         note: AWKWARD_TEXT,

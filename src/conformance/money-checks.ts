@@ -99,7 +99,8 @@ export const moneyChecks: Check[] = [
     title: 'One payment is shared between two invoices as asked',
     needs: PAYS,
     async run(session) {
-      const [first, second] = [await session.createOpen(), await session.createOpen()];
+      const input = { customer: session.facts.sharingCustomer };
+      const [first, second] = [await session.createOpen(input), await session.createOpen(input)];
       const allocations = [{ invoice: first.id, amount: '12.34' }, { invoice: second.id }];
       const { payment, invoices = [] } = await session.succeedOrSkip('paymentRecord', { allocations });
       assertAmount(payment?.amount, add('12.34', second.total.amount), 'The payment');

@@ -32,6 +32,7 @@ interface BackendFacts {
   unsupportedInputs: { path: string }[];
   customer: string;
   creditCustomer: string;
+  sharingCustomer: string;
 }
 
 /** Two lines that every provider can hold. Before tax they come to 100.00. */
@@ -75,16 +76,19 @@ export class Session {
   }
 
   static async open(target: ConformanceTarget): Promise<Session> {
-    const { customer, creditCustomer = customer } = target.fixture;
-    const query = `query ($customer: String!, $creditCustomer: String!) {
+    const { customer, creditCustomer = customer, sharingCustomer = customer } = target.fixture;
+    const query = `query ($customer: String!, $creditCustomer: String!, $sharingCustomer: String!) {
       backends {
         id supportedActions creatableKinds unsupportedInputs { path }
         customer: customerId(externalId: $customer)
         creditCustomer: customerId(externalId: $creditCustomer)
+        sharingCustomer: customerId(externalId: $sharingCustomer)
       }
     }`;
     type Backends = { backends: (BackendFacts & { id: string })[] };
-    const { backends } = dataOf(await post<Backends>(target, query, { customer, creditCustomer }));
+    const { backends } = dataOf(
+      await post<Backends>(target, query, { customer, creditCustomer, sharingCustomer }),
+    );
     const facts = backends.find(({ id }) => id === target.backend);
     assert.ok(facts, `The gateway has no backend "${target.backend}".`);
     assert.ok(facts.customer, `"${customer}" cannot be the id of a customer of "${target.backend}".`);

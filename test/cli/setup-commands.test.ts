@@ -76,6 +76,6 @@ it('init writes a valid configuration, indexed where that is needed, and overwri
 
 it('schema prints SDL that a tool can load', async () => {
   const schema = buildSchema((await runCli(['schema'])).stdout);
-  expect(schema.getType('Provider').getValues()).toHaveLength(PROVIDERS.length);
+  expect(schema.getType('Provider').getValues()).toHaveLength(providers.length);
   expect(schema.getQueryType().getFields().invoices.description).toBeTruthy();
 });

@@ -18,7 +18,7 @@ export const SANDBOXES = {
     ],
   },
   sonar: { fixture: { customer: '1', taxRate: '10' }, skips: ['create.note'] },
-  sonar2: { fixture: { customer: '1', taxRate: '10' }, skips: [] },
+  sonar2: { fixture: { customer: '1', sharingCustomer: '2', taxRate: '10' }, skips: [] },
 };
 
 /** A small sandbox with no rate limit. */

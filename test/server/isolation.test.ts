@@ -15,7 +15,7 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { providers } from '../../src/connectors/registry.js';
 import { decodeId, encodeId } from '../../src/domain/ids.js';
 import { buildSchema } from '../../src/resolvers/schema.js';
-import { PROVIDERS } from '../support/harness.js';
+import { EVERY_PROVIDER } from '../support/harness.js';
 import { detailsTypes, everyField } from './every-field.js';
 import { startPortal } from './portal.js';
 import { bearer, PAY, send, socketTo } from './support.js';
@@ -44,10 +44,10 @@ const LOOKUPS = {
 
 const namesRecord = (field) => field.args.some((arg) => isRequiredArgument(arg) && arg.name !== 'backend');
 const isFor = (provider) => (field) =>
-  !PROVIDERS.some((other) => other !== provider && field.name.startsWith(other));
+  !EVERY_PROVIDER.some((other) => other !== provider && field.name.startsWith(other));
 
 function documentFor(kind, field, provider, seen?) {
-  const detailsType = detailsTypes(schema).find((name) => name.toLowerCase().startsWith(provider));
+  const detailsType = detailsTypes(schema).find((name) => name.toLowerCase() === `${provider}invoicedetails`);
   const type = getNamedType(field.type);
   const below = isLeafType(type)
     ? ''
@@ -105,7 +105,7 @@ describe('the walk', () => {
   it('selects every field of the schema', () => {
     const seen = new Set();
     const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
-    for (const provider of PROVIDERS)
+    for (const provider of EVERY_PROVIDER)
       for (const field of roots.flatMap(fieldsOf)) documentFor('query', field, provider, seen);
     const all = Object.values(schema.getTypeMap())
       .filter((type) => isObjectType(type) && !type.name.startsWith('__') && !roots.includes(type))
@@ -123,7 +123,7 @@ describe('the walk', () => {
   });
 });
 
-describe.each(PROVIDERS)("a customer's token on %s", (provider) => {
+describe.each(EVERY_PROVIDER)("a customer's token on %s", (provider) => {
   const queries = fieldsOf(schema.getQueryType()).filter(isFor(provider));
   let portal;
 
@@ -303,7 +303,7 @@ describe.each(PROVIDERS)("a customer's token on %s", (provider) => {
 
   it('gets no raw reply, and nothing that is for staff', async () => {
     const details = schema.getType(
-      detailsTypes(schema).find((name) => name.toLowerCase().startsWith(provider)),
+      detailsTypes(schema).find((name) => name.toLowerCase() === `${provider}invoicedetails`),
     );
     const guarded = (type) => fieldsOf(type).filter((field) => isStaffOnly(field) && field.args.length === 0);
     const select = (type) =>

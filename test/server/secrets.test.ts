@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { SCOPES } from '../../src/domain/viewer.js';
-import { PROVIDERS, startWorld } from '../support/harness.js';
+import { EVERY_PROVIDER, startWorld } from '../support/harness.js';
 import { bearer, memoryLogger, send } from './support.js';
 
 const KEY = 'the-key-of-the-caller';
@@ -28,7 +28,7 @@ const FAULTS = {
   'a redirect': (said) => ({ status: 302, headers: { location: `/login?${new URLSearchParams({ said })}` } }),
 };
 
-describe.each(PROVIDERS)('the credentials of %s', (provider) => {
+describe.each(EVERY_PROVIDER)('the credentials of %s', (provider) => {
   const { lines, logger } = memoryLogger();
   logger.level = 'debug';
   let world, client, invoice, secrets;
@@ -70,7 +70,9 @@ describe.each(PROVIDERS)('the credentials of %s', (provider) => {
       // Signing in still works, or the old token would be the only secret that was tried.
       const signsIn = ({ route }) => /token/.test(route);
       world.intercept = (call, apply) =>
-        call.request.method === 'GET' || signsIn(call) ? apply() : fault(said);
+        call.request.method === 'GET' || call.operation?.writes === false || signsIn(call)
+          ? apply()
+          : fault(said);
       const refusedWrite = await create(`write ${name}`);
       world.intercept = (call, apply) => (signsIn(call) ? apply() : fault(said));
       const answers = [

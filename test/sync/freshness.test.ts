@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { PROVIDERS } from '../support/harness.js';
+import { EVERY_PROVIDER } from '../support/harness.js';
 import {
   create,
   eventually,
@@ -46,7 +46,7 @@ async function doBusiness(client, backend, afterEach) {
   return { created, paid, deleted };
 }
 
-describe.each(PROVIDERS)('%s', (backend) => {
+describe.each(EVERY_PROVIDER)('%s', (backend) => {
   test('a caller reads their own write from the index, with no sync between', async () => {
     const { gateway, expectCurrent } = await startLoaded(backend, ONCE);
     await doBusiness(gateway, backend, expectCurrent);

@@ -1,3 +1,4 @@
+import { currentTime } from '../clock.js';
 import { addDays } from '../invent.js';
 import type { SandboxOptions } from '../sandbox.js';
 import {
@@ -45,7 +46,7 @@ export class Books {
   constructor(private readonly quirks: NonNullable<SandboxOptions['quirks']>) {}
 
   now(): string {
-    return this.time ?? new Date().toISOString().replace(/\.\d+Z$/, '+00:00');
+    return this.time ?? new Date(currentTime()).toISOString().replace(/\.\d+Z$/, '+00:00');
   }
 
   insert<Name extends keyof Tables>(
