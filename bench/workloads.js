@@ -55,7 +55,12 @@ export const WORKLOADS = {
   },
   merged: {
     title: 'A page of 50 merged from five backends',
-    upstream: { invoices: 200, providers: ['billing', 'dolibarr', 'dollr', 'simpro', 'sonar'] },
+    upstream: {
+      invoices: 200,
+      providers: ['billing', 'dolibarr', 'dollr', 'simpro', 'sonar'],
+      // One cap for every server, which none reaches. The gateway's own for Sonar is 10, and the peers have none.
+      settings: { maxConcurrency: 256 },
+    },
     query: `query Merged($filter: InvoiceFilter) {
       invoices(first: 50, filter: $filter) { nodes { id number currency issuedOn dueOn } sources { complete } }
     }`,

@@ -7,6 +7,7 @@ import { ConfigError } from './config/problems.js';
 import type { Provider } from './connectors/connector.js';
 import { toError } from './domain/errors.js';
 import { createAuthenticator, type Authenticate } from './server/auth/authenticate.js';
+import { getLogOutput } from './server/telemetry/log-output.js';
 import { createMetrics } from './server/telemetry/metrics.js';
 import { watchServices } from './server/telemetry/service-metrics.js';
 import { createServer, type ExtraRoutes, type Server } from './server/server.js';
@@ -137,10 +138,13 @@ export async function createGateway(input: unknown, options: GatewayOptions = {}
 }
 
 function createLogger(level: string): Logger {
-  return pino({
-    level,
-    base: null,
-    timestamp: pino.stdTimeFunctions.isoTime,
-    formatters: { level: (label) => ({ level: label }) },
-  });
+  return pino(
+    {
+      level,
+      base: null,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+    },
+    getLogOutput(),
+  );
 }

@@ -32,6 +32,6 @@ const ACCESS = {
 export const endpoints = await Promise.all(
   Object.entries(backends).map(async ([name, settings]) => {
     const [path, headers] = await ACCESS[name](settings);
-    return { name, baseUrl: settings.url + path, headers };
+    return { name, baseUrl: settings.url + path, headers, maxConcurrency: settings.maxConcurrency };
   }),
 );

@@ -2,9 +2,9 @@
 import { Pool } from 'undici';
 import { endpoints } from './backends.js';
 
-function createApi({ baseUrl, headers }) {
+function createApi({ baseUrl, headers, maxConcurrency }) {
   const { origin, pathname } = new URL(baseUrl);
-  const pool = new Pool(origin);
+  const pool = new Pool(origin, { connections: maxConcurrency });
   async function send(options) {
     const { statusCode, body } = await pool.request(options);
     if (statusCode !== 200) throw new Error(`HTTP ${statusCode}: ${await body.text()}`);

@@ -49,14 +49,16 @@ export async function startHostileCaller(options) {
   return { stop: () => stop(child) };
 }
 
-/** Sandboxes with `invoices` each. `backends` is their part of a configuration. */
-export async function startUpstream({ providers = ['dolibarr'], invoices, port = 0 }) {
+/** Sandboxes with `invoices` each. `backends` is their part of a configuration, with `settings` in each. */
+export async function startUpstream({ providers = ['dolibarr'], invoices, port = 0, settings }) {
   const options = JSON.stringify({ providers, invoices, port });
   const child = watch('The upstream', fork(pathOf('rig/upstream-process.js'), [options]));
   const reply = async () => (await once(child, 'message'))[0];
   const command = (name) => (value) => (child.send([name, value]), reply());
   return {
-    backends: await reply(),
+    backends: Object.fromEntries(
+      Object.entries(await reply()).map(([id, own]) => [id, { ...own, ...settings }]),
+    ),
     counts: command('counts'),
     delay: command('delay'),
     reset: command('reset'),

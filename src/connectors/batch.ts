@@ -1,23 +1,34 @@
 import { toError } from '../domain/errors.js';
 import type { Batch } from './connector.js';
 
-const WIDTH = 8;
+export const USUAL_WIDTH = 8;
 
 /** Loads each item, a few at a time, so that a large batch cannot fill the backend's queue. One fails alone. */
-export async function loadEach<Item, T>(items: readonly Item[], load: (item: Item) => Promise<T>): Batch<T> {
+export function loadEach<Item, T>(
+  items: readonly Item[],
+  load: (item: Item) => T | Promise<T>,
+  width = USUAL_WIDTH,
+): Batch<T> {
   const results = new Array<T | Error>(items.length);
-  const queue = items.entries();
-  const work = async (): Promise<void> => {
-    for (const [index, item] of queue) {
+  let next = 0;
+  async function work(): Batch<T> {
+    while (next < items.length) {
+      const index = next++;
       try {
-        results[index] = await load(item);
+        // An item that needs no call costs no promise.
+        const result = load(items[index] as Item);
+        results[index] = result instanceof Promise ? await result : result;
       } catch (error) {
         results[index] = toError(error);
       }
     }
-  };
-  await Promise.all(Array.from({ length: Math.min(WIDTH, items.length) }, work));
-  return results;
+    return results;
+  }
+  const first = work();
+  if (next === items.length) return first;
+  const workers = [first];
+  while (next < items.length && workers.length < width) workers.push(work());
+  return Promise.all(workers).then(() => results);
 }
 
 export function chunks<T>(items: readonly T[], size: number): T[][] {

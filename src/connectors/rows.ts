@@ -27,10 +27,12 @@ export function idOf(value: unknown): string | undefined {
 
 /** Parts a batch's results into records and problems. A record that was not found is neither. */
 export function sift<T>(results: readonly (T | Error | null)[]): Sifted<T> {
-  return {
-    records: results.filter((result): result is T => result !== null && !(result instanceof Error)),
-    problems: results.filter((result) => result instanceof Error).map((error) => error.message),
-  };
+  const sifted: Sifted<T> = { records: [], problems: [] };
+  for (const result of results) {
+    if (result instanceof Error) sifted.problems.push(result.message);
+    else if (result !== null) sifted.records.push(result);
+  }
+  return sifted;
 }
 
 /** A row that cannot be read becomes a problem, and leaves the others standing. */
@@ -69,9 +71,10 @@ export function siftInvoices(results: readonly (Invoice | Error | null)[]): {
   invoices: Invoice[];
   problems: Problem[];
 } {
-  const errors = results.filter((result) => result instanceof Error);
+  const { records, problems } = sift(results);
+  const errors = problems.length === 0 ? [] : results.filter((result) => result instanceof Error);
   return {
-    invoices: sift(results).records,
+    invoices: records,
     problems: errors.map((error) =>
       error instanceof UnreadableInvoiceError ? { ...error.invoice, reason: error.message } : error.message,
     ),

@@ -34,6 +34,8 @@ export interface Write<Request, Plan = unknown> {
    * It then waits for, and holds up, the invoice's other money writes while an outcome is unknown.
    */
   movesMoney?: boolean;
+  /** Starts reads that `plan` will need, beside the core's read of the invoices. Share them through `calls.once`. */
+  prefetch?(calls: CallContext): Promise<unknown>;
   /**
    * Reads and decides, and never writes. Throws a Refusal, with its field, for whatever the provider would
    * reject, ignore or round. The plan is stored as JSON, so it holds no secret.

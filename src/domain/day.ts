@@ -1,4 +1,3 @@
-import { LRUCache } from 'lru-cache';
 import { DateTime, IANAZone } from 'luxon';
 
 /** A calendar day, YYYY-MM-DD. Days compare as text. */
@@ -17,19 +16,34 @@ export function isTimeZone(name: string): boolean {
   return IANAZone.isValidZone(name);
 }
 
-// Zone lookups are slow, and a backend's invoices share few distinct midnights.
-const days = new LRUCache<string, Day>({ max: 20_000 });
+// Zone lookups are slow, and a backend's invoices share few distinct midnights. By zone, then by minute.
+const days = new Map<string, Map<number, Day>>();
+const MAX_DAYS_KEPT = 20_000;
+let daysKept = 0;
 
 /** The day that it is in `timeZone` at an instant. */
 export function dayAt(epochMs: number, timeZone: string): Day {
-  const key = `${Math.floor(epochMs / 60_000)}${timeZone}`;
-  let day = days.get(key);
-  if (day === undefined) {
-    day = DateTime.fromMillis(epochMs, { zone: timeZone }).toISODate() ?? undefined;
-    if (day === undefined) throw new RangeError(`${epochMs} is no instant in the time zone ${timeZone}.`);
-    days.set(key, day);
-  }
+  const minute = Math.floor(epochMs / 60_000);
+  const known = days.get(timeZone)?.get(minute);
+  if (known !== undefined) return known;
+  const day = DateTime.fromMillis(epochMs, { zone: timeZone }).toISODate();
+  if (day === null) throw new RangeError(`${epochMs} is no instant in the time zone ${timeZone}.`);
+  if (++daysKept % MAX_DAYS_KEPT === 0) days.clear();
+  days.set(timeZone, (days.get(timeZone) ?? new Map<number, Day>()).set(minute, day));
   return day;
+}
+
+const TWO_DIGITS = Array.from({ length: 60 }, (_, n) => String(n).padStart(2, '0'));
+const YEAR_10000_MS = 253_402_300_800_000;
+
+/** What `Date.toISOString` gives, which is slow enough to show in a page of rows. */
+export function toIsoInstant(epochMs: number): string {
+  if (!(epochMs >= 0 && epochMs < YEAR_10000_MS) || epochMs % 1000 !== 0)
+    return new Date(epochMs).toISOString();
+  const ms = epochMs % DAY_MS;
+  const hours = TWO_DIGITS[Math.floor(ms / 3_600_000)];
+  const minutes = TWO_DIGITS[Math.floor(ms / 60_000) % 60];
+  return `${dayAt(epochMs - ms, 'UTC')}T${hours}:${minutes}:${TWO_DIGITS[(ms / 1000) % 60]}.000Z`;
 }
 
 export function today(timeZone: string): Day {

@@ -1,18 +1,22 @@
 import { Decimal as DecimalJs } from 'decimal.js';
+import { fromUnits, scaleOf, toUnits } from './small-decimal.js';
 
 /**
  * An exact number as plain digits, never in exponent form. Amounts stay text on the read path, where
- * most are only passed on; decimal.js comes in for arithmetic alone.
+ * most are only passed on; decimal.js comes in for division, and for amounts too long for an exact integer.
  */
 export type Decimal = string;
 
 const Exact = DecimalJs.clone({ precision: 200, rounding: DecimalJs.ROUND_HALF_UP });
+const ZERO = 48;
+const NINE = 57;
 const PLAIN = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
 // Two exponent digits at most, so that no text can expand to a huge number of digits.
 const NUMERIC = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?$/i;
 
 /** Reads a JSON number or numeric text, without needless zeros. Null for anything else, `""` included. */
 export function toDecimal(value: unknown): Decimal | null {
+  if (value === '0' || value === 0) return '0';
   const text = typeof value === 'number' ? String(value) : value;
   if (typeof text !== 'string') return null;
   if (PLAIN.test(text)) return trimZeros(text);
@@ -22,7 +26,7 @@ export function toDecimal(value: unknown): Decimal | null {
 function trimZeros(text: string): Decimal {
   let end = text.length;
   if (text.includes('.')) {
-    while (text[end - 1] === '0') end--;
+    while (text.charCodeAt(end - 1) === ZERO) end--;
     if (text[end - 1] === '.') end--;
   }
   const trimmed = text.slice(0, end);
@@ -34,15 +38,18 @@ function print(value: DecimalJs): Decimal {
 }
 
 export function add(a: Decimal, b: Decimal): Decimal {
-  return print(new Exact(a).plus(b));
+  const scale = Math.max(scaleOf(a), scaleOf(b));
+  return fromUnits(toUnits(a, scale) + toUnits(b, scale), scale) ?? print(new Exact(a).plus(b));
 }
 
 export function subtract(a: Decimal, b: Decimal): Decimal {
-  return print(new Exact(a).minus(b));
+  const scale = Math.max(scaleOf(a), scaleOf(b));
+  return fromUnits(toUnits(a, scale) - toUnits(b, scale), scale) ?? print(new Exact(a).minus(b));
 }
 
 export function multiply(a: Decimal, b: Decimal): Decimal {
-  return print(new Exact(a).times(b));
+  const product = toUnits(a, scaleOf(a)) * toUnits(b, scaleOf(b));
+  return fromUnits(product, scaleOf(a) + scaleOf(b)) ?? print(new Exact(a).times(b));
 }
 
 /** Rounds half away from zero. Throws on a divisor of zero. */
@@ -53,21 +60,35 @@ export function divide(a: Decimal, b: Decimal, digits: number): Decimal {
 
 /** Rounds half away from zero. */
 export function round(value: Decimal, digits: number): Decimal {
-  return print(new Exact(value).toDecimalPlaces(digits));
+  // Of the digits that are dropped, only the first decides.
+  const kept = value.slice(0, value.length - Math.max(0, scaleOf(value) - digits - 1));
+  const tenths = PLAIN.test(value) ? toUnits(kept, digits + 1) : NaN;
+  const raised = Math.abs(tenths) + 5;
+  const units = (Math.sign(tenths) * (raised - (raised % 10))) / 10;
+  return fromUnits(units, digits) ?? print(new Exact(value).toDecimalPlaces(digits));
 }
 
 export function sum(values: readonly Decimal[]): Decimal {
-  return print(values.reduce((total, value) => total.plus(value), new Exact(0)));
+  const scale = values.reduce((most, value) => Math.max(most, scaleOf(value)), 0);
+  let units = 0;
+  for (const value of values) units = Number.isSafeInteger(units) ? units + toUnits(value, scale) : NaN;
+  return fromUnits(units, scale) ?? print(values.reduce((total, value) => total.plus(value), new Exact(0)));
 }
 
 /** Negative where `a` is less than `b`, zero where they are equal. */
 export function compare(a: Decimal, b: Decimal): number {
-  return a === b ? 0 : new Exact(a).comparedTo(b);
+  if (a === b) return 0;
+  const scale = Math.max(scaleOf(a), scaleOf(b));
+  const difference = toUnits(a, scale) - toUnits(b, scale);
+  return Number.isNaN(difference) ? new Exact(a).comparedTo(b) : Math.sign(difference) || 0;
 }
 
 export function sign(value: Decimal): -1 | 0 | 1 {
-  if (!/[1-9]/.test(value)) return 0;
-  return value.startsWith('-') ? -1 : 1;
+  for (let at = 0; at < value.length; at++) {
+    const code = value.charCodeAt(at);
+    if (code > ZERO && code <= NINE) return value.startsWith('-') ? -1 : 1;
+  }
+  return 0;
 }
 
 export function abs(value: Decimal): Decimal {

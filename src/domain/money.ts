@@ -29,10 +29,8 @@ export function money(amount: Decimal, currency: string): Money {
   const digits = minorDigits(currency);
   if (digits === 0) return { amount, currency };
   const point = amount.indexOf('.');
-  return {
-    amount: point < 0 ? `${amount}.${'0'.repeat(digits)}` : amount.padEnd(point + 1 + digits, '0'),
-    currency,
-  };
+  const missing = point < 0 ? digits : point + 1 + digits - amount.length;
+  return { amount: missing > 0 ? amount + '.0000'.slice(point < 0 ? 0 : 1, missing + 1) : amount, currency };
 }
 
 const MAX_LOCALE_LENGTH = 100;

@@ -21,14 +21,12 @@ export interface Start {
 export type Place = Pick<InvoiceHead, 'key' | 'issuedOn' | 'dueOn'> &
   Partial<Pick<InvoiceParts, 'totals' | 'amountDue'>>;
 
-const DIGITS = /^\d+$/;
-
 export function isDescending(sort: ListSort): boolean {
-  return sort.endsWith('DESC');
+  return sort !== 'ISSUED_ON_ASC' && sort !== 'DUE_ON_ASC';
 }
 
 export function sortField(sort: InvoiceSort): 'issuedOn' | 'dueOn' {
-  return sort.startsWith('ISSUED') ? 'issuedOn' : 'dueOn';
+  return sort === 'ISSUED_ON_DESC' || sort === 'ISSUED_ON_ASC' ? 'issuedOn' : 'dueOn';
 }
 
 /** Text that sorts by code unit as keys do: runs of digits by their value, so `9` comes before `10`. */
@@ -45,12 +43,12 @@ export function sortableAmount(amount: Decimal): string {
 }
 
 export function isByDay(sort: ListSort): sort is InvoiceSort {
-  return sort.includes('_ON_');
+  return sort !== 'TOTAL_DESC' && sort !== 'AMOUNT_DUE_DESC';
 }
 
 /** What an invoice is sorted by, as text. */
 export function sortValue(invoice: Place, sort: ListSort): string | null {
-  if (isByDay(sort)) return invoice[sortField(sort)];
+  if (isByDay(sort)) return sortField(sort) === 'issuedOn' ? invoice.issuedOn : invoice.dueOn;
   const money = sort === 'TOTAL_DESC' ? invoice.totals?.total : invoice.amountDue;
   return money ? sortableAmount(money.amount) : null;
 }
@@ -60,9 +58,18 @@ export function compareText(a: string, b: string): number {
 }
 
 export function compareKeys(a: string, b: string): number {
-  // Most keys are one number, and sorting a page compares each several times.
-  if (DIGITS.test(a) && DIGITS.test(b)) return a.length - b.length || compareText(a, b);
-  return compareText(sortableKey(a), sortableKey(b));
+  // Sorting a page compares each key several times, so the usual case builds no text: both first differ in a number.
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  const [inA, inB] = [countDigits(a, at), countDigits(b, at)];
+  if (inA === 0 || inB === 0) return compareText(sortableKey(a), sortableKey(b));
+  return inA - inB || a.charCodeAt(at) - b.charCodeAt(at);
+}
+
+function countDigits(text: string, from: number): number {
+  let end = from;
+  while (end < text.length && text.charCodeAt(end) >= 48 && text.charCodeAt(end) <= 57) end++;
+  return end - from;
 }
 
 export function compareDays(a: Day | null, b: Day | null, sort: ListSort): number {

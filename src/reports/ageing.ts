@@ -147,11 +147,11 @@ async function ageBackend(
   const coverage = canMatch(open)
     ? await source.receivables(
         open,
-        ({ customerKey, currency, ...terms }) =>
+        (receivable) =>
           addAmounts(
             task,
-            customerKey,
-            toDueAmounts(terms).map((due) => ({ ...due, currency })),
+            receivable.customerKey,
+            toDueAmounts(receivable).map((due) => ({ currency: receivable.currency, ...due })),
           ),
         reader.calls(backend),
       )

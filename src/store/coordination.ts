@@ -1,4 +1,4 @@
-import { storable, type Database } from './database.js';
+import { storable, type Database, type Sql } from './database.js';
 import type { Locks, Rates, Values } from './store.js';
 
 export function createLocks({ unsynced, dialect: { now } }: Database): Locks {
@@ -18,7 +18,7 @@ export function createLocks({ unsynced, dialect: { now } }: Database): Locks {
   };
 }
 
-export function createValues(database: Database): Values {
+export function createValues(database: Sql): Values {
   return {
     async get(key): Promise<string | undefined> {
       const [row] = await database.all<{ value: string }>('select value from named_values where key = ?', [

@@ -38,8 +38,10 @@ export interface Dialect {
 /** A commit is on disk when it resolves, unless it was made through `unsynced`. */
 export interface Database extends Sql {
   dialect: Dialect;
-  /** For leases and rate slots, which mean nothing after a power cut. */
+  /** For what a power cut may undo, such as leases. It is on disk once any later commit is. */
   unsynced: Sql;
+  /** Resolves when all that was read so far is on disk, though another process committed it. */
+  awaitDisk(): Promise<void>;
   /** `work` must use the `Sql` that it is given, and wait for nothing else. */
   transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
   close(): Promise<void>;

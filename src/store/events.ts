@@ -102,19 +102,25 @@ export async function appendEvents(
   }
 }
 
+/** No event is told of before it is on disk: after a power cut, another would get its number. */
 export function createEvents(database: Database): Events {
   async function after(sequence: number, limit: number): Promise<ChangeEvent[]> {
     const rows = await database.all<EventRow>(
       'select * from events where sequence > ? order by sequence limit ?',
       [sequence, limit],
     );
+    if (rows.length > 0) await database.awaitDisk();
     return rows.map(toEvent);
   }
 
   return {
     append: (changes, endpoints) =>
       database.transaction((sql) => appendEvents(sql, database.dialect, changes, endpoints)),
-    bounds: async () => only(await database.all<LogBounds>('select id, newest, purged from event_log')),
+    async bounds(): Promise<LogBounds> {
+      const rows = await database.all<LogBounds>('select id, newest, purged from event_log');
+      await database.awaitDisk();
+      return only(rows);
+    },
     after,
     async purge(before): Promise<{ undelivered: number }> {
       for (let undelivered = 0; ; await yieldTurn()) {
@@ -132,7 +138,8 @@ export function createEvents(database: Database): Events {
   };
 }
 
-export function createDeliveries({ unsynced, dialect }: Database): Deliveries {
+export function createDeliveries(database: Database): Deliveries {
+  const { unsynced, dialect } = database;
   // A change to a delivery that a power cut undoes only makes it go out once more.
   const due = `due_at <= (select ${dialect.now})`;
   const next = `select sequence from deliveries where endpoint = ? and ${due} order by due_at, sequence limit ?`;
@@ -147,6 +154,7 @@ export function createDeliveries({ unsynced, dialect }: Database): Deliveries {
            (select body from events where events.sequence = deliveries.sequence) as body`,
         [holdMs, endpoint, limit, endpoint],
       );
+      if (rows.length > 0) await database.awaitDisk();
       return rows
         .sort((a, b) => a.sequence - b.sequence)
         .map((row) => ({ event: toEvent(row), attempts: row.attempts }));

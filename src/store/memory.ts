@@ -22,7 +22,8 @@ const PURGE_CHUNK = 1_000;
 const toStamp = (instant: number): string => String(Math.max(0, instant)).padStart(DIGITS, '0');
 
 export function createMemory(database: Database): Memory {
-  const values = createValues(database);
+  // A write sets these, and flushes them with its next step or its outcome.
+  const values = createValues(database.unsynced);
 
   async function remove(where: string, parameters: string[]): Promise<void> {
     // The condition stands twice, as a value may be set again between the choice and the removal.

@@ -112,6 +112,7 @@ function guard(driver: Database, explain: (error: unknown) => string, logger: Lo
     dialect: driver.dialect,
     ...guarded(driver),
     unsynced: guarded(driver.unsynced),
+    awaitDisk: () => attempt(() => driver.awaitDisk()),
     transaction: (work) => attempt(() => driver.transaction(work)),
     close: () => (closed ??= driver.close()),
   };

@@ -17,7 +17,7 @@ export function createOperations(database: Database): Operations {
     get: async (caller, key) => (await select('caller = ? and key = ?', [caller, key].map(storable)))[0],
 
     async insert(operation): Promise<boolean> {
-      const inserted = await database.run(
+      const inserted = await database.unsynced.run(
         `insert into operations (version, state, backend, created_at, updated_at, subjects, body, unannounced, caller, key)
          values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) on conflict do nothing`,
         columnsOf(operation),
@@ -25,8 +25,8 @@ export function createOperations(database: Database): Operations {
       return inserted === 1;
     },
 
-    async update(operation): Promise<boolean> {
-      const updated = await database.run(
+    async update(operation, { flush } = { flush: true }): Promise<boolean> {
+      const updated = await (flush ? database : database.unsynced).run(
         `update operations set version = ?, state = ?, backend = ?, created_at = ?, updated_at = ?,
            subjects = ?, body = ?, unannounced = ?
          where ${THIS_VERSION}`,

@@ -77,6 +77,8 @@ export function openPostgres(url: string): Database {
     dialect,
     ...single,
     unsynced: single,
+    // PostgreSQL shows a commit only once it is flushed.
+    awaitDisk: () => Promise.resolve(),
     transaction: (work) => withClient(true, work),
     close: async () => void (await Promise.all(pools.map(async (pool) => pool?.end()))),
   };

@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import { LRUCache } from 'lru-cache';
 import { add } from '../domain/decimal.js';
-import type { Database, Dialect, Sql, Value } from './database.js';
+import { only, type Database, type Dialect, type Sql, type Value } from './database.js';
+import { createLogFlusher } from './log-flusher.js';
 
 export const IN_MEMORY = ':memory:';
 
@@ -91,25 +92,44 @@ export function openSqlite(path: string): Database {
     }
   }
 
-  async function withoutSync<T>(work: () => Promise<T>): Promise<T> {
-    connected().pragma('synchronous = normal');
-    try {
-      return await work();
-    } finally {
-      connected().pragma('synchronous = full');
-    }
+  const flusher = createLogFlusher(
+    () => `${only(connected().pragma('database_list') as { file: string }[]).file}-wal`,
+    () =>
+      inTurn(() => {
+        if (connected().pragma('wal_checkpoint(truncate)', { simple: true }) !== 0)
+          throw new Error('its log could not be flushed, and another process is still reading it');
+      }),
+  );
+  const flush = (): Promise<void> | undefined => (path === IN_MEMORY ? undefined : flusher.flush());
+
+  /** Commits do not flush by themselves, so this waits for the disk. A read waits for what it may have seen. */
+  async function durably<T>(work: () => Promise<T>, writes: () => boolean = () => true): Promise<T> {
+    let flushed: Promise<void> | undefined;
+    const result = await inTurn(async () => {
+      const value = await work();
+      flushed = writes() ? flush() : flusher.pending()?.catch(() => undefined);
+      return value;
+    });
+    await flushed;
+    return result;
   }
+
+  let othersVersion: unknown;
 
   return {
     dialect,
-    all: (text, values) => inTurn(() => direct.all(text, values)),
-    run: (text, values) => inTurn(() => direct.run(text, values)),
+    all: (text, values) =>
+      durably(
+        () => direct.all(text, values),
+        () => !prepare(text).compiled.readonly,
+      ),
+    run: (text, values) => durably(() => direct.run(text, values)),
     unsynced: {
-      all: (text, values) => inTurn(() => withoutSync(() => direct.all(text, values))),
-      run: (text, values) => inTurn(() => withoutSync(() => direct.run(text, values))),
+      all: (text, values) => inTurn(() => direct.all(text, values)),
+      run: (text, values) => inTurn(() => direct.run(text, values)),
     },
     transaction: (work) =>
-      inTurn(async () => {
+      durably(async () => {
         await direct.run('begin immediate');
         try {
           const result = await work(direct);
@@ -119,7 +139,18 @@ export function openSqlite(path: string): Database {
           if (connected().inTransaction) await direct.run('rollback');
         }
       }),
-    close: () => inTurn(() => void connection?.close()),
+    async awaitDisk(): Promise<void> {
+      const { data_version: version } = only(
+        await inTurn(() => direct.all<{ data_version: number }>('pragma data_version')),
+      );
+      await (version === othersVersion ? flusher.pending() : flush());
+      othersVersion = version;
+    },
+    async close(): Promise<void> {
+      await queue;
+      await flusher.close();
+      await inTurn(() => void connection?.close());
+    },
   };
 }
 
@@ -128,7 +159,8 @@ function connect(path: string): Sqlite.Database {
   const connection = new Sqlite(path, { timeout: 0 });
   try {
     connection.pragma('journal_mode = wal');
-    connection.pragma('synchronous = full');
+    // SQLite flushes around checkpoints. Commits are flushed by the LogFlusher.
+    connection.pragma('synchronous = normal');
     connection.pragma('fullfsync = on');
     connection.function('decimal_add', { deterministic: true }, add);
     connection.aggregate<string | null>('decimal_sum', {

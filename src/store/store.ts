@@ -106,12 +106,17 @@ export interface EarlierAttempt extends Attempt {
 }
 
 /** A write to the store is durable when it resolves. */
+/** With `flush: false` a power cut may undo a change, until any later one has been flushed. */
+export interface Durability {
+  flush: boolean;
+}
+
 export interface Operations {
   get(caller: string, key: string): Promise<Operation | undefined>;
-  /** False where the caller already has that key. */
+  /** False where the caller already has that key. It is on disk once its first update is. */
   insert(operation: Operation): Promise<boolean>;
   /** Stores the operation only if the stored version is the one before its own. */
-  update(operation: Operation): Promise<boolean>;
+  update(operation: Operation, durability?: Durability): Promise<boolean>;
   /** Those IN_PROGRESS or UNCERTAIN, oldest first. */
   unsettled(where: {
     backends?: readonly string[];

@@ -47,8 +47,9 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     limits.breakerCooldownMs ?? DEFAULTS.breakerCooldownMs,
     logger,
   );
+  const maxConcurrency = limits.maxConcurrency ?? api.maxConcurrency ?? DEFAULTS.maxConcurrency;
   const callQueue = createCallQueue({
-    maxConcurrency: limits.maxConcurrency ?? api.maxConcurrency ?? DEFAULTS.maxConcurrency,
+    maxConcurrency,
     maxQueue: limits.maxQueue ?? DEFAULTS.maxQueue,
     writeWaitMs: timeoutMs,
     createRateLimiter: requestsPerSecond
@@ -180,10 +181,14 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
     }
     budget.left -= 1;
     const encoded = encode(request);
-    const key = shareKey === null ? null : JSON.stringify([shareKey, context.priority, encoded]);
-    const reply = await reads.join(key, context, (call) => sendWithRetries(encoded, call));
-    // Many fields may share one reply, and each has its own work to do on it.
-    await context.caller?.nextTurn();
+    const key = shareKey === null ? null : toShareKey(shareKey, context.priority, encoded);
+    let isFirst = false;
+    const reply = await reads.join(key, context, (call) => {
+      isFirst = true;
+      return sendWithRetries(encoded, call);
+    });
+    // Many fields may share one reply, and each has its own work to do on it. The first is in its turn already.
+    if (!isFirst) await context.caller?.nextTurn();
     return reply;
   }
 
@@ -200,6 +205,7 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
   }
 
   return {
+    maxConcurrency,
     read,
     write,
     health: () => breaker.health(),
@@ -210,6 +216,15 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
       await transport.close();
     },
   };
+}
+
+/** A target holds no line break, and the other parts are JSON, so two requests cannot have one key. */
+function toShareKey(
+  shareKey: string,
+  priority: string,
+  { method, target, headers, body }: EncodedRequest,
+): string {
+  return `${JSON.stringify(headers)}\n${body}\n${priority} ${method} ${target}\n${shareKey}`;
 }
 
 /** How long a reply asks all callers to stay away, in milliseconds. */

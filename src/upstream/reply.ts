@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { BackendError } from '../domain/errors.js';
 import { parseExactly, withFewerNulls } from './json.js';
 import type { UpstreamReply } from './upstream.js';
@@ -10,7 +11,7 @@ export function createReply(
   headers: UpstreamReply['headers'],
   body: readonly Buffer[],
 ): UpstreamReply {
-  const text = (): string => unmarked(Buffer.concat(body).toString());
+  const text = (): string => unmarked(decode(body));
   let parsed: unknown;
   let sparse: unknown;
   return {
@@ -20,6 +21,11 @@ export function createReply(
     json: () => (parsed ??= parseJson(text(), status)),
     sparseJson: () => (sparse ??= parseJson(unmarked(withFewerNulls(body)), status)),
   };
+}
+
+function decode(body: readonly Buffer[]): string {
+  if (body.every((chunk) => isAscii(chunk))) return body.map((chunk) => chunk.toString('latin1')).join('');
+  return Buffer.concat(body).toString();
 }
 
 function unmarked(text: string): string {

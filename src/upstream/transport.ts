@@ -32,22 +32,25 @@ type Headers = UpstreamReply['headers'];
 /** Replies that end with their headers. undici fails one that also states a Content-Length. */
 const BODILESS = new Set([204, 304]);
 
-const DEFAULT_HEADERS = {
-  accept: 'application/json',
-  'accept-encoding': 'gzip, br',
-  'user-agent': 'invoice-gateway',
-};
-
 export function encode({ method = 'GET', path, query, headers, json }: UpstreamRequest): EncodedRequest {
   let target = path;
+  let separator = path.includes('?') ? '&' : '?';
   for (const name in query) {
     const value = query[name];
     if (value === undefined) continue;
-    // A lone surrogate would make encodeURIComponent throw.
-    const text = typeof value === 'string' ? value.replace(/\p{Surrogate}/gu, '\ufffd') : value;
-    target += `${target.includes('?') ? '&' : '?'}${encodeURIComponent(name)}=${encodeURIComponent(text)}`;
+    target += `${separator}${encodeURIComponent(name)}=${encodeValue(String(value))}`;
+    separator = '&';
   }
   return { method, target, headers, body: json === undefined ? undefined : stringify(json) };
+}
+
+function encodeValue(text: string): string {
+  try {
+    return encodeURIComponent(text);
+  } catch {
+    // It has a lone surrogate.
+    return encodeURIComponent(text.replace(/\p{Surrogate}/gu, '\ufffd'));
+  }
 }
 
 export function createTransport(
@@ -155,11 +158,14 @@ export function createTransport(
 }
 
 function headersOf(encoded: EncodedRequest, credentials: Record<string, string>): Record<string, string> {
-  const headers: Record<string, string> = { ...DEFAULT_HEADERS };
+  const headers: Record<string, string> = {
+    accept: 'application/json',
+    'accept-encoding': 'gzip, br',
+    'user-agent': 'invoice-gateway',
+  };
   if (encoded.body !== undefined) headers['content-type'] = 'application/json';
-  for (const given of [credentials, encoded.headers ?? {}]) {
-    for (const [name, value] of Object.entries(given)) headers[name.toLowerCase()] = value;
-  }
+  for (const name in credentials) headers[name.toLowerCase()] = credentials[name] as string;
+  for (const name in encoded.headers) headers[name.toLowerCase()] = encoded.headers[name] as string;
   return headers;
 }
 

@@ -38,9 +38,9 @@ export async function advance(
     operations: engine.store.operations,
     newCalls,
     awaitTurn: (series) => engine.awaitTurn(backend.id, series),
-    async readInvoices(keys) {
+    async readInvoices(keys, calls) {
       const parts = partsToVerify(backend.connector, stored.mutation);
-      const read = await readInvoices(backend, keys, want, parts, newCalls());
+      const read = await readInvoices(backend, keys, want, parts, calls);
       if (!read.some((result) => result instanceof Error))
         verified = new Map(keys.map((key, n) => [key, read[n] ?? null]));
       return read;

@@ -39,6 +39,8 @@ export async function planWrite(context: WriteContext, intent: Intent): Promise<
       invoice: async (id, field, needs) =>
         loadInvoice(context, resolveIdOn(context, backend, id, 'Invoice', field), needs, calls),
     };
+    // The plan meets the same failure, if it gets that far.
+    write?.prefetch?.(calls).catch(() => undefined);
     const { request, customerKey } = await intent.prepare(calls, warn);
     const plan = await write?.plan(request, planContext);
     if (context.rehearsal) notePlanned(context.rehearsal, context.mutation, request);

@@ -16,7 +16,7 @@ export interface Run {
   /** `isAwaited` while other writes wait for this one, which then must not wait behind reads. */
   newCalls(isAwaited?: boolean): CallContext;
   awaitTurn(series: string): ReturnType<AwaitTurn>;
-  readInvoices: Verification['readInvoices'];
+  readInvoices(keys: readonly string[], calls: CallContext): ReturnType<Verification['readInvoices']>;
 }
 
 /** The store refused or failed, so nothing more may be sent. */
@@ -32,18 +32,21 @@ export async function runOperation(run: Run): Promise<Operation> {
   const { backend, operations } = run;
   let { operation } = run;
   let endTurn: Awaited<ReturnType<AwaitTurn>> = null;
+  /** The last context that was handed out, unless a step has ended since. The read-back can use what it has read. */
+  let latestCalls: CallContext | undefined;
   let { leftBehind, lastLookup } = operation.progress;
 
-  async function save(state: OperationState, changes: Partial<Progress>): Promise<void> {
+  async function save(state: OperationState, changes: Partial<Progress>, flush = true): Promise<void> {
     const next = nextVersion(operation, state, { leftBehind, lastLookup, ...changes });
-    if (!(await operations.update(next).catch(() => false))) throw new ProgressNotSaved();
+    if (!(await operations.update(next, { flush }).catch(() => false))) throw new ProgressNotSaved();
     operation = next;
   }
 
   async function keep<T>(name: string, value: T, changes: Partial<Progress> = {}): Promise<T> {
     // The first run sees what a later run would read from the store.
     const stored = JSON.parse(JSON.stringify({ value: value ?? null })) as { value: T };
-    await save(operation.state, { done: { ...operation.progress.done, [name]: stored }, ...changes });
+    // Should a power cut undo this, the step is still pending on disk, and is looked for.
+    await save(operation.state, { done: { ...operation.progress.done, [name]: stored }, ...changes }, false);
     return stored.value;
   }
 
@@ -66,6 +69,7 @@ export async function runOperation(run: Run): Promise<Operation> {
       await save('IN_PROGRESS', { pending: name, error: null, lostReply: undefined, absentSince: undefined });
       return await (operation.progress.lookOnly ? confirm(step) : send(step));
     } finally {
+      latestCalls = undefined;
       await endTurn?.();
       endTurn = null;
     }
@@ -87,7 +91,7 @@ export async function runOperation(run: Run): Promise<Operation> {
     marker: operation.progress.marker,
     startedAt: new Date(currentAttempt(operation).startedAt),
     get calls(): CallContext {
-      return run.newCalls(endTurn !== null);
+      return (latestCalls = run.newCalls(endTurn !== null));
     },
     async once<T>(name: string, step: Step<T>): Promise<T> {
       const done = operation.progress.done[SENT + name];
@@ -105,7 +109,12 @@ export async function runOperation(run: Run): Promise<Operation> {
   try {
     const result = (await run.write.run(operation.progress.plan, steps)) ?? {};
     leftBehind = null;
-    const verified = await verify({ ...run, steps, result });
+    const verified = await verify({
+      ...run,
+      steps,
+      result,
+      readInvoices: (keys) => run.readInvoices(keys, latestCalls ?? run.newCalls()),
+    });
     await save('SUCCEEDED', { result, verified, error: null, leftBehind: null });
   } catch (thrown) {
     const [state, changes] = classifyFailure(thrown, operation, backend);

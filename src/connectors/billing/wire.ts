@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { BackendError } from '../../domain/errors.js';
+import { compiled } from '../compiled.js';
 import { idOf, isRow } from '../rows.js';
 import {
   amount,
@@ -104,7 +105,7 @@ export interface Row {
 }
 
 export function parseAs<T>(schema: z.ZodType<T>, data: unknown): T {
-  const result = schema.safeParse(data);
+  const result = compiled(schema).safeParse(data);
   if (result.success) return result.data;
   const key = isRow(data) ? idOf(data.id) : undefined;
   throw new BackendError(

@@ -1,4 +1,4 @@
-import { dayAt, type Day } from '../../domain/day.js';
+import { dayAt, toIsoInstant, type Day } from '../../domain/day.js';
 import { toDecimal, type Decimal } from '../../domain/decimal.js';
 import { BackendError } from '../../domain/errors.js';
 import { toHtml, type RichText } from '../../domain/text.js';
@@ -58,7 +58,7 @@ export function isMidnight(epochMs: number, timeZone: string): boolean {
  * PHP's offset from UTC, and so the right day.
  */
 export function toCalendarDay(seconds: unknown, timeZone: string): Day | null {
-  const time = Number(textOf(seconds) ?? NaN) * 1000;
+  const time = (typeof seconds === 'number' ? seconds : Number(textOf(seconds) ?? NaN)) * 1000;
   if (Number.isNaN(time)) return null;
   const untilUtcMidnight = ((-time % DAY_MS) + DAY_MS) % DAY_MS;
   if (untilUtcMidnight % (HOUR_MS / 4) !== 0 || isMidnight(time, timeZone)) return dayAt(time, timeZone);
@@ -70,7 +70,7 @@ export function toCalendarDay(seconds: unknown, timeZone: string): Day | null {
 }
 
 export function instantOf(seconds: unknown): string | null {
-  return Number(seconds) > 0 ? new Date(Number(seconds) * 1000).toISOString() : null;
+  return Number(seconds) > 0 ? toIsoInstant(Number(seconds) * 1000) : null;
 }
 
 export function unreadable(member: string): never {

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { BackendError, Refusal, type FieldPath } from '../../domain/errors.js';
 import type { CallContext } from '../../upstream/call-context.js';
 import type { TokenFlow, Upstream, UpstreamReply, UpstreamRequest } from '../../upstream/upstream.js';
+import { compiled } from '../compiled.js';
 import type { Host } from '../connector.js';
 import { idOf, isRow, sift, type Row, type Sifted } from '../rows.js';
 import type { Settings } from './settings.js';
@@ -88,8 +89,8 @@ export class Api {
 }
 
 export function readRow<T>(schema: z.ZodType<T>, noun: string, raw: Row): WithRaw<T> | BackendError {
-  const row = schema.safeParse(raw);
-  if (row.success) return { ...row.data, raw };
+  const row = compiled(schema).safeParse(raw);
+  if (row.success) return { raw, ...row.data };
   return new BackendError(
     'BACKEND_BAD_REPLY',
     `The ${noun} ${idOf(raw.id) ?? 'with no id'} could not be read (${fault(row.error)}).`,

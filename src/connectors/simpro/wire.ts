@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { isDay } from '../../domain/day.js';
 import { toDecimal } from '../../domain/decimal.js';
 import { BackendError } from '../../domain/errors.js';
+import { compiled } from '../compiled.js';
 
 // Real replies break Simpro's own schema: an absent date is "", and an absent object is null, {} or [].
 // So ids and amounts that decide something are required, and everything else falls back to null.
@@ -18,7 +19,7 @@ const decimal = z
   .transform(toDecimal)
   .pipe(z.string({ error: 'expected a number' }));
 const maybe = <T>(schema: z.ZodType<T>): z.ZodType<T | null> => schema.nullable().catch(null);
-const text = maybe(z.string().trim().min(1));
+const text = maybe(z.string().transform((value) => value.trim() || null));
 const flag = z.boolean().catch(false);
 const day = maybe(z.string().refine(isDay));
 const instant = maybe(z.iso.datetime({ offset: true }));
@@ -256,7 +257,7 @@ export type WireCreditNote = z.infer<typeof creditNote>;
 
 /** The error names the record and the field, and never a value. */
 export function parse<T>(schema: z.ZodType<T>, value: unknown, what: string): T {
-  const result = schema.safeParse(value);
+  const result = compiled(schema).safeParse(value);
   if (result.success) return result.data;
   const record = [what, idOf(value)].join(' ').trim();
   const field = result.error.issues[0]?.path.join('.');
@@ -267,5 +268,5 @@ export function parse<T>(schema: z.ZodType<T>, value: unknown, what: string): T 
 }
 
 export function idOf(row: unknown): number | undefined {
-  return identified.safeParse(row).data?.ID;
+  return compiled(identified).safeParse(row).data?.ID;
 }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BackendError, Refusal } from '../../domain/errors.js';
 import type { CallContext } from '../../upstream/call-context.js';
 import type { Upstream, UpstreamReply, UpstreamRequest } from '../../upstream/upstream.js';
-import { loadEach, unwrap } from '../batch.js';
+import { loadEach, unwrap, USUAL_WIDTH } from '../batch.js';
 import type { Host } from '../connector.js';
 import { isGiven } from '../inputs.js';
 import { idOf, isRow, type Row } from '../rows.js';
@@ -68,6 +68,11 @@ export class Api {
       secrets: [password, token],
       maxConcurrency: MAX_CONCURRENCY,
     });
+  }
+
+  /** How many accounts one request reads at a time. */
+  get width(): number {
+    return Math.max(USUAL_WIDTH, this.upstream.maxConcurrency);
   }
 
   async get(path: string, context: CallContext): Promise<Row> {
@@ -153,7 +158,8 @@ export class Api {
         );
       }
       const numbers = Array.from({ length: first.pages - 1 }, (_, index) => index + 2);
-      const loaded = await loadEach(numbers, (page) => this.page(path, page, context));
+      const loaded =
+        numbers.length > 0 ? await loadEach(numbers, (page) => this.page(path, page, context)) : [];
       // The list has shrunk, and a page past its end must not pass for a missing account.
       const hasShrunk = loaded.some((page) => page instanceof NotFound);
       const pages = hasShrunk ? [] : [first, ...loaded.map((page) => unwrap(page))];

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { isDay } from '../../domain/day.js';
 import { add, sum, toDecimal, type Decimal } from '../../domain/decimal.js';
 import { BackendError } from '../../domain/errors.js';
+import { compiled } from '../compiled.js';
 import { isRow, NUMERIC_ID, type Row } from '../rows.js';
 
 const id = z.union([z.number(), z.string()]).transform(String).pipe(z.string().regex(NUMERIC_ID, 'is no id'));
@@ -147,7 +148,7 @@ export function badReply(message: string): BackendError {
 }
 
 export function parse<K extends Kind>(kind: K, row: unknown): Wire<K> {
-  const result = schemas[kind].safeParse(row);
+  const result = compiled(schemas[kind]).safeParse(row);
   if (result.success) return result.data as Wire<K>;
   const name = isRow(row) && NUMERIC_ID.test(String(row.id)) ? `${kind} ${String(row.id)}` : kind;
   const fields = result.error.issues.map(({ path }) => path.join('.') || 'the record').join(', ');

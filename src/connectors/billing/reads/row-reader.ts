@@ -37,11 +37,11 @@ export class RowReader {
 
   /** A row that cannot be read becomes a problem. A backend that stops answering fails them all. */
   async read(rows: Row[], context: CallContext, problems: Problem[]): Promise<Invoice[]> {
-    const results = await loadEach(rows, async (row) => {
-      if (suffices(row, this.schema)) return this.map(row);
-      const wire = await this.api.get(row.id, context);
-      return wire && toInvoice(wire, this.want, this.timeZone);
-    });
+    const results = await loadEach(rows, (row) =>
+      suffices(row, this.schema)
+        ? this.map(row)
+        : this.api.get(row.id, context).then((wire) => wire && toInvoice(wire, this.want, this.timeZone)),
+    );
     return rows.flatMap(({ id, source }, index) => {
       const result = results[index];
       if (!(result instanceof Error)) return result ?? [];

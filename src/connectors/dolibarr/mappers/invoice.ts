@@ -94,7 +94,7 @@ export function toInvoice(
   const currency = textOf(row.multicurrency_code) ?? company.currency;
   const rate = currency === company.currency ? null : amountOf(row, 'multicurrency_tx');
   const prefix = rate === null ? '' : 'multicurrency_';
-  const total = amountOf(row, `${prefix}total_ttc`);
+  const total = amountOf(row, rate === null ? 'total_ttc' : 'multicurrency_total_ttc');
   const bookedPaid = toDecimal(row.totalpaid) ?? '0';
   const bookedCredit = plus(toDecimal(row.totalcreditnotes), toDecimal(row.totaldeposits));
   const remainder =

@@ -4,10 +4,12 @@ const WARNING =
   /\s*(?:<br \/>\s*)?(?:<b>)?(?:PHP )?(?:Warning|Notice|Deprecated|Strict Standards)(?:<\/b>)?: [^]*? on line (?:<b>)?\d+(?:<\/b>)?(?:<br \/>)?\r?\n/y;
 const WARNING_START = /^\s*(?:<b|PHP |Warning|Notice|Deprecated|Strict)/;
 const ANY_MESSAGE = /(?:Fatal error|Parse error|Warning|Notice|Deprecated)(?:<\/b>)?: {1,2}\S/;
+const JSON_STARTS = Buffer.from('[{');
 const SNIFFED_BYTES = 32;
 
 /** The body without the warnings before it. The same array where there are none. */
 export function dropWarnings(chunks: Buffer[]): Buffer[] {
+  if (JSON_STARTS.includes(chunks[0]?.[0] ?? 0)) return chunks;
   // A warning can arrive in several small chunks. `concat` cuts at the length given.
   if (!WARNING_START.test(Buffer.concat(chunks, SNIFFED_BYTES).toString('latin1'))) return chunks;
   const body = Buffer.concat(chunks);

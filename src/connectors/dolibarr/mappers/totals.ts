@@ -4,23 +4,24 @@ import { money, type Money } from '../../../domain/money.js';
 import { amountOf, type Company, type Row } from '../wire.js';
 import { converted } from './facts.js';
 
-const DUTIES = {
-  total_localtax1: 'Local tax 1',
-  total_localtax2: 'Local tax 2',
-  revenuestamp: 'Revenue stamp',
-};
+const STAMP = 'Revenue stamp';
+const DUTIES = [
+  ['total_localtax1', 'Local tax 1'],
+  ['total_localtax2', 'Local tax 2'],
+  ['revenuestamp', STAMP],
+] as const;
 
 export function toTotals(row: Row, rate: Decimal | null, total: Money, company: Company): Totals {
   const { currency } = total;
-  const prefix = rate === null ? '' : 'multicurrency_';
-  const subtotal = amountOf(row, `${prefix}total_ht`);
-  const tax = amountOf(row, `${prefix}total_tva`);
+  const subtotal = amountOf(row, rate === null ? 'total_ht' : 'multicurrency_total_ht');
+  const tax = amountOf(row, rate === null ? 'total_tva' : 'multicurrency_total_tva');
   const totals: Totals = { subtotal: money(subtotal, currency), tax: money(tax, currency), total };
   if (rate !== null) totals.taxInHomeCurrency = money(amountOf(row, 'total_tva'), company.currency);
-  const duties = Object.entries(DUTIES).flatMap(([member, description]) => {
+  const duties: { description: string; amount: Decimal }[] = [];
+  for (const [member, description] of DUTIES) {
     const amount = toDecimal(row[member]) ?? '0';
-    return sign(amount) === 0 ? [] : { description, amount: converted(amount, rate, currency) };
-  });
+    if (sign(amount) !== 0) duties.push({ description, amount: converted(amount, rate, currency) });
+  }
   const last = duties.at(-1);
   if (!last) return totals;
   // Duties are told in the company's currency alone. The last takes up what converting them lost.
@@ -32,7 +33,7 @@ export function toTotals(row: Row, rate: Decimal | null, total: Money, company: 
   totals.adjustments = duties.map(({ description, amount }) => ({
     description,
     amount: money(amount, currency),
-    ...(description === DUTIES.revenuestamp && { taxRate: '0' }),
+    ...(description === STAMP && { taxRate: '0' }),
   }));
   return totals;
 }

@@ -40,7 +40,7 @@ export class Invoices extends InvoiceRows {
         loadCompany(this.api, context),
         this.selectByKey(chunk, shapeFor(want), context),
       ]);
-      return loadEach(rows, async (result) => {
+      return loadEach(rows, (result) => {
         const row = unwrap(result);
         return row && this.load(row, want, company, context);
       });
@@ -161,8 +161,25 @@ export class Invoices extends InvoiceRows {
     );
   }
 
-  /** Maps a row, with the further calls that a few invoices need. `stored` is the index's copy, which can save them. */
-  private async load(
+  /** Maps a row: at once, unless it is one of the few that need further calls. */
+  private load(
+    row: Row,
+    want: Want,
+    company: Company,
+    context: CallContext,
+    stored?: InvoiceFigures,
+  ): Invoice | Promise<Invoice> {
+    try {
+      const invoice = wantsLines(want) && hasCumulativeLines(row) ? undefined : toInvoice(row, want, company);
+      if (invoice && !(isConverted(invoice) && wantsBalance(want))) return invoice;
+    } catch (error) {
+      throw toUnreadable(row, company, error);
+    }
+    return this.loadWithCalls(row, want, company, context, stored);
+  }
+
+  /** `stored` is the index's copy, which can save the calls. */
+  private async loadWithCalls(
     row: Row,
     want: Want,
     company: Company,
@@ -183,10 +200,10 @@ export class Invoices extends InvoiceRows {
         ? { credited: sum(credits.map(({ amount }) => amount)) }
         : {};
       const payments = invoice.payments ?? (await loadPayments(this.api, map(exact), context));
-      return { ...map({ ...exact, paid: sum(payments.map(({ amount }) => amount.amount)) }), payments };
+      const paid = sum(payments.map(({ amount }) => amount.amount));
+      return Object.assign(map({ paid, ...exact }), { payments });
     } catch (error) {
-      const known = toKnownHead(row, company);
-      throw known ? unreadableInvoice(known, error) : error;
+      throw toUnreadable(row, company, error);
     }
   }
 
@@ -199,10 +216,15 @@ export class Invoices extends InvoiceRows {
   }
 }
 
-/** Rows keep their nulls only where a caller is shown the whole row. */
+function toUnreadable(row: Row, company: Company, error: unknown): unknown {
+  const known = toKnownHead(row, company);
+  return known ? unreadableInvoice(known, error) : error;
+}
+
+/** Dropping nulls pays only for lines, and a caller that is shown the whole row must see them. */
 function shapeFor(want: Want): Pick<Selection, 'properties' | 'sparse'> {
   const properties = propertiesFor(want);
-  return { properties, sparse: properties !== undefined };
+  return { properties, sparse: properties !== undefined && wantsLines(want) };
 }
 
 function hasSameBookings(stored: Invoice, invoice: Invoice): boolean {

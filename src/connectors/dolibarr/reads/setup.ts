@@ -56,6 +56,9 @@ async function loadCurrency(api: Api, context: CallContext): Promise<string> {
 }
 
 export async function loadCompany(api: Api, context: CallContext): Promise<Company> {
+  const { settings } = api;
+  if (settings.currency && settings.timeZone)
+    return { currency: settings.currency, timeZone: settings.timeZone };
   const [currency, timeZone] = await Promise.all([loadCurrency(api, context), loadTimeZone(api, context)]);
   return { currency, timeZone };
 }

@@ -8,7 +8,7 @@ import type { Api } from '../api.js';
 import { factsOf } from '../mappers/facts.js';
 import { decodeTag, encodeTag, NUMBER_LENGTH, toOneLine, type PaymentTag } from '../mappers/payment-tag.js';
 import { loadPaymentRows } from '../reads/payments.js';
-import { loadCompany } from '../reads/setup.js';
+import { loadBankAccounts, loadCompany } from '../reads/setup.js';
 import { amountOf, textOf, unreadable, type Row } from '../wire.js';
 import { checkedNumber, checkedText } from './checks.js';
 import { requireNoCredit } from './credits.js';
@@ -109,6 +109,7 @@ export async function bookPayment(
 export function paymentRecord(tools: Tools): Write<PaymentRequest, PaymentPlan> {
   const { api } = tools;
   return {
+    prefetch: (calls) => loadBankAccounts(api, calls),
     async plan(
       { allocations, paidOn, reference, method, allowOverpayment, options: given },
       { calls, warn },

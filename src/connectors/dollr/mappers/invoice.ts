@@ -1,4 +1,4 @@
-import { dayAt, type Day } from '../../../domain/day.js';
+import { dayAt, toIsoInstant, type Day } from '../../../domain/day.js';
 import { multiply, sign } from '../../../domain/decimal.js';
 import type { Invoice, InvoiceLine, InvoiceStatus, PaymentStatus, Want } from '../../../domain/invoice.js';
 import { money } from '../../../domain/money.js';
@@ -36,7 +36,7 @@ export function toInvoice(row: WithRaw<WireInvoice>, want: Want, timeZone: strin
     issuedOn: toDay(row.created_at, timeZone),
     dueOn: toDay(row.due_date, timeZone),
     note: row.note,
-    updatedAt: row.updated_at && new Date(row.updated_at).toISOString(),
+    updatedAt: row.updated_at && toIsoInstant(Date.parse(row.updated_at)),
     // Nothing else shows whether a cancelled invoice had been published.
     ...(status === 'VOID' && sign(total.amount) === 0 && { neverIssued: true }),
     facts: {

@@ -1,3 +1,4 @@
+import { toIsoInstant } from '../../../domain/day.js';
 import { abs, add, compare, sign, subtract } from '../../../domain/decimal.js';
 import { toError } from '../../../domain/errors.js';
 import type { Invoice, InvoiceKind, Totals, Want } from '../../../domain/invoice.js';
@@ -46,7 +47,7 @@ export function toInvoice(api: SimproApi, head: wire.WireInvoice, currency: stri
     note: html === '' ? null : { html },
     facts,
     ...(customer && { embeddedCustomer: customer }),
-    updatedAt: head.DateModified && new Date(head.DateModified).toISOString(),
+    updatedAt: head.DateModified && toIsoInstant(Date.parse(head.DateModified)),
     purchaseOrder: head.OrderNo,
     totals: toTotals(head, currency),
     ...(!facts.mayHavePending && { amountPaid: money(AmountApplied, currency) }),
@@ -92,8 +93,8 @@ export function toUnreadable(api: SimproApi, row: unknown, error: unknown): Erro
  */
 export function withStanding(invoice: Invoice, want: Want): Invoice {
   if (factsOf(invoice).mayHavePending) return invoice;
-  if (!mayHaveCredit(invoice)) return { ...invoice, ...toStanding(invoice, []) };
+  if (!mayHaveCredit(invoice)) return Object.assign(invoice, toStanding(invoice, []));
   if (looksSettled(invoice) || want.has('amountCredited')) return invoice;
   const { status, paymentStatus, amountDue } = toStanding(invoice, []);
-  return { ...invoice, status, paymentStatus, amountDue };
+  return Object.assign(invoice, { status, paymentStatus, amountDue });
 }

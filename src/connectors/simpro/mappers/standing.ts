@@ -68,22 +68,23 @@ export function toStanding(
   };
   if (looksSettled(invoice) && approved.some((note) => note.Type === 'Void')) {
     const paymentStatus = sign(paid) === 0 ? 'UNPAID' : paymentStatusOf(total, paid, subtract(total, paid));
-    return { ...amounts, status: 'VOID', paymentStatus, amountDue: money('0', currency) };
+    return { status: 'VOID', paymentStatus, amountDue: money('0', currency), ...amounts };
   }
   const isSettled = sign(uncleared) === 0 ? looksSettled(invoice) : sign(due) <= 0;
   const isProcessing = !isSettled && payments.some(({ Payment }) => Payment.Status === 'Pending');
   const paymentStatus =
     isDraft(invoice) && sign(paid) === 0 ? 'UNPAID' : paymentStatusOf(total, subtract(total, due), due);
   return {
-    ...amounts,
     status: isDraft(invoice) ? 'DRAFT' : isSettled ? 'PAID' : 'OPEN',
     paymentStatus: isProcessing ? 'PROCESSING' : paymentStatus,
     amountDue: money(due, currency),
+    ...amounts,
   };
 }
 
 /** How much of `AmountApplied` is pending or failed payments. Simpro does not say whether it counts them. */
 function findUncleared(invoice: InvoiceHead, payments: readonly WirePayment[]): Decimal {
+  if (payments.length === 0) return '0';
   const received = sumShares(invoice, payments.filter(isReceived));
   const unreceived = subtract(sumShares(invoice, payments), received);
   const surplus = subtract(factsOf(invoice).applied, received);

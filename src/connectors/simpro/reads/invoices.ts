@@ -7,7 +7,7 @@ import { toDetails } from '../mappers/details.js';
 import { toInvoice, toUnreadable, withStanding } from '../mappers/invoice.js';
 import { toCostCenters, toLines } from '../mappers/lines.js';
 import * as wire from '../wire.js';
-import { mapFound, readByIds } from './search.js';
+import { readByIds } from './search.js';
 import { loadHomeCurrency } from './setup.js';
 
 export const HEAD_ONLY: Want = new Set();
@@ -40,9 +40,7 @@ export function toInvoices(
   want: Want,
   context: CallContext,
 ): Batch<Invoice | null> {
-  const read = async (row: unknown): Promise<Invoice> => {
-    const head = wire.parse(wire.invoiceHead, row, 'invoice');
-    const currency = head.Currency ?? (await loadHomeCurrency(api, context));
+  const map = (row: unknown, head: wire.WireInvoice, currency: string): Invoice => {
     const invoice = withStanding(toInvoice(api, head, currency), want);
     if (columnsFor(want) !== HEAD_COLUMNS) {
       const centers = wire.parse(wire.invoiceCostCenters, row, 'invoice');
@@ -53,7 +51,16 @@ export function toInvoices(
     }
     return invoice;
   };
-  return mapFound(rows, (row) =>
-    read(row).catch((error: unknown) => Promise.reject(toUnreadable(api, row, error))),
-  );
+  return loadEach(rows, (row): Invoice | Error | null | Promise<Invoice | Error> => {
+    if (row === null || row instanceof Error) return row;
+    try {
+      const head = wire.parse(wire.invoiceHead, row, 'invoice');
+      if (head.Currency !== null) return map(row, head, head.Currency);
+      return loadHomeCurrency(api, context)
+        .then((currency) => map(row, head, currency))
+        .catch((error: unknown) => toUnreadable(api, row, error));
+    } catch (error) {
+      return toUnreadable(api, row, error);
+    }
+  });
 }

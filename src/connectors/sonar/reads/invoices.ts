@@ -139,8 +139,10 @@ export async function listInvoices(
     : await context.once('owners', () =>
         readOwners(sonar, context, (first) => refuseLongWalk(first, context)),
       );
-  const lists = await loadEach<Owner, Row[]>(owners, (owner) =>
-    context.once(`invoices of ${owner.key}`, () => loadInvoiceRows(sonar, owner, context)),
+  const lists = await loadEach<Owner, Row[]>(
+    owners,
+    (owner) => context.once(`invoices of ${owner.key}`, () => loadInvoiceRows(sonar, owner, context)),
+    sonar.api.width,
   );
   if (lists.length > 0 && lists.every((list) => list instanceof Error)) unwrap(lists[0]);
   const page = collectInvoices(sonar, owners, lists, want);
@@ -158,6 +160,7 @@ export async function addCorrections(
   want: Want,
   context: CallContext,
 ): Promise<{ invoices: Invoice[]; problems: Problem[] }> {
+  if (!want.has('amountCredited')) return { invoices: [...invoices], problems: [] };
   const results = await loadEach(invoices, (invoice) =>
     withCorrections(sonar, invoice, want, context).catch((error: unknown) => {
       throw unreadableInvoice(knownHead(invoice), error);
