@@ -1,4 +1,4 @@
-import { close, fdatasync, open } from 'node:fs';
+import fs from 'node:fs';
 import { promisify } from 'node:util';
 
 /** Flushes SQLite's write-ahead log off the event loop. Commits that wait at the same time share one flush. */
@@ -26,8 +26,11 @@ export function createLogFlusher(findLog: () => string, emptyLog: () => Promise<
     const hadFailed = failed;
     failed = true;
     if (hadFailed) await emptyLog();
-    file ??= await promisify(open)(findLog(), 'r+');
-    await promisify(fdatasync)(file);
+    file ??= await promisify(fs.open)(findLog(), 'r+');
+    const log = file;
+    await new Promise<void>((resolve, reject) =>
+      fs.fdatasync(log, (error) => (error ? reject(error) : resolve())),
+    );
     failed = false;
   }
 
@@ -45,7 +48,7 @@ export function createLogFlusher(findLog: () => string, emptyLog: () => Promise<
       await last?.catch(() => undefined);
       const opened = file;
       file = undefined;
-      if (opened !== undefined) await promisify(close)(opened);
+      if (opened !== undefined) await promisify(fs.close)(opened);
     },
   };
 }
