@@ -8,6 +8,7 @@ import { documents } from './parts/documents.js';
 import { fairness } from './parts/fairness.js';
 import { memory } from './parts/memory.js';
 import { realDolibarr } from './parts/real-dolibarr.js';
+import { records, replicas } from './parts/records.js';
 import { reports } from './parts/reports.js';
 import { roundTrips } from './parts/round-trips.js';
 import { size } from './parts/size.js';
@@ -18,6 +19,8 @@ import { WORKLOADS } from './workloads.js';
 
 const PARTS = {
   ...Object.fromEntries(Object.keys(WORKLOADS).map((name) => [name, (options) => compare(name, options)])),
+  records,
+  replicas,
   'round-trips': roundTrips,
   depth,
   memory,
@@ -35,8 +38,8 @@ const USAGE = `Usage: npm run bench -- [--quick] [--rounds N] [--invoices N] [--
 
   PART       ${Object.keys(PARTS).join(', ')}
              With none, all of them; "dolibarr" and "batch" only where DOLIBARR_URL and DOLIBARR_KEY are set.
-             "fairness" uses the PostgreSQL at POSTGRES_URL, where that is set.
-             So does "reports", which else is left out: "size" measures the reports on SQLite.
+             "reports" and "replicas" only where POSTGRES_URL is set; "fairness" then uses that PostgreSQL too.
+             "size" measures the reports on SQLite.
   --quick    a smoke test: it checks the answers, and its figures mean little
   --rounds   how often each server is measured (5)
   --invoices the larger of the two sizes, a multiple of 500 (1000000)
@@ -87,7 +90,7 @@ const options = {
   warmSeconds: quick ? 0.2 : 5,
 };
 const usual = Object.keys(PARTS)
-  .filter((name) => name !== 'reports' || process.env.POSTGRES_URL)
+  .filter((name) => !['reports', 'replicas'].includes(name) || process.env.POSTGRES_URL)
   .filter((name) => !['dolibarr', 'batch'].includes(name) || (process.env.DOLIBARR_URL && !quick));
 
 console.log(

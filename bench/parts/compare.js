@@ -75,7 +75,7 @@ export async function compare(name, { rounds, seconds, warmSeconds, profile, qui
     ]),
   );
   printTable(workload.title, HEADS, rows);
-  return TARGETS[name]?.(...results) ?? [];
+  return [...(TARGETS[name]?.(...results) ?? []), ...compareWithB(name, servers, ...results)];
 }
 
 const TARGETS = {
@@ -92,3 +92,40 @@ const TARGETS = {
     return [atMost('64 identical reads cost about one set of calls (at most 1.5)', sets, 1.5)];
   },
 };
+
+/** By workload: what each row of the targets is called, its server, and the most CPU as a multiple of B's. */
+const CPU_GOALS = {
+  one: [['One invoice', 'Gateway', 1]],
+  page: [
+    ['50 invoices, no customer cache', 'Gateway, no customer cache', 1],
+    ['50 invoices, from the index', 'Gateway, from the index', 0.15],
+  ],
+  merged: [
+    ['Merged page, live', 'Gateway', 1.5],
+    ['Merged page, from the index', 'Gateway, from the index', 0.3],
+  ],
+  deep: [['A deep page', 'Gateway', 1.5]],
+  dashboard: [['64 callers, one dashboard', 'Gateway', 0.1]],
+  ageing: [['Ageing, live', 'Gateway', 1.5]],
+  payment: [['A payment', 'Gateway', 3]],
+};
+/** Those that must also keep up with B where the upstream is slow. */
+const RATE_GOALS = { merged: 'Merged page, live', payment: 'A payment' };
+
+function compareWithB(name, servers, undelayed, delayed) {
+  const read = (results, server, measure) =>
+    column(results[servers.findIndex((each) => each.name === server)], measure);
+  const rows = CPU_GOALS[name].map(([title, server, bound]) =>
+    atMost(
+      `${title}: CPU time is at most ${bound} times B's`,
+      ratios(read(undelayed, server, 'cpuMs'), read(undelayed, 'B: Mercurius', 'cpuMs')),
+      bound,
+    ),
+  );
+  if (!RATE_GOALS[name]) return rows;
+  const lead = ratios(read(delayed, 'B: Mercurius', 'perSecond'), read(delayed, 'Gateway', 'perSecond'));
+  return [
+    ...rows,
+    atMost(`${RATE_GOALS[name]}, 50 ms upstream: B serves at most 1.5 times as many`, lead, 1.5),
+  ];
+}

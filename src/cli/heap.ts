@@ -4,11 +4,8 @@ const FLAGS = [
   // With memory to spare, V8 lets the heap grow to four times its live size between full collections, and the
   // replies' buffers wait with it. A server's live heap is small and steady, so a tighter bound is worth its cost.
   'heap-growing-percent=25',
-  // Collecting on several threads shortens pauses that are short already, and costs far more CPU in all.
+  // Scavenging on several threads shortens pauses that are short already, and costs more CPU in all.
   'no-parallel-scavenge',
-  'no-parallel-marking',
-  'no-parallel-compaction',
-  'no-parallel-pointer-update',
   // Rows live as long as their request. V8 would take them for long-lived, and allocate them in the old generation.
   'no-allocation-site-pretenuring',
   // The only WebAssembly here is undici's HTTP parser. Optimising it leaves some 8 MB resident, for no measurable gain.

@@ -209,6 +209,8 @@ export interface InvoiceQuery {
   limit: number;
   /** True where the core stops at `limit` matches. Else it walks to the end, and rows beyond save it a call. */
   onePage?: boolean;
+  /** Ask before a further call, with the matches so far in order. Where it says yes, give those, with `more`. */
+  isEnough?: ((invoices: readonly Invoice[]) => Promise<boolean>) | undefined;
   want: Want;
 }
 

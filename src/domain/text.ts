@@ -1,5 +1,6 @@
+import { createRequire } from 'node:module';
 import { Parser } from 'htmlparser2';
-import sanitize from 'sanitize-html';
+import type Sanitize from 'sanitize-html';
 
 /** Plain text, or a provider's untrusted HTML. It is converted only when a caller asks for it. */
 export type RichText = string | { html: string };
@@ -36,9 +37,13 @@ export function plainText(text: RichText): string {
     .trim();
 }
 
+// It brings a CSS parser and a second HTML parser, and most gateways are never asked for HTML.
+let sanitize: typeof Sanitize | undefined;
+
 /** HTML that is safe to put in a page: formatting and links stay, scripts, styles and images go. */
 export function safeHtml(text: RichText): string {
   if (typeof text === 'string') return toHtml(text);
+  sanitize ??= createRequire(import.meta.url)('sanitize-html') as typeof Sanitize;
   return sanitize(text.html, { allowedAttributes: { a: ['href'] }, allowProtocolRelative: false });
 }
 

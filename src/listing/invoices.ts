@@ -1,18 +1,12 @@
 import type { Backend } from '../connectors/backend.js';
+import type { InvoiceQuery } from '../connectors/connector.js';
 import { GatewayError } from '../domain/errors.js';
 import type { Invoice } from '../domain/invoice.js';
-import {
-  compareDays,
-  compareText,
-  isByDay,
-  sortValue,
-  startAfter,
-  type ListSort,
-  type Start,
-} from '../domain/order.js';
+import { compareDays, compareText, isByDay, sortValue, startAfter, type ListSort } from '../domain/order.js';
 import { decodeCursor, encodeCursor, startFor, type Cursor } from './cursor.js';
 import { withParts } from './live-source.js';
 import { readAfresh, type InvoiceNeeds, type ListedInvoice } from './one-age.js';
+import { OtherSources } from './other-sources.js';
 import { failed, reportOf, skippedBackends, type SourceReport } from './report.js';
 import type { SourcePage } from './source.js';
 import { addCounts, sumTallies, type ListTotal } from './tally.js';
@@ -46,6 +40,7 @@ export interface InvoiceListing {
   needs: InvoiceNeeds;
 }
 
+type Paging = Pick<InvoiceQuery, 'start' | 'limit' | 'isEnough'>;
 type Answer = Target & { page: SourcePage };
 
 /** One page of the list over all backends. They are asked at once, and none can fail the others. */
@@ -79,7 +74,17 @@ export async function listInvoices(reader: Reader, listing: InvoiceListing): Pro
     async totalCount(): Promise<number | null> {
       if (sources.some((source) => !source.complete)) return null;
       const counts = await Promise.all(
-        answers.map(async (answer) => (after ? undefined : answer.page.remaining) ?? count(reader, answer)),
+        answers.map(async (answer) => {
+          if (after) return count(reader, answer);
+          const whole = { start: null, limit: first + 1 };
+          const page = answer.page.stoppedEarly
+            ? await readPage(reader, answer, listing, whole)
+            : answer.page;
+          return (
+            (page !== answer.page && page.problems.length > 0 ? undefined : page.remaining) ??
+            count(reader, answer)
+          );
+        }),
       );
       return addCounts(counts);
     },
@@ -111,13 +116,17 @@ async function readMerged(
   const { sort, first } = listing;
   // A second read of an index is cheap, so each starts with little more than its even share of the page.
   const share = Math.min(first + 1, Math.ceil((first * 1.25) / targets.length) + 2);
+  const others = targets.length > 1 ? new OtherSources(targets.length, first + 1, rowOrder(sort)) : undefined;
   const answers = await Promise.all(
     targets.map(async (target) => {
-      const paging = {
+      const paging: Paging = {
         start: after && startFor(target.backend, after),
         limit: target.source.indexed ? share : first + 1,
       };
-      return { ...target, page: await readPage(reader, target, listing, paging) };
+      if (others) paging.isEnough = (invoices) => others.fillPage(target.backend, invoices);
+      const page = await readPage(reader, target, listing, paging);
+      others?.add(target.backend, page.invoices);
+      return { page, ...target };
     }),
   );
   function merge(): Row<Invoice>[] {
@@ -148,7 +157,7 @@ async function readPage(
   reader: Reader,
   target: Target,
   { sort, needs }: InvoiceListing,
-  paging: { start: Start | null; limit: number },
+  paging: Paging,
 ): Promise<SourcePage> {
   const { backend, source } = target;
   try {

@@ -26,13 +26,19 @@ export function createLiveSource(backend: Backend): Source {
 
     async page({ sort, ...query }, context): Promise<SourcePage> {
       if (!isByDay(sort)) return { invoices: [], asOf: null, problems: [], failure: missingIndex(backend) };
-      const onePage = { ...query, sort, onePage: true };
+      let mayStop = false;
+      const { isEnough } = query;
+      const onePage: InvoiceQuery = { sort, onePage: true, ...query };
+      if (isEnough) onePage.isEnough = async (found) => (await isEnough(found)) && (mayStop = true);
       const page: SourcePage = { invoices: [], asOf: new Date(), problems: [] };
       try {
         for await (const { invoices, last } of walkLive(backend, onePage, () => context, page.problems)) {
           page.invoices = page.invoices.concat(invoices);
           if (last) page.remaining = page.invoices.length;
           if (page.invoices.length >= query.limit) break;
+          if (last || !mayStop || !(await isEnough?.(page.invoices))) continue;
+          page.stoppedEarly = true;
+          break;
         }
       } catch (error) {
         page.failure = backend.toGatewayError(error);

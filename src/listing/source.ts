@@ -22,6 +22,8 @@ export interface SourcePage extends Coverage {
   invoices: Invoice[];
   /** How many invoices match from `start` on, where finding the page happened to tell. */
   remaining?: number;
+  /** True where it stopped short of `limit`, because the query's `isEnough` said so. */
+  stoppedEarly?: boolean;
 }
 
 /** One backend's invoices as a sorted list: live, or from the index. */

@@ -1,4 +1,5 @@
-import pg from 'pg';
+import { createRequire } from 'node:module';
+import type pg from 'pg';
 import { toError } from '../domain/errors.js';
 import type { Database, Dialect, Sql, Value } from './database.js';
 import { isTlsMismatch, listTlsAttempts } from './postgres-tls.js';
@@ -85,10 +86,12 @@ export function openPostgres(url: string): Database {
 }
 
 function createPool(connectionString: string): pg.Pool {
-  const types = new pg.TypeOverrides();
+  // Loaded here, so that a gateway on SQLite does without it.
+  const driver = createRequire(import.meta.url)('pg') as typeof pg;
+  const types = new driver.TypeOverrides();
   // Counts, instants and row numbers. Amounts are text.
-  types.setTypeParser(pg.types.builtins.INT8, Number);
-  const pool = new pg.Pool({
+  types.setTypeParser(driver.types.builtins.INT8, Number);
+  const pool = new driver.Pool({
     connectionString,
     application_name: 'invoice-gateway',
     max: 10,

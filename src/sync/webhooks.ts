@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import type { Logger } from 'pino';
-import { Webhook } from 'standardwebhooks';
 import { Agent, request } from 'undici';
 import { toError } from '../domain/errors.js';
 import { encodeId } from '../domain/ids.js';
@@ -37,6 +36,7 @@ export async function deliverWebhooks(options: DeliveryOptions, signal: AbortSig
   const { webhook, settings, store, logger, alarm } = options;
   const { webhookTimeoutMs, webhookRetryMs, pollMs } = settings;
   const endpoint = endpointOf(webhook);
+  const { Webhook } = await import('standardwebhooks');
   const signer = new Webhook(webhook.secret);
   const dispatcher = new Agent();
 

@@ -1,5 +1,4 @@
 import { hkdfSync } from 'node:crypto';
-import { EncryptJWT, jwtDecrypt } from 'jose';
 import type { Coordination } from './managed.js';
 import { withFallback } from './fallback.js';
 
@@ -36,10 +35,13 @@ export function createTokenStore(
 
   async function load(): Promise<Token | undefined> {
     const sealed = await store.values.get(name);
-    return sealed === undefined ? undefined : (await jwtDecrypt<{ token: Token }>(sealed, key)).payload.token;
+    if (sealed === undefined) return undefined;
+    const { jwtDecrypt } = await import('jose/jwt/decrypt');
+    return (await jwtDecrypt<{ token: Token }>(sealed, key)).payload.token;
   }
 
   async function save(token: Token): Promise<boolean> {
+    const { EncryptJWT } = await import('jose/jwt/encrypt');
     const sealed = await new EncryptJWT({ token })
       .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
       .encrypt(key);

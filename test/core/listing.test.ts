@@ -1,9 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { AWKWARD_NAME, BUSY_DAY } from '../../src/sandbox/invent.js';
 import { allFive, idOf, PROVIDERS, startGateway, startWorld } from '../support/harness.js';
 
-const FIELDS = 'id number kind status overdue currency issuedOn dueOn backend { id } customer { id name }';
+const FIELDS =
+  'id number purchaseOrder kind status overdue currency issuedOn dueOn backend { id } customer { id name }';
 const PAGE = `query ($filter: InvoiceFilter, $sort: InvoiceSort, $first: Int, $after: String) {
   invoices(filter: $filter, sort: $sort, first: $first, after: $after) {
     edges { cursor node { id backend { id } } }
@@ -70,7 +72,8 @@ describe('one list across backends', () => {
       ],
       search: [
         fc.constantFrom('2', 'BAKERY', AWKWARD_NAME, '%', '_', "'"),
-        (invoice, value) => has(invoice.number, value) || has(invoice.customer.name, value),
+        (invoice, value) =>
+          [invoice.number, invoice.purchaseOrder, invoice.customer.name].some((text) => has(text, value)),
       ],
     };
     const has = (text, part) => (text ?? '').toLowerCase().includes(part.toLowerCase());
@@ -263,5 +266,38 @@ describe('customers', () => {
       { id },
     );
     expect(ids(customer.invoices.nodes)).toEqual(ids(all.filter((invoice) => invoice.customer.id === id)));
+  });
+});
+
+describe('a backend whose page takes several calls', () => {
+  const LIST = `query ($filter: InvoiceFilter) {
+    invoices(first: 50, filter: $filter) { nodes { id } pageInfo { hasNextPage } sources { complete } }
+  }`;
+
+  test('stops once the other backends fill the page, which is then the same', async () => {
+    const large = await startWorld({ billing: { invoices: 200 }, dolibarr: { invoices: 200 } });
+    onTestFinished(() => large.close());
+    const filter = { issuedOn: { to: '2026-10-17' } };
+    const billingCalls = async (read) =>
+      (await large.callsOf(read)).filter(({ sandbox }) => sandbox === 'billing').length;
+    const alone = () => large.data(LIST, { filter: { ...filter, backends: ['billing'] } });
+    expect(await billingCalls(alone)).toBeGreaterThan(1);
+    const expected = (await large.allInvoices('id', { first: 250, filter })).slice(0, 50);
+
+    // Billing answers after Dolibarr.
+    let answered;
+    const dolibarr = new Promise((resolve) => (answered = resolve));
+    large.intercept = async ({ sandbox }, apply) => {
+      if (sandbox === 'billing') await dolibarr.then(() => sleep(20));
+      else answered();
+      return apply();
+    };
+    let merged;
+    expect(await billingCalls(async () => (merged = await large.data(LIST, { filter })))).toBe(1);
+    expect(merged.invoices).toEqual({
+      nodes: expected,
+      pageInfo: { hasNextPage: true },
+      sources: [{ complete: true }, { complete: true }],
+    });
   });
 });

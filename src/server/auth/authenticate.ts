@@ -7,7 +7,7 @@ import type { Backend } from '../../connectors/backend.js';
 import { GatewayError } from '../../domain/errors.js';
 import { createViewer, LOCAL_VIEWER, type Viewer } from '../../domain/viewer.js';
 import { resolveCustomer } from './customers.js';
-import { createJwtVerifier } from './jwt.js';
+import type { VerifyJwt } from './jwt.js';
 
 const DEFAULT_COST_PER_MINUTE = 10_000_000;
 
@@ -47,7 +47,7 @@ export function createAuthenticator(
     const identity = { viewer: createViewer({ ...grant, customers: resolved }), costPerMinute };
     return { digest: Buffer.from(digest), identity };
   });
-  const verifyJwt = createJwtVerifier(auth.jwt, backends, logger);
+  let verifier: Promise<VerifyJwt> | undefined;
   const verified = new LRUCache<string, Identity>({ max: 10_000, ttl: REVERIFY_MS });
 
   return async (authorization) => {
@@ -60,7 +60,8 @@ export function createAuthenticator(
     identity ??= verified.get(digest);
     if (identity && (identity.expiresAt ?? Infinity) > Date.now()) return identity;
 
-    const jwt = await verifyJwt(token);
+    verifier ??= import('./jwt.js').then((it) => it.createJwtVerifier(auth.jwt, backends, logger));
+    const jwt = await (await verifier)(token);
     if (!jwt) throw new GatewayError('UNAUTHENTICATED', 'This gateway does not know the key or the token.');
     const { viewer, expiresAt, issuer } = jwt;
     identity = { viewer, expiresAt, costPerMinute: issuer.costPerMinute ?? usualBudget };

@@ -1,6 +1,5 @@
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
-import fastifyStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
 
 const ASSETS = fileURLToPath(new URL('../../../dist/dashboard/', import.meta.url));
@@ -13,7 +12,7 @@ export async function registerDashboard(app: FastifyInstance): Promise<void> {
       reply.header('content-security-policy', "frame-ancestors 'none'");
       done();
     });
-    await scope.register(fastifyStatic, { root: ASSETS, decorateReply: false });
+    await scope.register(import('@fastify/static'), { root: ASSETS, decorateReply: false });
     // Each screen has a path such as /month-end, which the page's own router reads.
     scope.get('/:screen(^[a-z-]+$)', async (request, reply) =>
       request.headers.accept?.startsWith('text/html')

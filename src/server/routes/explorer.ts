@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import fastifyStatic from '@fastify/static';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 
 const ASSETS = fileURLToPath(new URL('../../../dist/explorer/', import.meta.url));
@@ -34,5 +33,9 @@ export function sendExplorer(reply: FastifyReply): FastifyReply {
 
 export async function registerExplorerAssets(app: FastifyInstance): Promise<void> {
   if (existsSync(ASSETS))
-    await app.register(fastifyStatic, { root: ASSETS, prefix: '/explorer/', decorateReply: false });
+    await app.register(import('@fastify/static'), {
+      root: ASSETS,
+      prefix: '/explorer/',
+      decorateReply: false,
+    });
 }

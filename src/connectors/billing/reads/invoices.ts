@@ -25,12 +25,15 @@ export function invoiceReads(api: BillingApi, timeZone: string): InvoiceReads {
     status: string | undefined,
     context: CallContext,
   ): Promise<InvoicePage> {
-    const { filter, sort, start, limit, want, onePage } = query;
+    const { filter, sort, start, limit, want, onePage, isEnough } = query;
     const reader = new RowReader(api, timeZone, want);
     const invoices: Invoice[] = [];
     const problems: Problem[] = [];
+    let hasEnough = false;
+    const mayStop = async (): Promise<boolean> =>
+      (hasEnough = (await isEnough?.(invoices.sort(invoiceOrder(sort)))) ?? false);
     try {
-      for await (const rows of walkByDay(api, query, status, context, problems)) {
+      for await (const rows of walkByDay(api, query, status, context, problems, mayStop)) {
         const waiting = inOrder(rows, query);
         // Rows that lack a date are in order only once they have been fetched.
         const enough = onePage && rows.every(hasDates) ? limit : Infinity;
@@ -49,7 +52,7 @@ export function invoiceReads(api: BillingApi, timeZone: string): InvoiceReads {
       if (!spent || invoices.length === 0) throw error;
       return { invoices, more: true, problems };
     }
-    return { invoices, more: false, problems };
+    return { invoices, more: hasEnough, problems };
   }
 
   return {

@@ -33,6 +33,7 @@ export async function* walkByDay(
   status: string | undefined,
   context: CallContext,
   problems: Problem[],
+  mayStop: () => Promise<boolean>,
 ): AsyncGenerator<Row[]> {
   const descending = isDescending(sort);
   const column = COLUMNS[sortField(sort)];
@@ -100,6 +101,7 @@ export async function* walkByDay(
     yield whole;
     day = first !== undefined && precedes(last, first) ? first : last;
     if (day !== null && range?.[far] !== undefined && precedes(range[far], day)) return;
+    if (await mayStop()) return;
     if (day !== null && whole.length < PAGE_SIZE / 2) {
       yield* oneDay(day);
       day = day === LAST_DAY && !descending ? null : addDays(day, step);
