@@ -275,7 +275,7 @@ describe('a backend whose page takes several calls', () => {
   }`;
 
   test('stops once the other backends fill the page, which is then the same', async () => {
-    const large = await startWorld({ billing: { invoices: 200 }, dolibarr: { invoices: 200 } });
+    const large = await startWorld({ billing: { invoices: 200 }, dolibarr: { invoices: 600 } });
     onTestFinished(() => large.close());
     const filter = { issuedOn: { to: '2026-10-17' } };
     const billingCalls = async (read) =>
