@@ -35,7 +35,7 @@ export interface UpstreamReply {
  */
 export interface Upstream {
   /** How many calls may run at once. Further ones wait in a queue. */
-  readonly maxConcurrency: number;
+  readonly maxConcurrency?: number;
   /** For calls that change nothing: retried, shared, counted against the budget, and cancellable. */
   read(request: UpstreamRequest, context: CallContext): Promise<UpstreamReply>;
   /** Never cancelled, and repeated only after a 401 or a 429, which prove that nothing happened. */

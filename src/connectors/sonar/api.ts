@@ -72,7 +72,7 @@ export class Api {
 
   /** How many accounts one request reads at a time. */
   get width(): number {
-    return Math.max(USUAL_WIDTH, this.upstream.maxConcurrency);
+    return Math.max(USUAL_WIDTH, this.upstream.maxConcurrency ?? 0);
   }
 
   async get(path: string, context: CallContext): Promise<Row> {
