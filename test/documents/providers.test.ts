@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
 import { createClient, InvoiceFileDocument, SellersDocument } from '../../src/client/index.js';
 import { configFile, runCli, scratchPath } from '../cli/support.js';
-import { allFive, PROVIDERS, startWorld } from '../support/harness.js';
-import { download, open, readPdf, readXml } from './support.js';
+import { allFive, PROVIDERS, startGateway, startWorld } from '../support/harness.js';
+import { download, offer, open, readPdf, readXml } from './support.js';
 
 const world = await startWorld(allFive({ invoices: 20 }));
 afterAll(world.close);
@@ -81,7 +81,9 @@ describe('the command line', () => {
 
   it("takes today's seller only with --refresh", async () => {
     const store = `sqlite:${scratchPath('gateway.db')}`;
-    const [{ number }] = await world.allInvoices('number', { filter: { backends: ['billing'] } });
+    const [{ id, number }] = await world.allInvoices('id number', {
+      filter: { backends: ['billing'], statuses: ['OPEN'] },
+    });
     async function write(name, ...flags) {
       const billing = { ...world.backends.billing, documents: { seller: { name } } };
       const folder = scratchPath('out');
@@ -100,7 +102,9 @@ describe('the command line', () => {
       return (await readPdf(readFileSync(join(folder, 'billing', readdirSync(join(folder, 'billing'))[0]))))
         .text;
     }
-    await write('Misspelt');
+    const billing = { ...world.backends.billing, documents: { seller: { name: 'Misspelt' } } };
+    const first = await startGateway({ backends: { billing }, store });
+    await offer(first, id).finally(first.close);
     expect(await write('Corrected')).toContain('Misspelt');
     expect(await write('Corrected', '--refresh', '--locale', 'de')).toMatch(/Corrected.*Rechnung/);
   });
