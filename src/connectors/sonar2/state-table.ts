@@ -1,9 +1,9 @@
-import { sign } from '../../domain/decimal.js';
+import { add, compare, sign } from '../../domain/decimal.js';
 import type { ActionRule, Guard, StateTable } from '../../domain/state-table.js';
 import type { InputSupport } from '../input-support.js';
 import { MANUAL_METHODS, type Settings } from './settings.js';
 
-type Needs = 'payments' | 'amountCredited';
+type Needs = 'payments' | 'amountCredited' | 'totals';
 
 export const ONLY_MANUAL = 'Sonar changes the reference only of a payment that went through no processor.';
 
@@ -24,6 +24,11 @@ const hasCredit: Guard<Needs> = ({ payments, amountCredited, writtenOff }) =>
   payments.length > 0 || writtenOff !== undefined || sign(amountCredited.amount) !== 0
     ? undefined
     : 'Nothing has been applied to the invoice.';
+
+const hasRestToCredit: Guard<Needs> = ({ totals, amountCredited, writtenOff }) =>
+  compare(add(amountCredited.amount, writtenOff?.amount ?? '0'), totals.total.amount) < 0
+    ? undefined
+    : 'Nothing is left to credit on this invoice.';
 
 const OPEN: ActionRule<Needs> = { from: ['OPEN'], guards: [canChange] };
 const LIVE: ActionRule<Needs> = { from: ['OPEN', 'PAID'], guards: [canChange] };
@@ -75,11 +80,11 @@ const NO_CHOICE =
 
 export function createStateTable({ creditServiceIds, writeOffServiceId }: Settings): StateTable<Needs> {
   return {
-    needs: ['payments', 'amountCredited'],
+    needs: ['payments', 'amountCredited', 'totals'],
     creates: ['STANDARD'],
     actions: {
       ...ACTIONS,
-      ...(creditServiceIds.length > 0 && { CREDIT: LIVE }),
+      ...(creditServiceIds.length > 0 && { CREDIT: { ...LIVE, guards: [canChange, hasRestToCredit] } }),
       ...(writeOffServiceId !== undefined && { WRITE_OFF }),
     },
     unsupported: {

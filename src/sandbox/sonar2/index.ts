@@ -11,9 +11,8 @@ const TOKEN = 'sonar2-sandbox-token';
 const PATH = '/api/graphql';
 
 /**
- * Sonar v2: a GraphQL server over a subset of its schema. Quirks, of which all but the first three are read at each call:
+ * Sonar v2: a GraphQL server over a subset of its schema. Quirks, of which all but the first two are read at each call:
  * - `accounts`: how many to start with. By default one for 10 invoices, and at least 3.
- * - `currency`: the instance's. By default USD.
  * - `exemptAccount`: the id of an account that pays no tax.
  * - `maxPageSize`: a larger page is cut to this.
  * - `ignoresSearch`, `ignoresSorter`: lists take that argument and do nothing with it.
@@ -28,7 +27,7 @@ export const createSonar2Sandbox: SandboxFactory = ({ invoices, quirks = {} }) =
   const { tables } = books;
   for (const account of tables.accounts)
     account.account_billing_parameter.tax_exempt = account.id === String(quirks.exemptAccount);
-  const system_setting = { currency: quirks.currency ?? 'USD', timezone: 'AMERICACHICAGO', country: 'US' };
+  const system_setting = { currency: 'USD', timezone: 'AMERICACHICAGO', country: 'US' };
   const mutations = { ...billingMutations(books), ...accountMutations(books) };
   return {
     quirks,

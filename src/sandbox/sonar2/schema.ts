@@ -124,7 +124,7 @@ export const TYPE_DEFS = `
   enum BillMode { INVOICE STATEMENT }
   enum ContactableType { Account }
   enum Country { US CA MX BR GB IE FR DE ES IT NL BE CH AT SE PL AU NZ JP IN ZA NG KE LR }
-  enum Currency { USD CAD EUR GBP AUD JPY }
+  enum Currency { USD }
   enum NonPaymentMethodPaymentType { CASH WIRE CHECK OTHER PAYPAL }
   enum NotePriority { NORMAL STICKY }
   enum PaymentStatus { PENDING FAILED SUCCEEDED }

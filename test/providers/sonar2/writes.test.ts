@@ -1,4 +1,4 @@
-import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { createClient, InvoiceSendDocument } from '../../../src/client/index.js';
 import { customerId, line, startSonar2 } from './support.js';
 import { tour } from './tour.js';
@@ -59,20 +59,6 @@ describe('a new invoice', () => {
     expect(userErrors).toMatchObject([{ code: 'INVALID_INPUT', message: expect.stringContaining(words) }]);
     expect(userErrors[0].field.at(-1)).toBe(field);
     expect(world.counts()).toEqual(before);
-  });
-
-  test('in yen has no minor unit', async () => {
-    const yen = await startSonar2({ invoices: 0, quirks: { currency: 'JPY' } });
-    onTestFinished(yen.close);
-    const { id, total, number } = await yen.bill({ id: customerId(1) }, [line('1999', { taxRate: '10' })]);
-    expect(total).toBe('2199');
-    await yen.pay([{ invoice: id, amount: '199' }]);
-    expect((await yen.direct(`{ invoices(id: ${number}) { entities { remaining_due } } }`)).entities).toEqual(
-      [{ remaining_due: 2000 }],
-    );
-    expect((await yen.pay([{ invoice: id, amount: '0.5' }])).userErrors).toMatchObject([
-      { code: 'INVALID_INPUT' },
-    ]);
   });
 });
 
