@@ -21,7 +21,7 @@ type NamedRow = Pick<InvoiceRow, ShownColumn | 'lines_hash' | 'entry_state'> & {
 /** For a filter on text or customers. */
 const MAX_COUNTED = 5_000;
 /** Other requests wait while a chunk is read and added up. */
-const RECEIVABLES_CHUNK = 500;
+const RECEIVABLES_CHUNK = 250;
 
 const CUSTOMER_NAME = sql<string | null>`(select name from customers
   where customers.index_id = invoices.index_id and customers.key = invoices.customer_key)`.as(

@@ -10,9 +10,9 @@ import type { CustomerBalance, LargestBalancesQuery, SumScope } from './types.js
 
 type BalanceRow = Row<'customer_balances'>;
 
-const CHUNK = 1_000;
+const CHUNK = 500;
 /** The most entries that one statement may have to add up. */
-const MAX_ENTRIES = 3_000;
+const MAX_ENTRIES = 2_000;
 
 export async function* readBalances(
   reading: Reading,

@@ -8,7 +8,7 @@ import { stretches } from '../read/scan.js';
 import type { SumScope } from './types.js';
 
 /** Other requests wait while so many entries are read and added up. */
-const CHUNK = 600;
+const CHUNK = 300;
 
 /** The entries of some days, a chunk at a time. Each customer's are read apart, along that customer's SQL index. */
 export async function* readEntries(

@@ -16,8 +16,8 @@ import { DUE_SUMS, MOVEMENT_SUMS, REVENUE_SUMS, type Summing, type SumTable, typ
 import type { DueSum, SumReader, SumScope } from './types.js';
 
 /** Other requests wait while so many rows are read and added up. */
-const SUMS_CHUNK = 1_500;
-const INVOICES_CHUNK = 300;
+const SUMS_CHUNK = 600;
+const INVOICES_CHUNK = 150;
 
 type Dated<T extends SumTable> = Term<T> & { period: string; customer_key?: string | null };
 
@@ -99,7 +99,7 @@ async function* readStored<T extends SumTable>(
         all.selectAll().where(where).orderBy(columns).limit(SUMS_CHUNK) as never,
       );
       yield rows;
-      if (rows.length > SUMS_CHUNK / 10) await reading.pause();
+      if (rows.length > SUMS_CHUNK / 3) await reading.pause();
       const last = rows[SUMS_CHUNK - 1];
       if (!last) break;
       start = sql`(${columns}) > (${sql.join(order.map((name) => last[name]))})`;
