@@ -8,9 +8,10 @@ import { addMarks, customerMark, listMarked, NEED, settleMarks } from './marks.j
 import { selectInvoices } from './read/invoices.js';
 import { createReader } from './read/reader.js';
 import type { IndexRows } from './read/reading.js';
+import { createStatistics } from './statistics.js';
 import { createSweepReads } from './sweep-reads.js';
 import type { Findings, IndexChanges, Indexes, IndexProgress, IndexRecord, IndexTarget } from './types.js';
-import { moveOldRows, withOldRows } from './upgrade.js';
+import { MOVED_AT_ONCE, moveOldRows, withOldRows } from './upgrade.js';
 import { applyChanges } from './write/changes.js';
 import type { Writing } from './write/writing.js';
 
@@ -20,6 +21,7 @@ type RecordRow = Omit<IndexRecord, 'progress' | 'hasOldRows'> & { progress: stri
 
 export function createIndexes(database: Database): Indexes {
   const { dialect } = database;
+  const noteStored = createStatistics(database);
   const rowsIn = (sql: Sql, indexId: number): IndexRows => ({ sql, dialect, indexId });
 
   function startWriting(
@@ -146,14 +148,20 @@ export function createIndexes(database: Database): Indexes {
 
     retire: (backend) => database.transaction((sql) => retire(sql, backend)),
     clearRetired: () => clearRetired({ sql: database.unsynced, dialect }),
-    save: (record, findings) => database.transaction((sql) => save(sql, record, findings)),
+    async save(record, findings): Promise<boolean> {
+      const saved = await database.transaction((sql) => save(sql, record, findings));
+      await noteStored(record.id, findings.invoices?.length ?? 0);
+      return saved;
+    },
     write: (target, changes) => database.transaction((sql) => write(sql, target, changes)),
 
-    upgrade: (record) =>
-      database.transaction(async (sql) => {
+    async upgrade(record): Promise<void> {
+      await database.transaction(async (sql) => {
         if ((await hold(sql, record)) && !(await moveOldRows(rowsIn(sql, record.id))))
           await sql.run('update backend_indexes set has_old_rows = 0 where id = ?', [record.id]);
-      }),
+      });
+      await noteStored(record.id, MOVED_AT_ONCE);
+    },
 
     hint: (target, keys, sweep) =>
       database.transaction(async (sql) => {

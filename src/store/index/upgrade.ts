@@ -20,6 +20,7 @@ import { toInvoiceRow, toLineRows } from './rows/invoice.js';
 import type { IndexedInvoice, IndexQuery, IndexReader, Tally } from './types.js';
 import { updateTotals } from './write/totals.js';
 
+export const MOVED_AT_ONCE = 250;
 const CHUNK = 250;
 const CLEAR_CHUNK = 2_000;
 const MAX_COUNTED = 5_000;
@@ -55,7 +56,7 @@ export async function moveOldRows(reading: IndexRows, keys?: readonly string[]):
   const { sql, dialect, indexId } = reading;
   const rows = keys
     ? await selectOld(reading, inList(dialect, 'ref'), [listOf(keys.map((key) => `${indexId}:${key}`))])
-    : await selectOld(reading, `index_id = ? order by by_issued limit ${CHUNK}`, [indexId]);
+    : await selectOld(reading, `index_id = ? order by by_issued limit ${MOVED_AT_ONCE}`, [indexId]);
   if (rows.length === 0) return !keys && clearOldRows(reading);
   const moved = rows.map((row) => ({ invoice: toInvoice(row), sweep: row.sweep }));
   const invoices = moved.map(({ invoice, sweep }) => toInvoiceRow(indexId, invoice, sweep));
