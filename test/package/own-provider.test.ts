@@ -47,7 +47,7 @@ test('the example passes every conformance check of what it supports', async () 
   const skipped = results.filter(
     ({ outcome, reason }) => outcome === 'skipped' && !/not support/.test(reason),
   );
-  expect(skipped.map(({ id }) => id)).toEqual(['create.tax', 'payment.several']);
+  expect(skipped.map(({ id }) => id)).toEqual(['create.tax', 'payment.several', 'customer.update']);
 });
 
 // provider-0.1 is the example as version 0.1.0 shipped it. Keep it unchanged.

@@ -20,6 +20,7 @@ import type {
   Writes,
 } from '../../writes.js';
 import type { BillingApi } from '../api.js';
+import { isNoteMarked } from '../mappers/marker.js';
 import { FORMER_PAYMENT_KEY, REFERENCE_FIELD, toPaymentKey } from '../mappers/payment.js';
 import type { Settings } from '../settings.js';
 import type { WireInvoice } from '../wire.js';
@@ -119,8 +120,13 @@ export function statusWrites(api: BillingApi, settings: Settings): Writes {
     plan: planWholePayment,
     expect: () => ({}),
     async run(plan, steps) {
-      await sendUpdate(api, plan, steps);
-      const paidAt = plan.fields.payment_date;
+      let paidAt = plan.fields.payment_date;
+      await sendUpdate(api, plan, steps, (wire) => {
+        const isMarked = isNoteMarked(wire.notes, steps.marker);
+        // After a restore the plan is made again, with a later time than the payment that is found.
+        if (isMarked && paidAt !== undefined) paidAt = wire.payment_date ?? paidAt;
+        return isMarked;
+      });
       return { paymentKey: typeof paidAt === 'string' ? toPaymentKey(paidAt) : FORMER_PAYMENT_KEY };
     },
   };
