@@ -69,6 +69,8 @@ export interface Steps {
   startedAt: Date;
   /** A new context on each access, so that nothing read before a write is reused after it. */
   readonly calls: CallContext;
+  /** After the last step: starts the core's read-back now, and gives its context, to share for any last reads. */
+  startReadBack?(): CallContext;
   /** Sends at most once, and stores the result, which is JSON. `name` is unique within the write. */
   once<T>(name: string, step: Step<T>): Promise<T>;
   /** Reads once and stores the result, so that later runs see the same: the ids that existed before a step, say. */

@@ -18,16 +18,17 @@ export function createLocks({ unsynced, dialect: { now } }: Database): Locks {
   };
 }
 
-export function createValues(database: Sql): Values {
+export function createValues(database: Database, writes: Sql = database): Values {
   return {
     async get(key): Promise<string | undefined> {
-      const [row] = await database.all<{ value: string }>('select value from named_values where key = ?', [
-        storable(key),
-      ]);
+      const [row] = await database.unsynced.all<{ value: string }>(
+        'select value from named_values where key = ?',
+        [storable(key)],
+      );
       return row && (JSON.parse(row.value) as string);
     },
     async set(key, value): Promise<void> {
-      await database.run(
+      await writes.run(
         'insert into named_values values (?, ?) on conflict (key) do update set value = excluded.value',
         [storable(key), JSON.stringify(value)],
       );

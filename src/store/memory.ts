@@ -23,7 +23,7 @@ const toStamp = (instant: number): string => String(Math.max(0, instant)).padSta
 
 export function createMemory(database: Database): Memory {
   // A write sets these, and flushes them with its next step or its outcome.
-  const values = createValues(database.unsynced);
+  const values = createValues(database, database.unsynced);
 
   async function remove(where: string, parameters: string[]): Promise<void> {
     // The condition stands twice, as a value may be set again between the choice and the removal.

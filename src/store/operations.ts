@@ -9,7 +9,12 @@ export function createOperations(database: Database): Operations {
   const { dialect } = database;
 
   async function select(where: string, values: Value[]): Promise<Operation[]> {
-    const rows = await database.all<{ body: string }>(`select body from operations where ${where}`, values);
+    const rows = await database.unsynced.all<{ body: string }>(
+      `select body from operations where ${where}`,
+      values,
+    );
+    // Most find nothing, and then need not wait for other writes' flushes.
+    if (rows.length > 0) await database.awaitDisk();
     return rows.map(({ body }) => JSON.parse(body) as Operation);
   }
 

@@ -32,8 +32,8 @@ export async function runOperation(run: Run): Promise<Operation> {
   const { backend, operations } = run;
   let { operation } = run;
   let endTurn: Awaited<ReturnType<AwaitTurn>> = null;
-  /** The last context that was handed out, unless a step has ended since. The read-back can use what it has read. */
-  let latestCalls: CallContext | undefined;
+  /** The read-back, where the write has started it early and has sent nothing since. */
+  let early: ReturnType<Run['readInvoices']> | undefined;
   let { leftBehind, lastLookup } = operation.progress;
 
   async function save(state: OperationState, changes: Partial<Progress>, flush = true): Promise<void> {
@@ -69,7 +69,7 @@ export async function runOperation(run: Run): Promise<Operation> {
       await save('IN_PROGRESS', { pending: name, error: null, lostReply: undefined, absentSince: undefined });
       return await (operation.progress.lookOnly ? confirm(step) : send(step));
     } finally {
-      latestCalls = undefined;
+      early = undefined;
       await endTurn?.();
       endTurn = null;
     }
@@ -87,11 +87,25 @@ export async function runOperation(run: Run): Promise<Operation> {
     }
   }
 
+  async function readInvoices(keys: readonly string[]): ReturnType<Run['readInvoices']> {
+    const places = keys.map((key) => operation.progress.invoiceKeys.indexOf(key));
+    if (!early || places.includes(-1)) return run.readInvoices(keys, run.newCalls());
+    const read = await early;
+    return places.map((place) => read[place] ?? null);
+  }
+
   const steps: Steps = {
     marker: operation.progress.marker,
     startedAt: new Date(currentAttempt(operation).startedAt),
     get calls(): CallContext {
-      return (latestCalls = run.newCalls(endTurn !== null));
+      return run.newCalls(endTurn !== null);
+    },
+    startReadBack(): CallContext {
+      const calls = run.newCalls();
+      const { checks, invoiceKeys } = operation.progress;
+      if (checks) early = run.readInvoices(invoiceKeys, calls);
+      early?.catch(() => undefined);
+      return calls;
     },
     async once<T>(name: string, step: Step<T>): Promise<T> {
       const done = operation.progress.done[SENT + name];
@@ -113,7 +127,7 @@ export async function runOperation(run: Run): Promise<Operation> {
       ...run,
       steps,
       result,
-      readInvoices: (keys) => run.readInvoices(keys, latestCalls ?? run.newCalls()),
+      readInvoices,
     });
     await save('SUCCEEDED', { result, verified, error: null, leftBehind: null });
   } catch (thrown) {

@@ -85,24 +85,24 @@ function toTag({ body, ...rest }: Booking, marker: string): string | undefined {
   return encodeTag({ ...rest, marker, bankAccountId });
 }
 
-/** Gives the payment's number. */
+/** Gives the payment's number. `afterwards` may give the context in which to read it. */
 export async function bookPayment(
   api: Api,
   booking: Booking,
   steps: Steps,
-  afterwards: () => Promise<void>,
+  afterwards: () => Promise<CallContext | void>,
 ): Promise<string> {
   const { marker } = steps;
-  const booked = (): Promise<Row | undefined> =>
-    findPayment(api, booking.invoiceKey, (row) => decodeTag(row).marker === marker, steps.calls);
+  const booked = (calls = steps.calls): Promise<Row | undefined> =>
+    findPayment(api, booking.invoiceKey, (row) => decodeTag(row).marker === marker, calls);
   const id = await steps.once<string | null>('pay', {
     series: SERIES.payment,
     send: () => sendPayment(api, { ...booking.body, ref_ext: toTag(booking, marker) }, steps.calls),
     find: async () => ((await booked()) ? null : undefined),
   });
   if (id !== null) await api.host.memory.set(`payment ${marker}`, id);
-  await afterwards();
-  return steps.remember('number', async () => textOf((await booked())?.ref) ?? unreadable('ref'));
+  const calls = (await afterwards()) ?? undefined;
+  return steps.remember('number', async () => textOf((await booked(calls))?.ref) ?? unreadable('ref'));
 }
 
 /** Always through `paymentsdistributed`: the route for "the remainder" can book the whole total again. */
@@ -190,6 +190,7 @@ export function paymentRecord(tools: Tools): Write<PaymentRequest, PaymentPlan> 
       paymentKey: await bookPayment(api, plan, steps, async () => {
         steps.leftBehind('The payment is recorded.');
         for (const key of plan.toClose) await closeCovered(tools, key, steps);
+        return steps.startReadBack?.();
       }),
     }),
     expect({ allocations }, plan, invoiceKey) {
