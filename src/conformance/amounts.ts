@@ -30,7 +30,9 @@ export function assertAddsUp(invoice: Invoice, { markedPaid = false } = {}): voi
     invoice.discrepancies.map(({ code }) => code),
     closedShort ? ['BALANCE'] : [],
   );
-  if (status === 'OPEN') assertAmount(amountDue, remainder, 'The amount due');
+  // An invoice keeps its write-off when a payment is taken off it, and so opens again.
+  const writtenOff = invoice.amountWrittenOff?.amount ?? '0';
+  if (status === 'OPEN') assertAmount(amountDue, subtract(remainder, writtenOff), 'The amount due');
   else if (status !== 'DRAFT')
     assert.ok(sign(amountDue.amount) <= 0, `It is ${status}, with ${amountDue.amount} due.`);
   if (invoice.payments.length > 0 && invoice.deposits.length === 0 && status !== 'VOID') {

@@ -41,6 +41,7 @@ export interface Invoice {
   amountPaid: Money;
   amountCredited: Money;
   amountDue: Money;
+  amountWrittenOff: Money | null;
   customer: { id: string; name: string } | null;
   lines: Line[];
   payments: Payment[];
@@ -70,6 +71,7 @@ export const CREDIT = `{ id amount ${MONEY} remaining ${MONEY} }`;
 export const INVOICE = `{
   id number kind status paymentStatus overdue issuedOn dueOn note currency
   subtotal ${MONEY} tax ${MONEY} total ${MONEY} amountPaid ${MONEY} amountCredited ${MONEY} amountDue ${MONEY}
+  amountWrittenOff ${MONEY}
   customer { id name }
   lines { id description quantity unitPrice ${MONEY} taxRate }
   payments ${PAYMENT}

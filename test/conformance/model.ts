@@ -23,7 +23,14 @@ const OWN = {
 };
 
 /** These move credit between an invoice and the account, or nothing. */
-const NO_MONEY = ['MAKE_CREDIT_AVAILABLE', 'REVERSE_CREDIT', 'FREEZE', 'UNFREEZE'];
+const NO_MONEY = [
+  'MAKE_CREDIT_AVAILABLE',
+  'REVERSE_CREDIT',
+  'FREEZE',
+  'UNFREEZE',
+  'VOID_CREDIT',
+  'SET_FROZEN',
+];
 
 const allows = (invoice, action) => invoice.actions.some((entry) => entry.action === action && entry.allowed);
 
