@@ -70,8 +70,7 @@ export const changeResolvers: Resolvers = {
         const wants = (id: string): boolean => context.hasBackend(id) && (!backends || asked.has(id));
         return sync.feed.subscribe({
           after: after ?? null,
-          accepts: (event) =>
-            !event.type && !event.loaded && asked.has(event.backend) && mayHear(viewer, event),
+          accepts: (event) => !event.type && !event.loaded && wants(event.backend) && mayHear(viewer, event),
           signal,
         });
       },

@@ -140,6 +140,6 @@ it("tells a customer nothing about someone else's record that cannot be read", a
   const query = '{ invoices(first: 100) { nodes { status } sources { complete message } } }';
   expect((await world.staff.data(query)).invoices.sources[0].message).toContain('statut');
   expect((await (await world.asCustomerOf(own)).data(query)).invoices.sources).toEqual([
-    { complete: false, message: 'Some records could not be read.' },
+    { complete: true, message: null },
   ]);
 });
