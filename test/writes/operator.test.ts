@@ -13,7 +13,9 @@ async function withUncertainPayment() {
 
 test("an operator sees every caller's uncertain writes with the marker that was sent, and none that is simply running", async () => {
   const { world, input, till, operator } = await withUncertainPayment();
-  const { ref_ext: marker } = world.calls.findLast(({ request }) => request.method === 'POST').request.body;
+  const { ref_ext: tag } = world.calls.findLast(({ request }) => request.method === 'POST').request.body;
+  // The tag goes on with the bank account.
+  const [marker] = tag.split(' ');
   await till.pay(await world.payment('done'));
   const [alsoLost, running] = [await world.payment('also lost'), await world.payment('running')];
   loseWrite(world);
