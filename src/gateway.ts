@@ -6,7 +6,7 @@ import { withPlugins } from './config/plugins.js';
 import { ConfigError } from './config/problems.js';
 import type { Provider } from './connectors/connector.js';
 import { toError } from './domain/errors.js';
-import { createAuthenticator, type Authenticate } from './server/auth/authenticate.js';
+import { createAuthenticator, listChangedKeys, type Authenticate } from './server/auth/authenticate.js';
 import { getLogOutput } from './server/telemetry/log-output.js';
 import { createMetrics } from './server/telemetry/metrics.js';
 import { watchServices } from './server/telemetry/service-metrics.js';
@@ -98,6 +98,7 @@ export async function createGateway(input: unknown, options: GatewayOptions = {}
       authenticate = createAuthenticator({ ...config, auth }, prepared.backends, logger);
     }
     prepared.apply();
+    for (const viewer of listChangedKeys(config.auth, auth)) services.cancelForbiddenBatches(viewer);
     Object.assign(config, reloaded);
     reloads.emit('reload');
     logger.info({ backends: [...services.backends.keys()] }, 'configuration reloaded');

@@ -8,6 +8,7 @@ import { createBackend, type Backend, type BackendConfig } from './connectors/ba
 import type { Provider } from './connectors/connector.js';
 import { createDocuments, type Documents } from './documents/documents.js';
 import type { DocumentSettings } from './documents/settings.js';
+import type { Viewer } from './domain/viewer.js';
 import {
   createRequestContext,
   type Caller,
@@ -58,6 +59,8 @@ export interface Services {
   createContext(caller: Caller): RequestContext;
   /** Builds the backends of a new configuration. Nothing changes until `apply` is called. */
   prepareReload(settings: Reloadable): { backends: ReadonlyMap<string, Backend>; apply(): void };
+  /** Cancels, in the background, the batches of this caller that its new rights do not cover. */
+  cancelForbiddenBatches(viewer: Viewer): void;
   /** Starts the background work: syncing, delivering webhooks, and looking for uncertain writes. */
   start(): void;
   /** Waits for running writes. */
@@ -161,6 +164,7 @@ export function createServices(options: ServicesOptions): Services {
         },
       };
     },
+    cancelForbiddenBatches: (viewer) => void background.push(batches.cancelForbidden(viewer)),
     start(): void {
       if (started) return;
       started = true;

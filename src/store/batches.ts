@@ -56,6 +56,12 @@ export function createBatches(database: Database) {
       return (await select(durable, own.orderBy('created_at', 'desc').limit(limit))).map(toBatch);
     },
 
+    async listUnfinished(caller: string): Promise<StoredBatch[]> {
+      const pending = items.select('batch_id').where('state', 'in', PENDING_STATES);
+      const own = query.selectFrom('batches').selectAll().where('caller', '=', storable(caller));
+      return (await select(durable, own.where('id', 'in', pending))).map(toBatch);
+    },
+
     async count(id: string): Promise<Partial<Record<ItemState, number>>> {
       const counted = items.select((it) => ['state', it.fn.countAll().as('count')]);
       const rows = await select(durable, counted.where('batch_id', '=', id).groupBy('state'));

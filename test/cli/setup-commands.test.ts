@@ -56,7 +56,7 @@ it('serve names the file, the line and the key of a fault, and nothing else', as
   });
 });
 
-it('init writes a valid configuration, indexed where that is needed, and overwrites none', async () => {
+it('init writes a valid configuration, with every backend indexed, and overwrites none', async () => {
   const file = scratchPath('new/gateway.yaml');
   expect((await runCli(['init', '--config', file, '--provider', ...PROVIDERS])).code).toBe(0);
   const written = readFileSync(file, 'utf8');
@@ -65,7 +65,7 @@ it('init writes a valid configuration, indexed where that is needed, and overwri
     providers,
   );
   expect(Object.keys(backends)).toEqual(PROVIDERS);
-  for (const { provider, index } of Object.values(backends)) expect(!!index).toBe(!!provider.needsIndex);
+  for (const { index } of Object.values(backends)) expect(index).toBeTruthy();
 
   expect(await runCli(['init', '--config', file])).toMatchObject({
     code: 1,

@@ -1,100 +1,40 @@
-import { randomUUID } from 'node:crypto';
-import {
-  getNamedType,
-  getNullableType,
-  isEnumType,
-  isInputObjectType,
-  isLeafType,
-  isListType,
-  isNonNullType,
-  isObjectType,
-  isRequiredArgument,
-  isRequiredInputField,
-} from 'graphql';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { providers } from '../../src/connectors/registry.js';
+import { getNamedType, isLeafType, isNonNullType, isObjectType } from 'graphql';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { decodeId, encodeId } from '../../src/domain/ids.js';
-import { buildSchema } from '../../src/resolvers/schema.js';
 import { EVERY_PROVIDER } from '../support/harness.js';
-import { detailsTypes, everyField } from './every-field.js';
-import { startPortal } from './portal.js';
+import { detailsTypes } from './every-field.js';
+import { BANK_FILE, startPortal } from './portal.js';
 import { bearer, PAY, send, socketTo } from './support.js';
+import {
+  documentFor,
+  fieldsOf,
+  isFor,
+  isStaffOnly,
+  listFiles,
+  LOOKUPS,
+  lookUp,
+  mutate,
+  namesRecord,
+  PERIOD,
+  readLists,
+  schema,
+} from './walk.js';
 
 // These tests take their fields from the schema. A new field is walked with no change here, and one whose
-// arguments they cannot fill fails them until it is added to LOOKUPS or to `idFor`.
+// arguments they cannot fill fails them until it is added to LOOKUPS or to `idFor` in walk.ts.
 
-const schema = buildSchema(providers);
-const fieldsOf = (type) => Object.values(type.getFields());
-const isStaffOnly = (field) => field.astNode.directives.some(({ name }) => name.value === 'staffOnly');
+/** The queries for records that belong to no customer. */
+const STAFF_RECORDS = ['batch', 'bankStatement', 'bankLine'];
 
-/** For each query that names a record: the arguments that name a subject's. */
-const LOOKUPS = {
-  node: (it) => [{ id: it.invoice }, { id: it.customer }],
-  nodes: (it) => [{ ids: [it.invoice, it.customer] }],
-  invoice: (it) => [{ id: it.invoice }],
-  customer: (it) => [{ id: it.customer }],
-  invoiceByNumber: ({ backend, number }) => [{ backend, number }],
-  operation: (it) => [{ idempotencyKey: it.customer }],
-  dolibarrInvoiceByExternalReference: (it) => [{ backend: it.backend, externalReference: it.number }],
-  dolibarrTemplate: (it) => [{ backend: it.backend, id: it.externalId }],
-  dollrReceipt: (it) => [{ backend: it.backend, number: it.paidNumber }],
-  simproJob: (it) => [{ backend: it.backend, id: it.job ?? it.number }],
-  sonarAccount: ({ backend, customer }) => [{ backend, customer }],
+/** The mutations that are refused with an error. All others answer with one of `userErrors`. */
+const FORBIDDEN = {
+  operationSettle: '"admin" scope',
+  customerGroupSave: 'cannot change customer groups',
+  customerGroupDelete: 'cannot change customer groups',
+  bankLineRecord: 'Bank statements are for staff',
+  bankLineLink: 'Bank statements are for staff',
+  bankLineIgnore: 'Bank statements are for staff',
 };
-
-const namesRecord = (field) => field.args.some((arg) => isRequiredArgument(arg) && arg.name !== 'backend');
-const isFor = (provider) => (field) =>
-  !EVERY_PROVIDER.some((other) => other !== provider && field.name.startsWith(other));
-
-function documentFor(kind, field, provider, seen?) {
-  const detailsType = detailsTypes(schema).find((name) => name.toLowerCase() === `${provider}invoicedetails`);
-  const type = getNamedType(field.type);
-  const below = isLeafType(type)
-    ? ''
-    : `{ ${everyField(schema, type, { detailsType, literals: { externalId: '1' }, seen })} }`;
-  const list = (write) => (field.args.length > 0 ? `(${field.args.map(write).join(', ')})` : '');
-  seen?.add(field.name);
-  return `${kind} ${list(({ name, type }) => `$${name}: ${type}`)} { ${field.name}${list(({ name }) => `${name}: $${name}`)} ${below} }`;
-}
-
-/** Without what differs between any two requests. */
-const comparable = ({ data, errors }) =>
-  JSON.parse(
-    JSON.stringify(
-      { data, errors: errors?.map(({ message, path }) => `${path}: ${message}`).sort() },
-      (name, value) =>
-        name === 'asOf' || name === 'expiresAt'
-          ? undefined
-          : name === 'url'
-            ? value?.split('?token=')[0]
-            : value,
-    ),
-  );
-
-function idFor(mutation, name, subject) {
-  if (name === 'id' && /^invoiceLine(Update|Remove)$/.test(mutation)) return subject.line;
-  if (name === 'id' && mutation === 'paymentUpdate') return subject.payment;
-  if (['id', 'to', 'child'].includes(name)) return subject.invoice;
-  if (name === 'creditId') return '1';
-  if (name in subject) return subject[name];
-  throw new Error(`Tell idFor which record "${name}" of ${mutation} names.`);
-}
-
-function inputFor(mutation, name, wrapped, subject) {
-  const type = getNullableType(wrapped);
-  if (isListType(type)) return [inputFor(mutation, name, type.ofType, subject)];
-  if (isEnumType(type)) return type.getValues()[0].name;
-  if (!isInputObjectType(type))
-    return type.name === 'ID'
-      ? idFor(mutation, name, subject)
-      : { String: randomUUID(), Int: 1, Decimal: '1' }[type.name];
-  const wanted = fieldsOf(type).filter(
-    (field) => isRequiredInputField(field) || ['lines', 'note', 'description'].includes(field.name),
-  );
-  return Object.fromEntries(
-    wanted.map((field) => [field.name, inputFor(mutation, field.name, field.type, subject)]),
-  );
-}
 
 describe('the walk', () => {
   it('knows how to call each query that names a record', () => {
@@ -106,7 +46,8 @@ describe('the walk', () => {
     const seen = new Set();
     const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
     for (const provider of EVERY_PROVIDER)
-      for (const field of roots.flatMap(fieldsOf)) documentFor('query', field, provider, seen);
+      for (const root of roots)
+        for (const field of fieldsOf(root)) documentFor(root.name.toLowerCase(), field, provider, seen);
     const all = Object.values(schema.getTypeMap())
       .filter((type) => isObjectType(type) && !type.name.startsWith('__') && !roots.includes(type))
       .flatMap((type) => fieldsOf(type).map(({ name }) => `${type.name}.${name}`));
@@ -147,13 +88,7 @@ describe.each(EVERY_PROVIDER)("a customer's token on %s", (provider) => {
     "gets from %s the same for someone else's record as for none",
     async (name, field) => {
       const { own, foreign, missing, customer } = portal;
-      const document = documentFor('query', field, provider);
-      const ask = (client, subject) =>
-        Promise.all(
-          LOOKUPS[name](subject).map(async (variables) =>
-            comparable(await client.query(document, variables)),
-          ),
-        );
+      const ask = (client, subject) => lookUp(client, field, provider, subject);
       const none = await ask(customer, missing);
       expect(await ask(customer, foreign)).toEqual(none);
       const ownAnswers = await ask(customer, own);
@@ -161,41 +96,33 @@ describe.each(EVERY_PROVIDER)("a customer's token on %s", (provider) => {
 
       // The question is a real one: the record's own customer gets an answer to it.
       if (isStaffOnly(field)) return;
-      for (const { data } of await ask(portal.earlier, foreign))
-        expect([data[name]].flat()).not.toContain(null);
+      const answers = await ask(STAFF_RECORDS.includes(name) ? portal.office : portal.earlier, foreign);
+      expect(answers).not.toEqual(none);
+      for (const { data, errors } of answers)
+        expect([data?.[name] ?? null].flat(), JSON.stringify(errors)).not.toContain(null);
     },
   );
 
-  it('sees nothing of others in any list or sum, nor any change in theirs', async () => {
-    const { foreign, customer, staff } = portal;
-    const filters = {
-      InvoiceFilter: [{}, { customers: [foreign.customer] }, { search: foreign.name }],
-      CustomerFilter: [{}, { nameContains: foreign.name }],
-    };
-    // The change cursor is a place in the one feed that all callers share.
-    const lists = queries.filter((field) => !namesRecord(field) && field.name !== 'changeCursor');
-    async function answers() {
-      const all = [];
-      for (const field of lists) {
-        const typeOf = (name) => String(field.args.find((arg) => arg.name === name)?.type);
-        for (const filter of filters[typeOf('filter')] ?? [undefined]) {
-          for (const live of typeOf('live') === 'Boolean' ? [false, true] : [undefined]) {
-            const response = await customer.query(documentFor('query', field, provider), {
-              backend: provider,
-              filter,
-              live,
-            });
-            expect(response.status, JSON.stringify(response.errors)).toBe(200);
-            all.push(comparable(response));
-          }
-        }
-      }
-      return all;
-    }
-    const before = await answers();
-    expect(JSON.stringify(before)).toContain(portal.own.invoice);
+  const readFiles = async (key) =>
+    Object.fromEntries(
+      await Promise.all(listFiles(portal.own).map(async (path) => [path, await portal.get(path, key)])),
+    );
+  const readAll = async (key, options?) => ({
+    ...(await readLists(portal.as(key), portal, provider, options)),
+    ...(await readFiles(key)),
+  });
+
+  it('sees nothing of others in any list, sum or file, nor any change in theirs', async () => {
+    const { own, foreign, token, staff } = portal;
+    const before = await readAll(token);
+    for (const name of ['invoices', 'receivableEntries', 'openItems'])
+      expect(JSON.stringify(before[name]), name).toContain(own.invoice);
+    for (const name of ['customers', 'changes', 'agedReceivables', 'debtors', 'revenue'])
+      expect(JSON.stringify(before[name]), name).toContain(own.customer);
+    for (const path of listFiles(own)) expect(before[path].status, path + before[path].text).toBe(200);
     expect(portal.leaksIn(before)).toEqual([]);
     expect(portal.leaksIn(await staff.allInvoices('id'))).not.toEqual([]);
+    expect(portal.leaksIn(await portal.get('/export/entries', 'staff'))).not.toEqual([]);
 
     await staff.mutate('invoiceIssue', { id: await portal.bill(foreign) });
     await staff.data(PAY, { id: foreign.invoice, key: 'meanwhile' });
@@ -205,17 +132,35 @@ describe.each(EVERY_PROVIDER)("a customer's token on %s", (provider) => {
       name: foreign.name,
       email: 'new@example.com',
     });
-    expect(await answers()).toEqual(before);
+    expect(await readAll(token)).toEqual(before);
+  });
+
+  it('sees nothing of its own drafts without showDrafts', async ({ skip }) => {
+    const { own, missing, staff, noDrafts, customer } = portal;
+    const statusOf = async (client, id) =>
+      (await client.data('query ($id: ID!) { invoice(id: $id) { status } }', { id })).invoice?.status;
+    skip((await statusOf(staff, await portal.bill(own))) !== 'DRAFT', 'The provider has no drafts.');
+    const before = await readAll(noDrafts, { unfiltered: true });
+    const draft = await portal.bill(own);
+    expect(await statusOf(customer, draft)).toBe('DRAFT');
+    expect(await statusOf(portal.as(noDrafts), draft)).toBeUndefined();
+    const pdf = (id) => portal.get(`/invoices/${id}/pdf`, noDrafts);
+    expect(await pdf(draft)).toEqual(await pdf(missing.invoice));
+    expect(await readAll(noDrafts, { unfiltered: true })).toEqual(before);
+  });
+
+  it('is not given the answer that was kept for another caller', async () => {
+    const { own, staff, earlier, customer } = portal;
+    const query = '{ invoices { nodes { id } } payments { nodes { id customer { id } } } }';
+    for (const other of [staff, earlier]) expect(portal.leaksIn(await other.data(query))).not.toEqual([]);
+    const answer = await customer.data(query);
+    expect(answer.invoices.nodes).toContainEqual({ id: own.invoice });
+    expect(portal.leaksIn(answer)).toEqual([]);
   });
 
   it("gets from every mutation the same for someone else's record as for none, and changes nothing", async () => {
-    const { own, foreign, missing, customer, staff } = portal;
-    const books = () =>
-      staff.allInvoices(
-        'id status note lines { id description } payments { id reference } amountDue { amount }',
-        { live: true },
-      );
-    const before = await books();
+    const { own, foreign, missing, customer } = portal;
+    const before = await portal.readBooks();
     // Ids are easy to forge: the token's own invoice or customer, with someone else's part.
     const graft = (name, subject) =>
       encodeId({
@@ -226,13 +171,7 @@ describe.each(EVERY_PROVIDER)("a customer's token on %s", (provider) => {
     const onOwnInvoice = (subject) => ({ ...subject, invoice: own.invoice });
 
     for (const field of fieldsOf(schema.getMutationType())) {
-      const document = documentFor('mutation', field, provider);
-      const ask = async (subject) =>
-        comparable(
-          await customer.query(document, {
-            input: inputFor(field.name, 'input', field.args[0].type, subject),
-          }),
-        );
+      const ask = (subject) => mutate(customer, field, provider, subject);
       const mixes = [
         (subject) => subject,
         ...(/^invoiceLine(Update|Remove)$/.test(field.name) ? [grafted] : []),
@@ -242,12 +181,14 @@ describe.each(EVERY_PROVIDER)("a customer's token on %s", (provider) => {
         const none = await ask(mix(missing));
         const refusals = none.data?.[field.name].userErrors ?? none.errors;
         expect(refusals, field.name).toEqual([
-          none.data ? expect.anything() : expect.stringContaining('"admin" scope'),
+          field.name in FORBIDDEN
+            ? expect.stringContaining(FORBIDDEN[field.name])
+            : expect.objectContaining({ code: expect.any(String) }),
         ]);
         expect(await ask(mix(foreign)), field.name).toEqual(none);
       }
     }
-    expect(await books()).toEqual(before);
+    expect(await portal.readBooks()).toEqual(before);
   });
 
   it('hears of its own changes alone', async () => {
@@ -274,12 +215,9 @@ describe.each(EVERY_PROVIDER)("a customer's token on %s", (provider) => {
     }
   });
 
-  it('downloads its own invoices alone', async () => {
+  it('downloads its own records alone', async () => {
     const { own, foreign, missing, staff, token } = portal;
-    async function get(path, key = token) {
-      const response = await fetch(portal.url + path, { headers: bearer(key) });
-      return { status: response.status, text: await response.text() };
-    }
+    const get = (path, key = token) => portal.get(path, key);
     const ownIds = (await staff.allInvoices('id', { filter: { customers: [own.customer] } })).map(
       ({ id }) => id,
     );
@@ -295,10 +233,53 @@ describe.each(EVERY_PROVIDER)("a customer's token on %s", (provider) => {
         await exported(`customers=${missing.customer}`),
       );
     }
+    for (const path of listFiles(own).filter((it) => !it.startsWith('/export/customers'))) {
+      const aimedAt = ({ customer }) => get(`${path}&customers=${customer}`);
+      expect(await aimedAt(foreign), path).toEqual(await aimedAt(missing));
+    }
     const pdf = (subject, key?) => get(`/invoices/${subject.invoice}/pdf`, key);
     expect(await pdf(foreign)).toEqual(await pdf(missing));
     expect((await pdf(own)).status).toBe((await pdf(own, 'staff')).status);
     expect((await send(`${portal.url}/metrics`, { headers: bearer(token) })).status).toBe(403);
+  });
+
+  it('cannot import a bank statement', async () => {
+    const upload = { method: 'POST', headers: bearer(portal.token), body: BANK_FILE };
+    expect((await send(`${portal.url}/bank-statements`, upload)).status).toBe(403);
+  });
+
+  it('cannot turn its link to a document into one for someone else', async () => {
+    const { own, foreign, customer } = portal;
+    const query = 'query ($id: ID!) { invoice(id: $id) { document { url } } }';
+    const { url } = (await customer.data(query, { id: own.invoice })).invoice.document;
+    const [, start, payload, signature] = /^(.*token=)(.*)(\..*)$/.exec(url);
+    const grant = JSON.parse(Buffer.from(payload, 'base64url').toString());
+    Object.assign(grant.subject, {
+      key: decodeId(foreign.invoice).key,
+      customerKey: decodeId(foreign.customer).key,
+    });
+    const forged = Buffer.from(JSON.stringify(grant)).toString('base64url');
+    expect((await portal.get(start + forged + signature, portal.token)).status).toBe(403);
+  });
+
+  it("is not told by its statement's link which records the index could not read", async () => {
+    const { own, foreign, customer, staff } = portal;
+    const query = `query ($customers: [ID!]!, $from: Date!, $to: Date!) {
+      statement(customers: $customers, from: $from, to: $to) { document { url } sources { message } } }`;
+    const variables = { customers: [own.customer], ...PERIOD };
+    const { url } = (await customer.data(query, variables)).statement.document;
+    const { indexes } = portal.gateway.services.store;
+    const find = indexes.find.bind(indexes);
+    const failures = { reread: `An invoice of ${foreign.name} could not be read.` };
+    const spy = vi.spyOn(indexes, 'find').mockImplementation(async (target) => {
+      const index = await find(target);
+      return { ...index, progress: { ...index.progress, failures } };
+    });
+    onTestFinished(() => spy.mockRestore());
+    expect((await staff.data(query, variables)).statement.sources[0].message).toContain(foreign.name);
+    const { status, text } = await portal.get(url, portal.token);
+    expect(status).toBe(409);
+    expect(text).not.toContain(foreign.name);
   });
 
   it('gets no raw reply, and nothing that is for staff', async () => {
@@ -317,5 +298,58 @@ describe.each(EVERY_PROVIDER)("a customer's token on %s", (provider) => {
     const { raw, backend, details: own } = data.invoice;
     expect(new Set([raw, ...Object.values(backend), ...Object.values(own)])).toEqual(new Set([null]));
     expect(errors).toMatchObject([{ path: ['invoice', 'raw'], extensions: { code: 'FORBIDDEN' } }]);
+  });
+});
+
+describe('a key with every scope, for another backend', () => {
+  let portal, key;
+
+  beforeAll(async () => {
+    portal = await startPortal('dolibarr', 'billing');
+    await portal.bill(portal.foreign);
+    key = portal.as('neighbour');
+  });
+  afterAll(() => portal.close());
+
+  /** The backend's name, and the ids of its records. */
+  const leaksIn = (answers) =>
+    JSON.stringify(answers)
+      .match(/[\w-]+/g)
+      .filter((word) => word === 'dolibarr' || decodeId(word)?.backend === 'dolibarr');
+
+  it('finds nothing of this one in any list, sum or file', async () => {
+    const files = listFiles(portal.own).map((path) =>
+      path.includes('statement') ? `${path}&customers=${portal.foreign.group}` : path,
+    );
+    const download = (name) => Promise.all(files.map((path) => portal.get(path, name)));
+    const lists = await readLists(key, portal, 'billing');
+    expect(lists.customerGroups[0].data.customerGroups.nodes).toMatchObject([
+      { customers: [{ backend: { id: 'billing' } }] },
+    ]);
+    expect(lists.bankStatements[0].errors).toEqual([expect.stringContaining('every backend')]);
+    const downloads = await download('neighbour');
+    expect(downloads.filter(({ status }) => status !== 200)).toEqual([]);
+    expect(leaksIn([lists, downloads])).toEqual([]);
+    expect(leaksIn(await download('staff'))).toContain(portal.foreign.invoice);
+  });
+
+  it('gets the same for its records as for none, and changes nothing', async () => {
+    const { foreign, missing } = portal;
+    const before = await portal.readBooks();
+    for (const field of fieldsOf(schema.getQueryType()).filter(namesRecord)) {
+      const ask = (subject) => lookUp(key, field, 'billing', subject);
+      expect(await ask(foreign), field.name).toEqual(await ask(missing));
+    }
+    for (const field of fieldsOf(schema.getMutationType())) {
+      const ask = (subject) => mutate(key, field, 'billing', subject);
+      const answer = await ask(foreign);
+      // The key sees this group, since it has a member in its own backend.
+      if (field.name === 'customerGroupDelete')
+        expect(answer.data[field.name].userErrors).toMatchObject([{ code: 'INVALID_STATE' }]);
+      else if (field.name === 'batchStart')
+        expect(answer.data.batchStart.batch).toMatchObject({ total: 1, failed: 1 });
+      else expect(answer, field.name).toEqual(await ask(missing));
+    }
+    expect(await portal.readBooks()).toEqual(before);
   });
 });

@@ -172,6 +172,42 @@ test('a socket whose key is withdrawn or narrowed is closed, and the others stay
   );
 });
 
+test('a key that is withdrawn or narrowed loses its batch, and one that is only changed keeps it', async () => {
+  const keys = ['gone', 'reader', 'elsewhere', 'rotated'].map((name) => key(name));
+  const { world, gateway, client, reload } = await start(
+    { dolibarr: { invoices: 1 }, billing: { invoices: 1 } },
+    [OLD, ...keys],
+  );
+  const invoice = (await client.allInvoices('id'))[0].id;
+  // The items of one invoice run in order, so each batch waits on its first.
+  const held = latch();
+  onTestFinished(held.open);
+  world.intercept = (_, apply) => held.then(apply);
+  const input = {
+    idempotencyKey: 'batch',
+    dryRun: true,
+    items: Array(3).fill({ invoiceIssue: { id: invoice } }),
+  };
+  const ids = [];
+  for (const { key } of keys) {
+    const query = 'mutation ($input: BatchStartInput!) { batchStart(input: $input) { batch { id } } }';
+    ids.push((await gateway.as(key).data(query, { input })).batchStart.batch.id);
+  }
+
+  const apiKeys = [
+    OLD,
+    key('reader', ['read']),
+    key('elsewhere', ['write'], { backends: ['billing'] }),
+    key('rotated', ['write'], { key: NEW.key }),
+  ];
+  expect(reload({ auth: { apiKeys }, backends: world.backends })).toBe(true);
+  const cancelled = async (id) =>
+    (await client.data(`{ batch(id: "${id}") { cancelled } }`)).batch.cancelled >= 2;
+  await eventually(async () =>
+    expect(await Promise.all(ids.map(cancelled))).toEqual([true, true, true, false]),
+  );
+});
+
 test('viewer names the caller and the scopes that it can use, and needs none', async () => {
   const customer = key('customer', ['admin', 'raw', 'read'], {
     customers: [{ backend: 'dolibarr', externalId: '1' }],

@@ -1,4 +1,5 @@
 import { hash, timingSafeEqual } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import type { Config } from '../../config/config.js';
@@ -68,6 +69,16 @@ export function createAuthenticator(
     verified.set(digest, identity);
     return identity;
   };
+}
+
+/** What each API key that a reload changes may still do as staff. One that is gone has no scope. */
+export function listChangedKeys(before: Config['auth'], after: Config['auth']): Viewer[] {
+  return (before?.apiKeys ?? []).flatMap((old) => {
+    const key = after?.apiKeys.find(({ name }) => name === old.name);
+    if (isDeepStrictEqual(key, old)) return [];
+    const scopes = key && !key.customers ? key.scopes : [];
+    return createViewer({ name: old.name, scopes, backends: key?.backends });
+  });
 }
 
 function unknownCustomer(position: number, at: number): never {

@@ -2,7 +2,8 @@ import type { FastifyInstance } from 'fastify';
 import type { Outcome } from '../../documents/documents.js';
 import type { Subject } from '../../documents/links.js';
 import { GatewayError } from '../../domain/errors.js';
-import { createViewer } from '../../domain/viewer.js';
+import { decodeId } from '../../domain/ids.js';
+import { createViewer, type Grant } from '../../domain/viewer.js';
 import type { RequestContext } from '../../resolvers/context.js';
 import { defaultBudget } from '../auth/authenticate.js';
 import type { ServerContext } from '../context.js';
@@ -17,7 +18,7 @@ export function registerDocuments(app: FastifyInstance, server: ServerContext): 
     const { subject, issuer } = await server.services.documents.verifyLink(token);
     // Whoever opens links has a budget apart from that of the caller that made them.
     const identity = {
-      viewer: createViewer({ name: `link:${issuer}`, scopes: ['read'] }),
+      viewer: createViewer({ name: `link:${issuer}`, scopes: ['read'], customers: listCustomers(subject) }),
       costPerMinute: defaultBudget(server.config),
     };
     const caller = await server.authenticateCaller(request, reply, DOCUMENT_COST, identity);
@@ -35,6 +36,11 @@ export function registerDocuments(app: FastifyInstance, server: ServerContext): 
     const { name, type, bytes } = outcome.file;
     return reply.type(type).header('content-disposition', `attachment; filename="${name}"`).send(bytes);
   });
+}
+
+/** A statement is read as its customers would read it, since what staff are told of a gap can name others. */
+function listCustomers(subject: Subject): Grant['customers'] {
+  return subject.format === 'STATEMENT' ? subject.customers.flatMap((id) => decodeId(id) ?? []) : undefined;
 }
 
 async function makeDocument(context: RequestContext, subject: Subject): Promise<Outcome | null> {

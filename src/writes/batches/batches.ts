@@ -1,5 +1,5 @@
 import type { Access } from '../../connectors/locate.js';
-import { GatewayError, Refusal } from '../../domain/errors.js';
+import { GatewayError, Refusal, toError } from '../../domain/errors.js';
 import { hasScope, isStaff, maySeeBackend, requireScope, type Viewer } from '../../domain/viewer.js';
 import type { BatchStartInput } from '../../generated/schema.js';
 import type { ItemState, StoredBatch, StoredItem } from '../../store/batch-rows.js';
@@ -73,6 +73,21 @@ export class Batches {
     await store.batches.cancel(id);
     logger.info({ caller: viewer.name, batch: id }, 'batch cancelled');
     return this.#withCounts((await store.batches.get(id)) ?? batch);
+  }
+
+  /** For a caller whose rights have changed: cancels its batches that it could not start now. It never rejects. */
+  async cancelForbidden(viewer: Viewer): Promise<void> {
+    const { store, logger } = this.options;
+    const caller = viewer.name;
+    try {
+      for (const batch of await store.batches.listUnfinished(caller)) {
+        if (hasScope(viewer, 'write') && maySeeBatch(viewer, batch)) continue;
+        await store.batches.cancel(batch.id);
+        logger.warn({ caller, batch: batch.id }, 'batch cancelled: its key was removed or narrowed');
+      }
+    } catch (error) {
+      logger.error({ caller, error: toError(error).message }, 'batches of a changed key not cancelled');
+    }
   }
 
   async find(viewer: Viewer, id: string): Promise<BatchProgress | null> {
