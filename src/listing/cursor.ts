@@ -7,7 +7,7 @@ import type { Start } from '../domain/order.js';
 
 /** A place in a list. It holds no server state, so it works on any replica. */
 export interface Cursor {
-  /** An invoice sort, or `CUSTOMERS`, `PAYMENTS` or `ENTRIES`. */
+  /** An invoice sort, or `CUSTOMERS`, `PAYMENTS`, `AMOUNT_DESC` (of payments) or `ENTRIES`. */
   order: string;
   /** As in a {@link Start}. */
   day: Day | null;
@@ -43,7 +43,7 @@ export function decodeCursor(text: string, expected: string, backends: ReadonlyM
     );
   }
   const type = order === 'CUSTOMERS' ? 'Customer' : 'Invoice';
-  const isKey = ['PAYMENTS', 'ENTRIES'].includes(order)
+  const isKey = ['PAYMENTS', 'AMOUNT_DESC', 'ENTRIES'].includes(order)
     ? !whyNeverValid(key)
     : backends.get(backend)?.connector.isKey(type, key);
   if (isKey === false || (day !== null && isDay(day) === /^(TOTAL|AMOUNT)/.test(order))) throw notACursor();

@@ -1,7 +1,8 @@
 import { locate } from '../connectors/locate.js';
 import type { Day } from '../domain/day.js';
 import type { EntryKind } from '../domain/entries.js';
-import { compareDays, compareText } from '../domain/order.js';
+import { GatewayError } from '../domain/errors.js';
+import { compareDays, compareText, sortableAmount } from '../domain/order.js';
 import type { CustomerPayment } from '../domain/payments.js';
 import { isStaff } from '../domain/viewer.js';
 import type { IndexReader, RecordQuery, StoredEntry, Tally } from '../store/index/types.js';
@@ -10,7 +11,7 @@ import { decodeCursor, encodeCursor, startFor } from './cursor.js';
 import type { Page } from './invoices.js';
 import { reportOf, skippedBackends } from './report.js';
 import { addCounts, countOf, sumTallies } from './tally.js';
-import { rangeOf, type Maybe, type RangeInput, type Reader } from './targets.js';
+import { parseCurrencies, rangeOf, type Maybe, type RangeInput, type Reader } from './targets.js';
 
 interface Listing<Filter> {
   filter: BookFilter & Filter;
@@ -21,7 +22,7 @@ interface Listing<Filter> {
 /** How one type of record is read from an index. */
 interface RecordType<T> {
   /** Names the list in its cursors. */
-  order: 'PAYMENTS' | 'ENTRIES';
+  order: 'PAYMENTS' | 'AMOUNT_DESC' | 'ENTRIES';
   read(index: IndexReader, target: BookTarget, paging: Omit<RecordQuery<never>, 'filter'>): Promise<T[]>;
   tally?(index: IndexReader, target: BookTarget, withSums: boolean): Promise<Tally[] | null>;
   place(record: T): { day: Day | null; key: string };
@@ -29,8 +30,14 @@ interface RecordType<T> {
 
 export function listPayments(
   reader: Reader,
-  listing: Listing<{ paidOn?: RangeInput; search?: Maybe<string> }>,
+  listing: Listing<{ paidOn?: RangeInput; search?: Maybe<string> }> & { byAmount?: boolean },
 ): Promise<Page<CustomerPayment>> {
+  const { byAmount = false } = listing;
+  if (byAmount && parseCurrencies(listing.filter.currencies)?.length !== 1)
+    throw new GatewayError(
+      'BAD_USER_INPUT',
+      'To sort by AMOUNT_DESC, give exactly one currency in "filter.currencies".',
+    );
   const { paidOn, search } = listing.filter;
   const own = { paidOn: rangeOf(paidOn), search: search || undefined, hideShared: !isStaff(reader.viewer) };
   const targets = selectBooks(reader, listing.filter).map((target) => ({
@@ -38,10 +45,11 @@ export function listPayments(
     filter: { ...target.filter, search: own.search },
   }));
   return mergePage(reader, targets, listing, {
-    order: 'PAYMENTS',
-    read: (index, { filter }, paging) => index.paymentPage({ ...paging, filter: { ...filter, ...own } }),
+    order: byAmount ? 'AMOUNT_DESC' : 'PAYMENTS',
+    read: (index, { filter }, paging) =>
+      index.paymentPage({ ...paging, byAmount, filter: { ...filter, ...own } }),
     tally: (index, { filter }, withSums) => index.tallyPayments({ ...filter, ...own }, withSums),
-    place: ({ paidOn: day, key }) => ({ day, key }),
+    place: ({ paidOn: day, amount, key }) => ({ day: byAmount ? sortableAmount(amount.amount) : day, key }),
   });
 }
 
@@ -74,7 +82,7 @@ export function listEntries(
   });
 }
 
-/** One page over all backends' indexes, newest first. None can fail the others. */
+/** One page over all backends' indexes, newest or largest first. None can fail the others. */
 async function mergePage<T>(
   reader: Reader,
   targets: readonly BookTarget[],

@@ -9,8 +9,13 @@ import { loadStoredCustomer, loadStoredInvoice, loadPayment } from './stored.js'
 
 export const paymentResolvers: Resolvers = {
   Query: {
-    payments: (_, { filter, first, after }, context) =>
-      listPayments(context, { filter: filter ?? {}, first: first ?? DEFAULT_PAGE_SIZE, after }),
+    payments: (_, { filter, sort, first, after }, context) =>
+      listPayments(context, {
+        filter: filter ?? {},
+        byAmount: sort === 'AMOUNT_DESC',
+        first: first ?? DEFAULT_PAGE_SIZE,
+        after,
+      }),
   },
   CustomerPaymentConnection: {
     nodes: ({ rows }, _, { viewer }) =>

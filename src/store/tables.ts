@@ -117,6 +117,7 @@ export const INDEX_TABLES = {
     customer_key: 'text?',
     currency: 'text',
     amount: 'decimal',
+    amount_order: 'text',
     unapplied: 'decimal',
     paid_on: 'text?',
     method: 'text?',

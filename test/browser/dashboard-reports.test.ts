@@ -106,7 +106,7 @@ test('a customer is found by name, with its balance', async () => {
   ]);
 });
 
-test('lists show their count and sum, and invoices sort by amount', async () => {
+test('lists show their count and sum, and sort by amount', async () => {
   const { page } = await openDashboard(demo, { view: { status: 'OPEN', size: 100 } });
   await button(page, 'Balance').click();
   await button(page, 'USD').click();
@@ -119,10 +119,9 @@ test('lists show their count and sum, and invoices sort by amount', async () => 
     const rows = await tableOf(page, table);
     expect(await page.getByRole('heading', { level: 2 }).innerText()).toBe(`${rows.length} ${noun}`);
     expect(unitsOf(await page.locator('.sums strong').innerText())).toBe(addUp(rows));
-    if (table === 'Payments') break;
     const amounts = rows.map((row) => unitsOf(row.at(-1)));
     expect(amounts).toEqual(amounts.toSorted((a, b) => b - a));
-    await page.goto(`${demo.url}/payments?currency=EUR&size=100&from=${daysAgo(30)}`);
+    await page.goto(`${demo.url}/payments?currency=EUR&sort=AMOUNT_DESC&size=100&from=${daysAgo(30)}`);
   }
 });
 

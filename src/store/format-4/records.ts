@@ -61,9 +61,11 @@ export function recordTables({ serial, bytewise: key, clustered, decimal, engine
     `create table payments (
       id ${serial}, index_id bigint not null, key ${key} not null, sort_key ${key} not null, customer_key ${key},
       currency text not null, amount ${decimal} not null, unapplied ${decimal} not null, paid_on ${key},
+      amount_order ${key} not null,
       method text, reference text, shared bigint not null, on_account bigint not null, search_text text not null,
       unique (index_id, key))`,
     'create index payments_by_paid_on on payments (index_id, paid_on, sort_key)',
+    'create index payments_by_amount on payments (index_id, currency, amount_order, sort_key)',
     'create index payments_by_customer on payments (index_id, customer_key, paid_on, sort_key)',
 
     `create table customers (

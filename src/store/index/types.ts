@@ -136,6 +136,8 @@ export interface Findings extends IndexChanges {
 export interface RecordQuery<Filter> {
   filter: Filter;
   descending: boolean;
+  /** For payments of one currency. Otherwise records go by day. */
+  byAmount?: boolean;
   start: Start | null;
   limit: number;
 }

@@ -23,7 +23,7 @@ import { Loaded } from '../ui/loaded';
 import { Card, Page } from '../ui/page';
 import { Pager, usePage } from '../ui/pager';
 import { Empty } from '../ui/states';
-import { Sums, useCurrencies } from '../ui/sums';
+import { ChooseCurrency, Sums, useCurrencies } from '../ui/sums';
 import { countOf, KINDS, STATUSES } from '../words';
 import { byAmount, InvoiceTable, SORTS } from './invoice-table';
 
@@ -42,7 +42,7 @@ export function Invoices(): ReactNode {
   const needsCurrency = byAmount(sort) && !view.currency;
   const list = useRead(
     InvoicesDocument,
-    valid && !needsCurrency ? { filter: toFilter(view), sort, ...page } : null,
+    valid ? { filter: toFilter(view), sort: needsCurrency ? 'ISSUED_ON_DESC' : sort, ...page } : null,
   );
   const found = list.data?.invoices;
   const currencies = useCurrencies([...(found?.totals ?? []), ...(found?.nodes ?? [])]);
@@ -54,7 +54,12 @@ export function Invoices(): ReactNode {
     <Page title="Invoices" tools={<NewInvoice />}>
       <Card
         title={typeof found?.totalCount === 'number' ? countOf(found.totalCount, 'invoice') : 'All invoices'}
-        about={view.customers && `Only those of ${found?.nodes[0]?.customer?.name ?? 'one customer'}`}
+        about={[
+          view.customers && `Only those of ${found?.nodes[0]?.customer?.name ?? 'one customer'}.`,
+          !view.status && found?.totals && 'Sums include drafts.',
+        ]
+          .filter(Boolean)
+          .join(' ')}
         tools={
           filtered && (
             <button
@@ -98,41 +103,36 @@ export function Invoices(): ReactNode {
           )}
         </Filters>
         {!valid && <BadDates />}
-        {valid && needsCurrency && (
-          <Empty title="Choose a currency">
-            Amounts in different currencies cannot be put in order.
-            <div className="buttons">
-              {currencies.map((currency) => (
-                <button key={currency} className="button" onClick={() => show({ currency })}>
-                  {currency}
-                </button>
-              ))}
-            </div>
-          </Empty>
+        {valid && needsCurrency && <ChooseCurrency currencies={currencies} />}
+        {!needsCurrency && (
+          <>
+            <Loaded reading={list} what="invoices">
+              {({ invoices: { nodes, totals } }) =>
+                nodes.length > 0 ? (
+                  <>
+                    <Sums
+                      totals={totals}
+                      figure={({ amountDue }) => `${amountDue.formatted} unpaid`}
+                      remark={({ total, count }) => `of ${total.formatted} on ${countOf(count, 'invoice')}`}
+                    />
+                    <InvoiceTable invoices={nodes} sort={sort} />
+                  </>
+                ) : list.gaps.length > 0 ? (
+                  <Empty title="No invoices to show">
+                    Not every backend has answered, so there may be some.
+                  </Empty>
+                ) : page.after ? (
+                  <Empty title="No more invoices">The list ends on the previous page.</Empty>
+                ) : filtered ? (
+                  <Empty title="No invoices match">Try another search, or clear the filters.</Empty>
+                ) : (
+                  <Empty title="No invoices yet">They will show here as soon as a backend has one.</Empty>
+                )
+              }
+            </Loaded>
+            <Pager list={list} pageInfo={found?.pageInfo} />
+          </>
         )}
-        <Loaded reading={list} what="invoices">
-          {({ invoices: { nodes, totals } }) =>
-            nodes.length > 0 ? (
-              <>
-                <Sums
-                  totals={totals}
-                  figure={({ amountDue }) => `${amountDue.formatted} due`}
-                  remark={({ total, count }) => `of ${total.formatted} on ${countOf(count, 'invoice')}`}
-                />
-                <InvoiceTable invoices={nodes} sort={sort} />
-              </>
-            ) : list.gaps.length > 0 ? (
-              <Empty title="No invoices to show">Not every backend has answered, so there may be some.</Empty>
-            ) : page.after ? (
-              <Empty title="No more invoices">The list ends on the previous page.</Empty>
-            ) : filtered ? (
-              <Empty title="No invoices match">Try another search, or clear the filters.</Empty>
-            ) : (
-              <Empty title="No invoices yet">They will show here as soon as a backend has one.</Empty>
-            )
-          }
-        </Loaded>
-        <Pager list={list} pageInfo={found?.pageInfo} />
       </Card>
     </Page>
   );

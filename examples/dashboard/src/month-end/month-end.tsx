@@ -52,9 +52,6 @@ export function MonthEnd(): ReactNode {
             value={month?.from ?? ''}
             onChange={({ target }) => isDay(target.value) && show(monthRange(target.value))}
           />
-          <DayFilter name="from" label="From" fallback={lastMonth.from} />
-          <DayFilter name="to" label="To" fallback={lastMonth.to} />
-          <BackendFilter />
           {currency && (
             <ChoiceFilter
               name="currency"
@@ -63,6 +60,9 @@ export function MonthEnd(): ReactNode {
               fallback={currency}
             />
           )}
+          <DayFilter name="from" label="From" fallback={lastMonth.from} />
+          <DayFilter name="to" label="To" fallback={lastMonth.to} />
+          <BackendFilter />
         </Filters>
         {!valid && <BadDates />}
       </div>

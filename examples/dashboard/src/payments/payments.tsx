@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { useRead } from '../api/use-read';
 import { PaymentsDocument, type CustomerPaymentRowFragment } from '../generated/graphql';
 import { isZero } from '../money';
-import { useView } from '../shell/view';
+import { useShow, useView } from '../shell/view';
 import { checkDays } from '../ui/days';
 import {
   anyOf,
@@ -20,12 +20,16 @@ import { Loaded } from '../ui/loaded';
 import { Card, Page } from '../ui/page';
 import { Pager, usePage } from '../ui/pager';
 import { Empty } from '../ui/states';
-import { Sums, useCurrencies } from '../ui/sums';
+import { ChooseCurrency, Sums, useCurrencies } from '../ui/sums';
 import { Table } from '../ui/table';
 import { countOf, formatDay } from '../words';
 
 export function Payments(): ReactNode {
-  const view = useView('search', 'backend', 'currency', 'from', 'to');
+  const view = useView('search', 'backend', 'currency', 'from', 'to', 'sort');
+  const show = useShow();
+  const byAmount = view.sort === 'AMOUNT_DESC';
+  const needsCurrency = byAmount && !view.currency;
+  const sort = byAmount && !needsCurrency ? 'AMOUNT_DESC' : 'PAID_ON_DESC';
   const errors = checkDays(view, ['from', 'to']);
   const valid = Object.keys(errors).length === 0;
   const filter = {
@@ -35,7 +39,7 @@ export function Payments(): ReactNode {
     paidOn: dayRange(view.from, view.to),
   };
   const page = usePage();
-  const list = useRead(PaymentsDocument, valid ? { filter, ...page } : null);
+  const list = useRead(PaymentsDocument, valid ? { filter, sort, ...page } : null);
   const found = list.data?.payments;
   const currencies = useCurrencies(found?.totals ?? []);
   return (
@@ -49,57 +53,82 @@ export function Payments(): ReactNode {
           <ChoiceFilter name="currency" label="Currency" options={anyOf('All currencies', currencies)} />
           <DayFilter name="from" label="Paid from" />
           <DayFilter name="to" label="Paid to" />
+          <ChoiceFilter
+            name="sort"
+            label="Order"
+            options={[
+              ['', 'Newest first'],
+              ['AMOUNT_DESC', 'Largest first'],
+            ]}
+          />
         </Filters>
         {!valid && <BadDates />}
-        <Loaded reading={list} what="payments">
-          {({ payments: { nodes, totals } }) =>
-            nodes.length === 0 ? (
-              <Empty title="No payments to show" />
-            ) : (
-              <>
-                <Sums
-                  totals={totals}
-                  figure={({ amount }) => amount.formatted}
-                  remark={({ count }) => `in ${countOf(count, 'payment')}`}
-                />
-                <Table
-                  label="Payments"
-                  rows={nodes}
-                  rowKey={({ id }) => id}
-                  columns={[
-                    { title: 'For', cell: (payment) => <Allocations payment={payment} /> },
-                    {
-                      title: 'Customer',
-                      type: 'plain',
-                      cell: ({ customer }) => <CustomerLink customer={customer} />,
-                    },
-                    {
-                      title: 'Backend',
-                      type: 'plain',
-                      cell: ({ backend }) => <span className="tag">{backend.id}</span>,
-                    },
-                    { title: 'Paid', type: 'day', cell: ({ paidOn }) => formatDay(paidOn) },
-                    {
-                      title: 'Reference',
-                      type: 'plain',
-                      cell: ({ method, reference }) => (
-                        <>
-                          {reference} <small>{method}</small>
-                        </>
-                      ),
-                    },
-                    {
-                      title: 'Amount',
-                      type: 'number',
-                      cell: ({ amount }) => <span className="owed">{amount.formatted}</span>,
-                    },
-                  ]}
-                />
-              </>
-            )
-          }
-        </Loaded>
-        <Pager list={list} pageInfo={found?.pageInfo} />
+        {valid && needsCurrency && <ChooseCurrency currencies={currencies} />}
+        {!needsCurrency && (
+          <>
+            <Loaded reading={list} what="payments">
+              {({ payments: { nodes, totals } }) =>
+                nodes.length === 0 ? (
+                  <Empty title="No payments to show" />
+                ) : (
+                  <>
+                    <Sums
+                      totals={totals}
+                      figure={({ amount }) => amount.formatted}
+                      remark={({ count }) => `in ${countOf(count, 'payment')}`}
+                    />
+                    <Table
+                      label="Payments"
+                      rows={nodes}
+                      rowKey={({ id }) => id}
+                      columns={[
+                        { title: 'For', cell: (payment) => <Allocations payment={payment} /> },
+                        {
+                          title: 'Customer',
+                          type: 'plain',
+                          cell: ({ customer }) => <CustomerLink customer={customer} />,
+                        },
+                        {
+                          title: 'Backend',
+                          type: 'plain',
+                          cell: ({ backend }) => <span className="tag">{backend.id}</span>,
+                        },
+                        {
+                          title: 'Paid',
+                          type: 'day',
+                          cell: ({ paidOn }) => formatDay(paidOn),
+                          sort: {
+                            order: byAmount ? undefined : 'descending',
+                            choose: () => show({ sort: '' }),
+                          },
+                        },
+                        {
+                          title: 'Reference',
+                          type: 'plain',
+                          cell: ({ method, reference }) => (
+                            <>
+                              {reference} <small>{method}</small>
+                            </>
+                          ),
+                        },
+                        {
+                          title: 'Amount',
+                          type: 'number',
+                          cell: ({ amount }) => <span className="owed">{amount.formatted}</span>,
+                          sort: {
+                            order: byAmount ? 'descending' : undefined,
+                            choose: () => show({ sort: 'AMOUNT_DESC' }),
+                          },
+                        },
+                      ]}
+                    />
+                  </>
+                )
+              }
+            </Loaded>
+            <Pager list={list} pageInfo={found?.pageInfo} />
+          </>
+        )}
       </Card>
     </Page>
   );

@@ -1,6 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { Link, useLocation } from 'react-router';
-import { changed } from '../shell/view';
+import { changed, useShow } from '../shell/view';
+import { Empty } from './states';
 
 interface Props<Total> {
   /** Null where the gateway cannot tell. */
@@ -27,6 +28,23 @@ export function Sums<Total extends { currency: string }>({
         </li>
       ))}
     </ul>
+  );
+}
+
+/** Stands in for a list that is sorted by amount, until it has one currency. */
+export function ChooseCurrency({ currencies }: { currencies: string[] }): ReactNode {
+  const show = useShow();
+  return (
+    <Empty title="Choose a currency">
+      Amounts in different currencies cannot be put in order.
+      <div className="buttons">
+        {currencies.map((currency) => (
+          <button key={currency} className="button" onClick={() => show({ currency })}>
+            {currency}
+          </button>
+        ))}
+      </div>
+    </Empty>
   );
 }
 

@@ -6,7 +6,7 @@ import type { Row } from '../../tables.js';
 import { toPayment } from '../rows/payment.js';
 import type { RecordQuery, Tally } from '../types.js';
 import { encodeText, groupBy } from '../values.js';
-import { amongLists, type IndexRows, type Reading } from './reading.js';
+import { amongLists, type Condition, type IndexRows, type Reading } from './reading.js';
 import { ifFew, selectPage, type Scan } from './scan.js';
 import { byText, contains, hasCustomerNamed } from './search.js';
 import { tallyRows } from './tally.js';
@@ -52,11 +52,26 @@ function scanPayments(
   };
 }
 
+function scanByAmount(reading: Reading, filter: PaymentFilter): Scan<'payments'> {
+  const { currencies, paidOn } = filter;
+  const { prefix, rest, shortcuts = [] } = scanPayments(reading, { ...filter, currencies: undefined });
+  const days: Condition[] = [];
+  if (paidOn?.from) days.push(sql`paid_on >= ${paidOn.from}`);
+  if (paidOn?.to) days.push(sql`paid_on <= ${paidOn.to}`);
+  return {
+    table: 'payments',
+    prefix: amongLists(reading, { currency: currencies }),
+    column: 'amount_order',
+    rest: [...prefix, ...rest, ...days],
+    shortcuts: days.length > 0 ? [...shortcuts, ifFew(reading, 'payments', days)] : shortcuts,
+  };
+}
+
 export async function readPaymentPage(
   reading: Reading,
-  { filter, limit, ...order }: RecordQuery<PaymentFilter>,
+  { filter, limit, byAmount, ...order }: RecordQuery<PaymentFilter>,
 ): Promise<CustomerPayment[]> {
-  const scan = { ...scanPayments(reading, filter), ...order };
+  const scan = { ...(byAmount ? scanByAmount : scanPayments)(reading, filter), ...order };
   return withAllocations(reading, await selectPage(reading, scan, limit, (rows) => rows.selectAll()));
 }
 

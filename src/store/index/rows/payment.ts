@@ -1,7 +1,7 @@
 import { sum } from '../../../domain/decimal.js';
 import type { InvoiceHead, Payment } from '../../../domain/invoice.js';
 import { money } from '../../../domain/money.js';
-import { sortableKey } from '../../../domain/order.js';
+import { sortableAmount, sortableKey } from '../../../domain/order.js';
 import {
   paymentKey,
   paymentKeyOfShare,
@@ -60,13 +60,15 @@ export function sumShares([first, ...rest]: readonly [ShareRow, ...ShareRow[]]):
   const shares = [first, ...rest];
   const excesses = shares.flatMap(({ excess }) => excess ?? []);
   const { index_id, payment_key: key, customer_key, currency, paid_on, method, reference } = first;
+  const { amount } = money(sum([...shares.map((share) => share.amount), ...excesses]), currency);
   return {
     index_id,
     key,
     sort_key: sortableKey(key),
     customer_key,
     currency,
-    amount: money(sum([...shares.map(({ amount }) => amount), ...excesses]), currency).amount,
+    amount,
+    amount_order: sortableAmount(amount),
     unapplied: money(sum(excesses), currency).amount,
     paid_on,
     method,
@@ -91,6 +93,7 @@ export function toAccountPaymentRow(
     customer_key: customerKey,
     currency,
     amount: payment.amount.amount,
+    amount_order: sortableAmount(payment.amount.amount),
     unapplied: payment.unapplied.amount,
     paid_on: payment.paidOn,
     method: encodeText(payment.method),
