@@ -1,16 +1,18 @@
 import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, onTestFinished } from 'vitest';
+import { afterAll, onTestFinished } from 'vitest';
 
 let browser;
-beforeAll(async () => {
+afterAll(() => browser?.close());
+
+function launch() {
   const args = ['--disable-background-networking', '--disable-component-update'];
-  browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium', args });
-});
-afterAll(() => browser.close());
+  return chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium', args });
+}
 
 /** A blank page that lasts until the test ends. `faults` gathers its errors, and its requests to any other origin. */
 export async function openPage(origin, viewport = { width: 1280, height: 800 }) {
-  const context = await browser.newContext({ viewport });
+  if (!browser?.isConnected()) browser = await launch();
+  const context = await browser.newContext({ viewport, reducedMotion: 'reduce' });
   onTestFinished(() => context.close());
   const page = await context.newPage();
   const faults = [];

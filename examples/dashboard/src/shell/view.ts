@@ -1,3 +1,4 @@
+import { useRef } from 'react';
 import { useLocation, useNavigate } from 'react-router';
 
 // What is on the screen lives in the address, so that links, reloads and the back button work.
@@ -36,9 +37,14 @@ export const OPENED = { opened: true };
 export function useInvoicePanel(): { open: (id: string) => void; close: () => void } {
   const navigate = useNavigate();
   const opened = (useLocation().state as typeof OPENED | null)?.opened;
+  const closing = useRef(false);
   return {
     open: (invoice) => void navigate(changed(location.search, { invoice }), { state: OPENED }),
-    close: () =>
-      void (opened ? navigate(-1) : navigate(changed(location.search, { invoice: '' }), { replace: true })),
+    close() {
+      // Going back takes a moment, in which a second Escape must not go back further.
+      if (closing.current) return;
+      closing.current = true;
+      void (opened ? navigate(-1) : navigate(changed(location.search, { invoice: '' }), { replace: true }));
+    },
   };
 }

@@ -1,52 +1,17 @@
-import { useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { useSession } from '../shell/session';
 import { useShow, useView } from '../shell/view';
 import { checkDay } from './days';
 import { DayInput, FieldErrors, Input, Select } from './fields';
 import { Icon } from './icon';
 import { Empty } from './states';
+import { useTyped } from './use-typed';
 
 // Controls that each show and change one value of the address.
-
-const PAUSE_MS = 300;
 
 interface Props {
   name: string;
   label: string;
-}
-
-/** What is typed reaches the address once typing pauses. One visit to the field is one step in the history. */
-function useTyped(
-  name: string,
-  fallback = '',
-): { text: string; type: (text: string) => void; leave: () => void } {
-  const value = useView(name)[name] || fallback;
-  const show = useShow();
-  const [typed, setTyped] = useState<string>();
-  const stepped = useRef(false);
-  function commit(): void {
-    if (typed === undefined) return;
-    if (typed !== value) {
-      show({ [name]: typed }, { replace: stepped.current });
-      stepped.current = true;
-    }
-    setTyped(undefined);
-  }
-  const onPause = useEffectEvent(commit);
-  useEffect(() => {
-    const timer = setTimeout(() => onPause(), PAUSE_MS);
-    return () => clearTimeout(timer);
-  }, [typed]);
-  useEffect(() => {
-    const onBack = (): void => void (stepped.current = false);
-    addEventListener('popstate', onBack);
-    return () => removeEventListener('popstate', onBack);
-  }, []);
-  function leave(): void {
-    commit();
-    stepped.current = false;
-  }
-  return { text: typed ?? value, type: setTyped, leave };
 }
 
 export function SearchFilter({ placeholder }: { placeholder: string }): ReactNode {
@@ -86,7 +51,7 @@ export function DayFilter({ name, label, fallback }: Props & { fallback?: string
       }
       error={unfinished && text === '' ? 'This date is not whole, so it is not used.' : undefined}
       value={text}
-      onChange={({ target }) => (target.validity.badInput && fallback) || type(target.value)}
+      onChange={({ target }) => type(target.value, { unfinished: target.validity.badInput })}
       onBlur={({ target }) => {
         setUnfinished(target.validity.badInput);
         leave();
