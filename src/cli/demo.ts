@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { SCOPES } from '../domain/viewer.js';
@@ -6,6 +7,7 @@ import { createGateway } from '../gateway.js';
 import { serveSandboxes, type SandboxServer } from '../sandbox/server.js';
 import { lastDayAt } from '../sandbox/year/play.js';
 import { isLoopback } from '../server/auth/origins.js';
+import type { Services } from '../services.js';
 import { registerFault } from './demo/fault-command.js';
 import { Faults } from './demo/faults.js';
 import { registerFaultRoutes } from './demo/routes.js';
@@ -15,6 +17,8 @@ import { DEFAULT_INVOICES, hostOption, invoicesOption, portOption } from './opti
 import { createSandboxes } from './sandbox.js';
 import { stopRequested } from './signals.js';
 import { withTracing } from './tracing.js';
+
+const LOAD_WAIT_MS = 15_000;
 
 interface Options {
   port: number;
@@ -84,6 +88,7 @@ export async function withDemo(
     });
     try {
       const url = await gateway.listen({ port, host });
+      await untilLoaded(gateway.services);
       await use({ url, backends: Object.keys(sandboxes), key });
     } finally {
       faults.clear();
@@ -91,6 +96,14 @@ export async function withDemo(
     }
   } finally {
     await upstream.close();
+  }
+}
+
+/** So that the first look shows whole books. A large demo goes on loading, and says so. */
+async function untilLoaded({ sync, backends }: Services): Promise<void> {
+  for (const giveUpAt = Date.now() + LOAD_WAIT_MS; Date.now() < giveUpAt; await sleep(100)) {
+    const statuses = await Promise.all([...backends.values()].map((backend) => sync.status(backend)));
+    if (statuses.every((status) => status?.state !== 'LOADING')) return;
   }
 }
 

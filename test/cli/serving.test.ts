@@ -1,9 +1,8 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { providers } from '../../src/connectors/registry.js';
 import { BOMBS } from '../server/bombs.js';
 import { openInvoiceOf, PAY, post, startMock } from '../server/support.js';
 import { clientFor } from '../support/client.js';
-import { startSandboxes } from '../support/harness.js';
+import { startSandboxes, PROVIDERS } from '../support/harness.js';
 import { configFile, runCli, scratchPath, startCli } from './support.js';
 
 async function serve(env?) {
@@ -103,7 +102,7 @@ it('demo indexes every backend, and with --data keeps a payment over a restart',
       const { sources } = (await client.data('{ invoices(first: 1) { sources { backend { id } indexed } } }'))
         .invoices;
       expect(sources.filter(({ indexed }) => indexed).map(({ backend }) => backend.id)).toEqual(
-        providers.map(({ name }) => name).sort(),
+        PROVIDERS.toSorted(),
       );
     },
     { timeout: 30_000, interval: 500 },
