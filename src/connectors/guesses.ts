@@ -1,9 +1,12 @@
+import type { CallContext } from '../upstream/call-context.js';
 import type { UpstreamRequest } from '../upstream/upstream.js';
 
 export type Fields = Record<string, unknown>;
 
 /** Reads a backend's replies as they come, without the connector's allowances. */
 export interface Probe {
+  /** For a read through the connector's own client. */
+  context: CallContext;
   /** `path` is below the base URL. The body is undefined where it is not JSON. */
   get(path: string, query?: UpstreamRequest['query']): Promise<{ status: number; body: unknown }>;
 }

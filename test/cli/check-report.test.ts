@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { allFive, startSandboxes } from '../support/harness.js';
+import { everyProvider, startSandboxes } from '../support/harness.js';
 import { configFile, runCli, scratchPath } from './support.js';
 
 async function report(backends, intercept?) {
@@ -27,10 +27,13 @@ const leaves = (value) =>
   typeof value === 'object' && value !== null ? Object.values(value).flatMap(leaves) : [value];
 
 test('a report only reads, and holds shapes but no name, amount or credential', async () => {
-  const { calls, backends, replies, text, reports } = await report(allFive(FAST));
-  expect(calls.filter(({ request }) => request.method !== 'GET' && !request.path.includes('token'))).toEqual(
-    [],
-  );
+  const { calls, backends, replies, text, reports } = await report(everyProvider(FAST));
+  expect(
+    calls.filter(
+      ({ request, operation }) =>
+        operation?.writes ?? (request.method !== 'GET' && !request.path.includes('token')),
+    ),
+  ).toEqual([]);
   for (const each of reports) {
     expect(each, each.provider).toMatchObject({ sample: { invoices: 40 }, failures: {} });
     expect(each.failures).toEqual({});

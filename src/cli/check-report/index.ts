@@ -141,6 +141,7 @@ async function sampleInvoices(
 
 function createProbe(upstream: Upstream, context: CallContext): Probe {
   return {
+    context,
     get: (path, query) =>
       context.once(`probe:${path}${JSON.stringify(query)}`, async () => {
         const reply = await upstream.read({ path, query }, context);

@@ -6,6 +6,7 @@ import { customerParts, getAccounts } from './reads/accounts.js';
 import { listChanged, readWebhook } from './reads/changes.js';
 import { getCustomers, listCustomers, loadSeller } from './reads/customers.js';
 import { check, diagnose } from './reads/diagnose.js';
+import { listGuesses } from './reads/guesses.js';
 import { Instance } from './reads/instance.js';
 import { countInvoices, getInvoices, listInvoices, loadMovements } from './reads/invoices.js';
 import { createCatalog } from './reads/services.js';
@@ -41,6 +42,7 @@ function createConnector(given: Settings, host: Host): Connector {
     timeZone: (context) => sonar.timeZone(context),
     check: (context) => check(sonar, context),
     diagnose: (context) => diagnose(sonar, context),
+    guesses: listGuesses(sonar),
     getInvoices: (keys, want, context) => getInvoices(sonar, keys, want, context),
     findInvoiceByNumber: async (number, want, context) =>
       NUMERIC_ID.test(number) ? unwrap((await getInvoices(sonar, [number], want, context))[0]) : null,

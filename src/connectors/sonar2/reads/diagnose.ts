@@ -88,7 +88,7 @@ async function testTimeZone(sonar: Instance, context: CallContext): Promise<Find
 }
 
 /** Tests on the newest invoices what lists and totals rest on. */
-async function testInvoices({ api }: Instance, context: CallContext): Promise<Finding> {
+export async function testInvoices({ api }: Instance, context: CallContext): Promise<Finding> {
   const options = { size: SAMPLE, sortBy: ['date', 'id'], descending: true, lines: true };
   const { rows } = await api.page('invoices', options, context);
   const [newest] = rows.map((row) => parse('record', row)).sort((a, b) => byId(b, a));
@@ -107,7 +107,7 @@ async function testInvoices({ api }: Instance, context: CallContext): Promise<Fi
   return ok(`can be read, searched and sorted, and the newest ${rows.length} add up`);
 }
 
-async function testIncrements(sonar: Instance, context: CallContext): Promise<Finding> {
+export async function testIncrements(sonar: Instance, context: CallContext): Promise<Finding> {
   const tomorrow = new Date(Date.now() + 86_400_000);
   const { invoices, customerKeys = [], more } = await listChanged(sonar, tomorrow, new Set(), context);
   if (!more && invoices.length + customerKeys.length === 0) return ok('a search by updated_at works');
