@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
+import type { BankTransaction } from '../domain/bank-transaction.js';
 import { compactText, toNameWords } from '../domain/match-keys.js';
 import type { BankLine } from '../store/bank/types.js';
-import type { StatementLine } from './formats/statement.js';
 
 /** How many lines of one day and amount are compared with another one by one. */
 const MAX_COMPARED = 50;
 
-type Line = StatementLine & { format: string };
+type Line = BankTransaction & { format: string };
 
 /** A line of a file: one that is stored already, or a new one. */
 export type Identified = { id: string; isNew: false } | { id: string; isNew: true; line: BankLine };
@@ -115,7 +115,7 @@ function mayBeReworded(a: Line, b: Line): boolean {
   return a.format !== b.format && !haveOtherReferences(a, b);
 }
 
-export function mayBeSamePayer(a: StatementLine, b: StatementLine): boolean {
+export function mayBeSamePayer(a: BankTransaction, b: BankTransaction): boolean {
   if (a.payerAccount && b.payerAccount && a.payerAccount.length === b.payerAccount.length) {
     return a.payerAccount === b.payerAccount;
   }

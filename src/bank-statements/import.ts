@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import { setImmediate as yieldTurn } from 'node:timers/promises';
+import type { BankTransaction } from '../domain/bank-transaction.js';
 import { GatewayError } from '../domain/errors.js';
 import type { BankLine, BankStatement } from '../store/bank/types.js';
 import { groupBy } from '../store/index/values.js';
 import { withLock, type Banking } from './context.js';
 import type { ReadOptions } from './formats/options.js';
-import type { Statement, StatementLine } from './formats/statement.js';
+import type { Statement } from './formats/statement.js';
 import { hashId, identifyLines } from './identity.js';
 
 const PAUSE_EVERY = 500;
@@ -43,8 +44,8 @@ async function storeStatement(
   caller: string,
 ): Promise<BankStatement> {
   const { format, lines, warnings } = read;
-  const amountOf = ({ amount, currency }: StatementLine): string => `${amount} ${currency}`;
-  const ids = new Map<StatementLine, string>();
+  const amountOf = ({ amount, currency }: BankTransaction): string => `${amount} ${currency}`;
+  const ids = new Map<BankTransaction, string>();
   const added: BankLine[] = [];
   const days = groupBy(lines, ({ bookedOn }) => bookedOn);
   let pausedAt = 0;

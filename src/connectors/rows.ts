@@ -2,6 +2,7 @@ import { ZodError } from 'zod';
 import { BackendError, toError } from '../domain/errors.js';
 import type { Invoice } from '../domain/invoice.js';
 import { UnreadableInvoiceError, type KnownHead, type Problem } from '../domain/problems.js';
+import type { UpstreamReply } from '../upstream/upstream.js';
 
 /** A record as it came. It is checked only when used, so that a bad one fails alone. */
 export type Row = Record<string, unknown>;
@@ -17,6 +18,16 @@ export interface Sifted<T> {
 
 export function isRow(value: unknown): value is Row {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A reply's JSON object. Empty where its body is anything else. */
+export function readRow(reply: UpstreamReply): Row {
+  try {
+    const body = reply.json();
+    return isRow(body) ? body : {};
+  } catch {
+    return {};
+  }
 }
 
 /** An id that came as a number or as text. Undefined for what is no id. */

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Day } from '../../domain/day.js';
+import type { BankTransaction } from '../../domain/bank-transaction.js';
 import { add, compare, sum, toDecimal, type Decimal } from '../../domain/decimal.js';
 import { GatewayError } from '../../domain/errors.js';
 import { isCurrencyCode, money } from '../../domain/money.js';
@@ -12,36 +12,18 @@ const MAX_FIELD_LENGTH = 200;
 
 export type StatementFormat = 'camt.052' | 'camt.053' | 'camt.054' | 'MT940' | 'OFX' | 'CSV';
 
-/** One booked transaction. */
-export interface StatementLine {
-  /** The account that the statement is about. */
-  account: string | null;
-  bookedOn: Day;
-  /** Positive where money came in. */
-  amount: Decimal;
-  currency: string;
-  /** The other party: the payee, where money went out. */
-  payerName: string | null;
-  payerAccount: string | null;
-  text: string | null;
-  /** The bank's own id for the transaction. */
-  bankReference: string | null;
-  /** True where it takes back or returns an earlier transaction. */
-  reversal: boolean;
-}
-
 export interface Statement {
   format: StatementFormat;
-  lines: StatementLine[];
+  lines: BankTransaction[];
   warnings: string[];
 }
 
 type Optional = 'account' | 'payerName' | 'payerAccount' | 'text' | 'bankReference';
-export type LineFields = Omit<StatementLine, Optional> & { [Name in Optional]?: string | null | undefined };
+export type LineFields = Omit<BankTransaction, Optional> & { [Name in Optional]?: string | null | undefined };
 
 /** Collects what a reader finds, within the limits. */
 export class StatementBuilder {
-  private readonly lines: StatementLine[] = [];
+  private readonly lines: BankTransaction[] = [];
   private readonly warnings: string[] = [];
   private warningCount = 0;
   private pausedAt = performance.now();

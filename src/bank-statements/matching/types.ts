@@ -1,18 +1,12 @@
-import type { Day } from '../../domain/day.js';
+import type { BankTransaction } from '../../domain/bank-transaction.js';
 import type { Decimal } from '../../domain/decimal.js';
 import type { BookedPayment, CandidateInvoice, CustomerRef } from '../../store/bank/candidates.js';
 
 export type { BookedPayment, CandidateInvoice, CustomerRef };
 
 /** Money that came in. */
-export interface IncomingLine {
+export interface IncomingLine extends Omit<BankTransaction, 'account' | 'bankReference' | 'reversal'> {
   id: string;
-  bookedOn: Day;
-  amount: Decimal;
-  currency: string;
-  payerName: string | null;
-  payerAccount: string | null;
-  text: string | null;
 }
 
 /** All that the books hold that may have to do with one line. */

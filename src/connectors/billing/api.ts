@@ -2,7 +2,7 @@ import { BackendError, Refusal } from '../../domain/errors.js';
 import type { CallContext } from '../../upstream/call-context.js';
 import type { Upstream, UpstreamReply, UpstreamRequest } from '../../upstream/upstream.js';
 import type { Host } from '../connector.js';
-import { idOf, isRow, unreadableInvoice } from '../rows.js';
+import { idOf, isRow, readRow, unreadableInvoice } from '../rows.js';
 import { toKnownHead } from './mappers/invoice.js';
 import { parseUser, type WireUser } from './mappers/user.js';
 import {
@@ -237,13 +237,9 @@ function readFailure(action: string, message: string): BackendError {
 
 /** Version 5 answers `{ data, meta }` or `{ error: { code } }`, with no `status`. */
 function isVersion5Reply(reply: UpstreamReply): boolean {
-  try {
-    const body = reply.json();
-    if (!isRow(body) || 'status' in body) return false;
-    return isRow(body.error) ? typeof body.error.code === 'string' : 'data' in body && 'meta' in body;
-  } catch {
-    return false;
-  }
+  const body = readRow(reply);
+  if ('status' in body) return false;
+  return isRow(body.error) ? typeof body.error.code === 'string' : 'data' in body && 'meta' in body;
 }
 
 function version5(): BackendError {

@@ -1,3 +1,4 @@
+import type { BankTransaction } from '../../domain/bank-transaction.js';
 import type { Day } from '../../domain/day.js';
 import type { Decimal } from '../../domain/decimal.js';
 
@@ -14,19 +15,10 @@ export interface BankStatement {
   importedBy: string;
 }
 
-export interface BankLine {
+export interface BankLine extends BankTransaction {
   id: string;
   /** Of the first statement that had it. */
   format: string;
-  account: string | null;
-  bookedOn: Day;
-  amount: Decimal;
-  currency: string;
-  payerName: string | null;
-  payerAccount: string | null;
-  text: string | null;
-  bankReference: string | null;
-  reversal: boolean;
   similarTo: string | null;
   ignored: boolean;
 }

@@ -1,22 +1,13 @@
 import { BackendError } from '../../../domain/errors.js';
 import type { UpstreamReply } from '../../../upstream/upstream.js';
-import { isRow, type Row } from '../../rows.js';
-
-function readBody(reply: UpstreamReply): Row {
-  try {
-    const body = reply.json();
-    return isRow(body) ? body : {};
-  } catch {
-    return {};
-  }
-}
+import { isRow, readRow, type Row } from '../../rows.js';
 
 export function isFromSonar(reply: UpstreamReply): boolean {
-  return reply.status < 300 ? 'data' in readBody(reply) : readReason(reply) !== undefined;
+  return reply.status < 300 ? 'data' in readRow(reply) : readReason(reply) !== undefined;
 }
 
 export function isGraphQLReply(reply: UpstreamReply): boolean {
-  const { data, errors } = readBody(reply);
+  const { data, errors } = readRow(reply);
   return Array.isArray(errors) || (isRow(data) && '__typename' in data);
 }
 
@@ -33,7 +24,7 @@ export function notFromSonar({ status }: UpstreamReply): BackendError {
 
 /** The message is text, or a map from field to text or to several texts. Undefined where the error is not Sonar's. */
 export function readReason(reply: UpstreamReply): string | undefined {
-  const { error } = readBody(reply);
+  const { error } = readRow(reply);
   if (!isRow(error)) return undefined;
   const { message } = error;
   const texts = (isRow(message) ? Object.values(message) : [message])

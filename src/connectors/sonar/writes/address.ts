@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { exactNumber } from '../../../upstream/upstream.js';
+import { requiredParts } from '../../address.js';
 import type { Expectation } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
 import type { Row } from '../../rows.js';
@@ -12,25 +13,13 @@ import { parse } from '../wire.js';
 
 export type SonarAddress = z.output<typeof address>;
 
-const NAMES = {
-  street: 'street',
-  city: 'city',
-  region: 'region',
-  postalCode: 'postal code',
-  countryCode: 'country',
-};
-
 /** Sonar wants coordinates and a county, which its own address check supplies. The text stays as it was given. */
 export async function locateAddress(
   { api }: Instance,
   given: AddressRequest,
   context: CallContext,
 ): Promise<SonarAddress> {
-  const need = (name: keyof typeof NAMES): string => {
-    const value = given[name];
-    if (!value) throw invalid(`A Sonar address needs a ${NAMES[name]}.`, ['address', name]);
-    return value;
-  };
+  const need = requiredParts('Sonar', given);
   const [line1 = '', ...more] = need('street').split(/\s*\n\s*/);
   const json = {
     line1,

@@ -1,15 +1,16 @@
 import type { Day } from '../../../domain/day.js';
-import { add, compare, multiply, sum, toDecimal, type Decimal } from '../../../domain/decimal.js';
+import { multiply, sum, type Decimal } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { exactNumber } from '../../../upstream/upstream.js';
 import { unwrap } from '../../batch.js';
-import { comparableText, type Expectation, type Expected } from '../../expectation.js';
+import { expectCharges, type ChargedLine } from '../../charge-expectation.js';
+import type { Expectation } from '../../expectation.js';
 import { invalid } from '../../inputs.js';
 import type { Row } from '../../rows.js';
 import type { CreateRequest, LineRequest, Steps, Write } from '../../writes.js';
 import { accountPath, invoiceKey, transactionPath } from '../mappers/keys.js';
-import { createMark, hasMark, readQuantity, withMark } from '../../labels.js';
+import { createMark, hasMark, withMark } from '../../labels.js';
 import type { Instance } from '../reads/instance.js';
 import { badReply, having, parse, withTax, type Wire } from '../wire.js';
 import { planCharges, type Charge, type LineOptions } from './charges.js';
@@ -77,31 +78,13 @@ export function invoiceCreate(sonar: Instance): Write<CreateRequest<Options, Lin
   };
 }
 
-/** The older debits come first. Sonar states a line's tax as amounts, so those are checked in place of its rate. */
 function expectInvoice(lines: readonly LineRequest[], { debitIds, billed, charges }: Plan): Expectation {
-  const values: Record<string, Expected> = { lineCount: String(debitIds.length + lines.length) };
-  const [nets, grosses] = [[billed?.net ?? '0'], [billed?.gross ?? '0']];
-  let roundings = 0;
-  for (const [index, line] of lines.entries()) {
-    const name = `lines.new${debitIds.length + index + 1}`;
+  const charged = lines.map((line, index): ChargedLine => {
     const { size, taxCount = 1 } = unwrap(charges[index]);
     const net = size.field === 'amount' ? size.value : multiply(line.quantity, line.unitPrice);
-    // A description that ends like `(2 x 4)` reads back as a quantity.
-    const shown = (compare(line.quantity, '1') === 0 && readQuantity(line.description, net)) || line;
-    values[`${name}.description`] = comparableText(shown.description);
-    values[`${name}.quantity`] = toDecimal(shown.quantity);
-    if (size.field === 'amount') values[`${name}.unitPrice`] = toDecimal(shown.unitPrice);
-    values[`${name}.subtotal`] = net;
-    nets.push(net);
-    if (line.taxRate === undefined) continue;
-    const tax = multiply(net, multiply(line.taxRate, '0.01'));
-    values[`${name}.tax`] = { near: tax, roundings: taxCount };
-    grosses.push(add(net, tax));
-    roundings += taxCount;
-  }
-  values.subtotal = sum(nets);
-  if (grosses.length === nets.length) values.total = { near: sum(grosses), roundings };
-  return { values, mayChange: ['lines.*', 'total'] };
+    return { ...line, net, taxRate: line.taxRate, taxCount, hasOwnPrice: size.field === 'amount' };
+  });
+  return expectCharges(charged, 2, { count: debitIds.length, net: '0', gross: '0', ...billed });
 }
 
 async function loadUninvoiced(

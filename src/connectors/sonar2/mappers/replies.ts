@@ -1,5 +1,5 @@
 import type { UpstreamReply } from '../../../upstream/upstream.js';
-import { isRow, type Row } from '../../rows.js';
+import { isRow, readRow, type Row } from '../../rows.js';
 
 const LONGEST_REASON = 300;
 /** The statuses and labels of an error that is raised before anything is done. */
@@ -13,18 +13,9 @@ export interface Envelope {
   hasRun: boolean;
 }
 
-function readBody(reply: UpstreamReply): Row {
-  try {
-    const body = reply.json();
-    return isRow(body) ? body : {};
-  } catch {
-    return {};
-  }
-}
-
 /** Undefined where the reply is not GraphQL. */
 export function readEnvelope(reply: UpstreamReply): Envelope | undefined {
-  const body = readBody(reply);
+  const body = readRow(reply);
   const data = isRow(body.data) ? body.data : undefined;
   const errors = [body.errors ?? []]
     .flat()
@@ -34,7 +25,7 @@ export function readEnvelope(reply: UpstreamReply): Envelope | undefined {
 
 /** v1 answers a failure with `{ error: { message, status_code } }`, and a read with `{ data }`. */
 export function isVersion1Error(reply: UpstreamReply): boolean {
-  const { error } = readBody(reply);
+  const { error } = readRow(reply);
   return isRow(error) && 'status_code' in error;
 }
 

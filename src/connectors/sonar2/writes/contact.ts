@@ -1,4 +1,5 @@
 import type { CallContext } from '../../../upstream/call-context.js';
+import { requiredParts } from '../../address.js';
 import { invalid } from '../../inputs.js';
 import type { AddressRequest } from '../../writes.js';
 import type { Instance } from '../reads/instance.js';
@@ -6,8 +7,6 @@ import type { Wire } from '../wire.js';
 
 export type NewPhone = Omit<Wire<'phone'>, 'id'> & { phone_number_type_id: string };
 export type NewAddress = Omit<Wire<'address'>, 'id' | 'type'>;
-
-const NAMES = { street: 'street', city: 'city', postalCode: 'postal code', countryCode: 'country' };
 
 /** Sonar holds a number without its calling code, beside its country. One with no `+` is taken as local. */
 export async function planPhone(
@@ -45,11 +44,7 @@ export async function planAddress(
   given: AddressRequest,
   context: CallContext,
 ): Promise<NewAddress> {
-  const need = (name: keyof typeof NAMES): string => {
-    const value = given[name];
-    if (!value) throw invalid(`A Sonar address needs a ${NAMES[name]}.`, ['address', name]);
-    return value;
-  };
+  const need = requiredParts('Sonar', given);
   const [line1 = '', ...more] = need('street').split(/\s*\n\s*/);
   const address = {
     line1,

@@ -1,22 +1,21 @@
 import type { Day } from '../../../domain/day.js';
 import {
-  add,
   compare,
   fractionDigits,
   multiply,
   round,
   sign,
   sum,
-  toDecimal,
   type Decimal,
 } from '../../../domain/decimal.js';
 import { Refusal, type FieldPath } from '../../../domain/errors.js';
 import { minorDigits, money } from '../../../domain/money.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { unwrap } from '../../batch.js';
-import { comparableText, type Expectation, type Expected } from '../../expectation.js';
+import { expectCharges, type ChargedLine } from '../../charge-expectation.js';
+import type { Expectation } from '../../expectation.js';
 import { invalid, merge } from '../../inputs.js';
-import { readQuantity, withQuantity } from '../../labels.js';
+import { withQuantity } from '../../labels.js';
 import type { CreateRequest, LineRequest, PlanContext, Write } from '../../writes.js';
 import { toAmount } from '../mappers/books.js';
 import type { Instance } from '../reads/instance.js';
@@ -152,35 +151,14 @@ function planCharge(
   };
 }
 
-/** Sonar states a line's tax as amounts, so those are checked in place of its rate. */
 function expectInvoice(lines: readonly Line[], plan: Plan): Expectation {
-  const values: Record<string, Expected> = { lineCount: String(lines.length) };
-  const [nets, grosses]: [Decimal[], Decimal[]] = [[], []];
-  let roundings = 0;
-  for (const [index, line] of lines.entries()) {
-    const name = `lines.new${index + 1}`;
+  const charged = lines.map((line, index): ChargedLine => {
     const { amount, quantity = 1, taxCount } = unwrap(plan.charges[index]);
-    const net = toAmount(amount * quantity, plan);
-    // A description that ends like `(2 x 4)` reads back as a quantity.
-    const shown =
-      (compare(line.quantity, '1') === 0 &&
-        readQuantity(line.description, net, minorDigits(plan.currency))) ||
-      line;
-    values[`${name}.description`] = comparableText(shown.description);
-    values[`${name}.quantity`] = toDecimal(shown.quantity);
-    values[`${name}.unitPrice`] = toDecimal(shown.unitPrice);
-    values[`${name}.subtotal`] = net;
-    nets.push(net);
     // A product's rate is the usual one, and the account may have another.
-    if (line.taxRate === undefined || line.hasProductRate) continue;
-    const tax = multiply(net, multiply(line.taxRate, '0.01'));
-    values[`${name}.tax`] = { near: tax, roundings: taxCount };
-    grosses.push(add(net, tax));
-    roundings += taxCount;
-  }
-  values.subtotal = sum(nets);
-  if (grosses.length === nets.length) values.total = { near: sum(grosses), roundings };
-  return { values, mayChange: ['lines.*', 'total'] };
+    const taxRate = line.hasProductRate ? undefined : line.taxRate;
+    return { ...line, net: toAmount(amount * quantity, plan), taxRate, taxCount, hasOwnPrice: true };
+  });
+  return expectCharges(charged, minorDigits(plan.currency));
 }
 
 /** The invoice of exactly these debits. One with others too is the billing run's, which got there first. */
