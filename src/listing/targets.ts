@@ -44,7 +44,7 @@ export interface Target {
   backend: Backend;
   source: Source;
   /** Null where nothing can match. It may cost a call, for the backend's time zone. */
-  filter(): Promise<SourceFilter | null>;
+  filter: () => Promise<SourceFilter | null>;
 }
 
 export function requireBackend(access: Access, id: string): Backend {

@@ -23,7 +23,7 @@ const NOT_READS = new Set(['operation', 'uncertainOperations', 'batch', 'batches
 /** Puts on every field what none may miss: the `read` scope, `@staffOnly`, limits on arguments, and taking turns. */
 export function guardSchema(schema: GraphQLSchema): GraphQLSchema {
   return mapSchema(schema, {
-    [MapperKind.OBJECT_FIELD](plain, name, typeName) {
+    [MapperKind.OBJECT_FIELD](plain: Field, name, typeName) {
       const field = paceField(plain, typeName);
       const reads = (typeName === 'Query' && !NOT_READS.has(name)) || typeName === 'Subscription';
       const staffOnly =

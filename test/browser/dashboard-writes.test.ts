@@ -25,7 +25,7 @@ const read = (id, selection) => readInvoice(world, id, selection);
 
 describe('writing', () => {
   test.each(PROVIDERS)('an invoice is created in %s', async (backend) => {
-    const { page, panel, form, faults } = await openDashboard(world, { view: { backend } });
+    const { page, form, faults } = await openDashboard(world, { view: { backend } });
     const before = world.sandboxes[backend].counts().invoices;
     await button(page, 'New invoice').click();
     expect(await form.getByLabel('Backend').inputValue()).toBe(backend);

@@ -39,7 +39,7 @@ async function bookYear(world, customers) {
         date_lim_reglement: noonOf(shiftDay(`2025-${on(day)}`, 30)),
         ...members,
       });
-    const [A, B, C, D, E, F, G, U, V] = [...'ABCDEFGUV'].map((name) => name + month);
+    const [A, B, C, D, E, F, G, V] = [...'ABCDEFGV'].map((name) => name + month);
 
     // One transfer pays a part of this month's invoice and the rest of last month's. Every third rest stays open.
     await issue(shop, 'A', '03', [rawLine(500 + 37 * n, { tva_tx: 20 }), rawLine(80.5, { tva_tx: 5.5 })]);

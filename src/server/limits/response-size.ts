@@ -38,8 +38,10 @@ export function* toJsonPieces(value: unknown): Generator<Buffer, void> {
 }
 
 function* toJsonTexts(value: unknown): Generator<string, void> {
-  if (typeof value !== 'object' || value === null || measureJson(value, PIECE_BYTES) < Infinity)
-    return yield JSON.stringify(value) ?? 'null';
+  if (typeof value !== 'object' || value === null || measureJson(value, PIECE_BYTES) < Infinity) {
+    yield JSON.stringify(value) ?? 'null';
+    return;
+  }
   const isList = Array.isArray(value);
   let separator = '';
   yield isList ? '[' : '{';

@@ -32,7 +32,7 @@ export function limitDownloads(
     downloads.delete(request);
     download.leave();
     const body = typeof payload === 'string' ? Buffer.from(payload) : payload;
-    if (reply.statusCode >= 400 || !(body instanceof Buffer || body instanceof Readable))
+    if (reply.statusCode >= 400 || !(Buffer.isBuffer(body) || body instanceof Readable))
       return done(null, payload);
 
     const { identity, cost, turns } = download;
@@ -45,7 +45,7 @@ export function limitDownloads(
     });
     const refusal = reservation.growTo(body instanceof Readable ? STREAM_BYTES : body.length);
     if (refusal) return done(refusal);
-    if (body instanceof Buffer) {
+    if (Buffer.isBuffer(body)) {
       sent = body.length;
       return done(null, body.length > PIECE_BYTES ? streamPieces(reply, split(body)) : body);
     }

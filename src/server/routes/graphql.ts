@@ -127,7 +127,7 @@ function isPlainRequest(
     typeof (body.operationName ?? '') === 'string' &&
     isObjectOrAbsent(body.variables) &&
     isObjectOrAbsent(body.extensions) &&
-    !('persistedQuery' in ((body.extensions ?? {}) as object))
+    !Object.hasOwn(body.extensions ?? {}, 'persistedQuery')
   );
 }
 

@@ -202,10 +202,11 @@ export function createCandidateReader(reading: Reading, backend: string): Candid
         reading,
         query
           .selectFrom('payment_shares as s')
-          .select(({ selectFrom }) => [
+          .select((eb) => [
             's.payment_key',
             's.invoice_key',
-            selectFrom('payment_shares as r')
+            eb
+              .selectFrom('payment_shares as r')
               .select('r.key')
               .whereRef('r.index_id', '=', 's.index_id')
               .whereRef('r.invoice_key', '=', 's.invoice_key')

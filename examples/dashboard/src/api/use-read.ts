@@ -43,7 +43,7 @@ export function useRead<Data extends object, Variables extends OperationVariable
     variables ? { ...FRESH, variables, pollInterval: pollMs } : skipToken,
   );
   const error = variables ? query.error : undefined;
-  const whole = variables ? (query.data as Data | undefined) : undefined;
+  const whole = variables ? query.data : undefined;
 
   // A backend that hangs must not hold up the others. While the whole answer is late, a hurried one stands in.
   const awaited = variables && !whole && !error ? JSON.stringify(variables) : '';
@@ -53,10 +53,10 @@ export function useRead<Data extends object, Variables extends OperationVariable
     document,
     hurry ? { ...FRESH, ...HURRIED, variables } : skipToken,
   );
-  const answer = whole ?? (hurry && !part.error ? (part.data as Data | undefined) : undefined);
+  const answer = whole ?? (hurry && !part.error ? part.data : undefined);
 
   const loading = awaited !== '' && !answer;
-  const data = loading ? (query.previousData as Data | undefined) : answer;
+  const data = loading ? query.previousData : answer;
   const gaps = findGaps(data);
 
   const readAgain = useEffectEvent(async () => variables && (await query.refetch()));

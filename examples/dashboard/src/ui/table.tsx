@@ -64,7 +64,7 @@ export function Table<Row>({ label, rows, columns, rowKey }: Props<Row>): ReactN
             </tr>
           ))}
         </tbody>
-        {shown.some(({ foot }) => foot) && (
+        {shown.some(({ foot }) => Boolean(foot)) && (
           <tfoot>
             <tr>{cells(({ foot }) => foot)}</tr>
           </tfoot>

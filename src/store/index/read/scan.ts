@@ -52,7 +52,7 @@ export async function selectPage<T extends Scanned, Row>(
   const page: Row[] = [];
   for await (const rows of stretches(reading, scan, scan.rest.length > 0 ? STRETCH : Infinity)) {
     const ordered = inOrder(columns(rows), scan).limit(limit - page.length);
-    page.push(...(await select<Row>(reading, ordered as never)));
+    page.push(...(await select<Row>(reading, ordered)));
     if (page.length === limit) break;
   }
   return page;
@@ -90,7 +90,7 @@ export async function* stretches<T extends Scanned>(
         .select([sql.ref(column).as('value'), sql.ref('sort_key').as('sortKey')])
         .limit(1)
         .offset((steps === 0 ? Math.min(size, FIRST_STRETCH) : size) - 1);
-      const [end] = size === Infinity ? [] : await select<Position>(reading, ahead as never);
+      const [end] = size === Infinity ? [] : await select<Position>(reading, ahead);
       const upTo = end ? [...(end.value === null ? far : []), compareTo(scan, end, 'not after')] : far;
       yield from([...indexed, ...after, ...upTo, ...unindexed]);
       if (!end) break;

@@ -24,7 +24,7 @@ export async function tallyRows<T extends 'invoices' | 'payments'>(
           ])
           .groupBy(sql.ref('currency'))
       : counted;
-    for (const tally of await select<Tally>(reading, tallied as never)) {
+    for (const tally of await select<Tally>(reading, tallied)) {
       tallies.push(tally);
       count += tally.count;
     }

@@ -128,7 +128,7 @@ export async function readLargestBalances(
       .where('index_id', '=', reading.indexId)
       .where('currency', '=', currency)
       .where(allOf(side))
-      .where(({ not }) => not(isIn(reading, 'customer_key', exceptKeys)))
+      .where((eb) => eb.not(isIn(reading, 'customer_key', exceptKeys)))
       .orderBy('balance_order', 'desc')
       .orderBy('customer_key', 'desc');
     rows.push(...(await select(reading, page.limit(limit - rows.length))));

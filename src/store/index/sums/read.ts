@@ -96,7 +96,7 @@ async function* readStored<T extends SumTable>(
       const all = query.selectFrom(table) as unknown as SelectQueryBuilder<Schema, SumTable, Dated<T>>;
       const rows = await select<Dated<T>>(
         reading,
-        all.selectAll().where(where).orderBy(columns).limit(SUMS_CHUNK) as never,
+        all.selectAll().where(where).orderBy(columns).limit(SUMS_CHUNK),
       );
       yield rows;
       if (rows.length > SUMS_CHUNK / 3) await reading.pause();

@@ -59,10 +59,11 @@ export async function deleteCustomers(writing: Writing, keys: readonly string[])
       .deleteFrom('customers')
       .where('index_id', '=', indexId)
       .where(isIn(writing, 'key', keys))
-      .where(({ not, exists, selectFrom }) =>
-        not(
-          exists(
-            selectFrom('invoices')
+      .where((eb) =>
+        eb.not(
+          eb.exists(
+            eb
+              .selectFrom('invoices')
               .select('id')
               .where('invoices.index_id', '=', indexId)
               .whereRef('invoices.customer_key', '=', 'customers.key'),
