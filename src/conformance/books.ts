@@ -37,7 +37,7 @@ const ENTRIES = `query ($filter: EntryFilter, $after: String) {
 /** Undefined where the backend has no index, or its entries are not all there yet. */
 async function readEntries(client: Client, filter: Record<string, unknown>): Promise<Entry[] | undefined> {
   const all: Entry[] = [];
-  for (let after: string | null = null; ; ) {
+  for (let after: string | null = null; ;) {
     const variables: Record<string, unknown> = { filter: { ...filter, backends: [client.backend] }, after };
     const { receivableEntries: page } = await client.data<{ receivableEntries: Entries }>(ENTRIES, variables);
     if (page.sources.some(({ complete }) => !complete)) return undefined;
@@ -48,7 +48,11 @@ async function readEntries(client: Client, filter: Record<string, unknown>): Pro
 }
 
 /** What a customer owes in one currency, as the sum of their entries. */
-export async function readBalance(client: Client, customer: string, currency: string): Promise<Decimal | undefined> {
+export async function readBalance(
+  client: Client,
+  customer: string,
+  currency: string,
+): Promise<Decimal | undefined> {
   const entries = await readEntries(client, { customers: [customer], currencies: [currency] });
   return entries && sum(entries.map(({ amount }) => amount.amount));
 }
@@ -62,15 +66,26 @@ export async function assertEntries(client: Client, id: string, invoice: Invoice
     return true;
   }
   const described = JSON.stringify(entries.map(({ kind, amount }) => `${kind} ${amount.amount}`));
-  assertAmount(invoice.amountDue, sum(entries.map(({ amount }) => amount.amount)), `Beside the entries ${described}, the amount due`);
+  assertAmount(
+    invoice.amountDue,
+    sum(entries.map(({ amount }) => amount.amount)),
+    `Beside the entries ${described}, the amount due`,
+  );
   for (const { kind, day, dayInferred, amount, payment } of entries) {
     assert.notEqual(kind, 'ADJUSTMENT', `The backend's records do not explain its balance: ${described}`);
     assert.equal(amount.currency, invoice.currency);
-    assert.ok(!dayInferred || day >= (invoice.issuedOn ?? day), `A ${kind} is inferred to be before its invoice.`);
+    assert.ok(
+      !dayInferred || day >= (invoice.issuedOn ?? day),
+      `A ${kind} is inferred to be before its invoice.`,
+    );
     if (kind === 'PAYMENT') assert.ok(payment, 'A PAYMENT entry has no payment.');
     if (kind !== 'PAYMENT' || !payment) continue;
     const allocated = sum(payment.allocations.map((allocation) => allocation.amount.amount));
-    assertAmount(payment.amount, add(allocated, payment.unapplied.amount), "Beside its allocations, a payment's amount");
+    assertAmount(
+      payment.amount,
+      add(allocated, payment.unapplied.amount),
+      "Beside its allocations, a payment's amount",
+    );
   }
   return true;
 }

@@ -14,7 +14,14 @@ export const INVOICE_KINDS = [
   'PROFORMA',
 ] as const;
 export const INVOICE_STATUSES = ['DRAFT', 'OPEN', 'PAID', 'VOID', 'UNCOLLECTIBLE'] as const;
-export const PAYMENT_STATUSES = ['UNPAID', 'PARTIALLY_PAID', 'PROCESSING', 'PAID', 'OVERPAID', 'REFUNDED'] as const;
+export const PAYMENT_STATUSES = [
+  'UNPAID',
+  'PARTIALLY_PAID',
+  'PROCESSING',
+  'PAID',
+  'OVERPAID',
+  'REFUNDED',
+] as const;
 
 export type InvoiceKind = (typeof INVOICE_KINDS)[number];
 export type InvoiceStatus = (typeof INVOICE_STATUSES)[number];

@@ -57,7 +57,9 @@ async function* rowsOf<P extends Part>(
     const query = { filter, sort, start: null, limit: STEP, want: new Set(parts) };
     for await (const stretch of stretchesOf(reader, target, query, coverage.problems)) {
       for (const listed of chunks(stretch, STEP)) {
-        const step = target.source.indexed ? await withOneAge(reader, backend, listed, { filter, parts }) : listed;
+        const step = target.source.indexed
+          ? await withOneAge(reader, backend, listed, { filter, parts })
+          : listed;
         const whole = await withParts(backend, step, parts, reader.calls(backend), coverage.problems);
         if (coverage.problems.length > 0) break;
         for (const record of await withCustomerNames(reader, backend, whole)) {

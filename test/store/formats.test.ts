@@ -5,7 +5,18 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { idOf } from '../support/harness.js';
 import { startReceiver } from '../sync/receiver.js';
-import { eventually, FIGURES, indexed, indexesOf, latch, listen, loaded, ONCE, payable, setUp } from '../sync/support.js';
+import {
+  eventually,
+  FIGURES,
+  indexed,
+  indexesOf,
+  latch,
+  listen,
+  loaded,
+  ONCE,
+  payable,
+  setUp,
+} from '../sync/support.js';
 import { dump, layoutOf, restore } from './dump.js';
 import { connect, newStoreUrl, open, postgresUrl } from './support.js';
 
@@ -134,7 +145,9 @@ describe.each(versions)('a store of version %i', (version) => {
     const gateway = await world.start({}, { store: { ...store, indexes: { ...store.indexes, upgrade } } });
     expect(await gateway.data(READS)).toEqual(facts.reads);
     upgrading.open();
-    await eventually(async () => expect((await indexesOf(gateway))[0].state).toBe(version < 4 ? 'FAILING' : 'READY'));
+    await eventually(async () =>
+      expect((await indexesOf(gateway))[0].state).toBe(version < 4 ? 'FAILING' : 'READY'),
+    );
     expect(await gateway.data(READS)).toEqual(facts.reads);
   });
 
@@ -144,15 +157,22 @@ describe.each(versions)('a store of version %i', (version) => {
       payments(filter: { backends: ["erp"] }) { nodes { id } sources { complete } }
       changes(after: "${facts.events.at(-1).cursor}", types: [INVOICE]) { nodes { recordId } }
     }`;
-    await eventually(async () => expect((await gateway.data(books)).payments.sources).toEqual([{ complete: true }]));
+    await eventually(async () =>
+      expect((await gateway.data(books)).payments.sources).toEqual([{ complete: true }]),
+    );
     const { payments, changes } = await gateway.data(books);
     expect(payments.nodes.length).toBeGreaterThan(0);
     // The sandbox is new, so it lacks the two writes that the dump has seen.
-    expect(facts.events.map(({ invoiceId }) => invoiceId)).toEqual(expect.arrayContaining(changes.nodes.map(({ recordId }) => recordId)));
+    expect(facts.events.map(({ invoiceId }) => invoiceId)).toEqual(
+      expect.arrayContaining(changes.nodes.map(({ recordId }) => recordId)),
+    );
   });
 
   test.runIf(version === 3)('counts no pro forma that it holds as a debt', async () => {
-    const { gateway } = await reopen({ text: sql.replaceAll('STANDARD', 'PROFORMA'), intercept: () => 'drop' });
+    const { gateway } = await reopen({
+      text: sql.replaceAll('STANDARD', 'PROFORMA'),
+      intercept: () => 'drop',
+    });
     const { all, late, agedReceivables } = await gateway.data(`{
       all: invoices(filter: { backends: ["erp"], kinds: [PROFORMA], statuses: [OPEN], overdue: false }) { totalCount }
       late: invoices(filter: { backends: ["erp"], overdue: true }) { totalCount nodes { id } }
@@ -173,6 +193,8 @@ describe.each(versions)('a store of version %i', (version) => {
   test("uses its backend's token", async () => {
     const { gateway, calls } = await reopen();
     await gateway.data(SIMPRO);
-    expect(calls.find(({ sandbox }) => sandbox === 'jobs').request.headers.authorization).toBe(facts.authorization);
+    expect(calls.find(({ sandbox }) => sandbox === 'jobs').request.headers.authorization).toBe(
+      facts.authorization,
+    );
   });
 });

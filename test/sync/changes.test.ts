@@ -7,8 +7,10 @@ import { startReceiver } from './receiver.js';
 import { create, eventually, indexed, loaded, ONCE, setUp, swept } from './support.js';
 
 const FIELDS = {
-  invoices: '... on Invoice { id status dueOn note total { amount } amountDue { amount } payments { id reference } customer { id } }',
-  payments: '... on CustomerPayment { id paidOn reference amount { amount } unapplied { amount } allocations { amount { amount } } }',
+  invoices:
+    '... on Invoice { id status dueOn note total { amount } amountDue { amount } payments { id reference } customer { id } }',
+  payments:
+    '... on CustomerPayment { id paidOn reference amount { amount } unapplied { amount } allocations { amount { amount } } }',
   customers: '... on Customer { id name email }',
 };
 const CHANGES = `query ($after: String!) {
@@ -19,7 +21,9 @@ const CHANGES = `query ($after: String!) {
 }`;
 
 async function readAll(client) {
-  const lists = Object.entries(FIELDS).map(([name, fields]) => `${name}(first: 250) { nodes { ${fields} } sources { complete } }`);
+  const lists = Object.entries(FIELDS).map(
+    ([name, fields]) => `${name}(first: 250) { nodes { ${fields} } sources { complete } }`,
+  );
   const data = Object.values(await client.data(`{ ${lists.join(' ')} }`));
   for (const { sources } of data) expect(sources.every(({ complete }) => complete)).toBe(true);
   return Object.fromEntries(data.flatMap(({ nodes }) => nodes.map((node) => [node.id, node])));
@@ -29,7 +33,7 @@ async function readAll(client) {
 async function follower(client, copy = {}) {
   let after = (await client.data('{ changeCursor }')).changeCursor;
   return async function catchUp() {
-    for (let more = true; more; ) {
+    for (let more = true; more;) {
       const { nodes, pageInfo } = (await client.data(CHANGES, { after })).changes;
       for (const { recordId, record } of nodes) {
         if (record) copy[recordId] = record;
@@ -44,14 +48,28 @@ async function follower(client, copy = {}) {
 const key = fc.integer({ min: 1, max: 8 });
 const person = fc.constantFrom('1', '2');
 const edit = fc.oneof(
-  { weight: 5, arbitrary: fc.record({ key, customerKey: person, note: fc.constantFrom(null, 'A'), transfers: fc.subarray(['t1', 't2', 't3']) }) },
+  {
+    weight: 5,
+    arbitrary: fc.record({
+      key,
+      customerKey: person,
+      note: fc.constantFrom(null, 'A'),
+      transfers: fc.subarray(['t1', 't2', 't3']),
+    }),
+  },
   fc.record({ remove: key }),
   fc.record({ customer: fc.constantFrom('1', '2', '3'), name: fc.constantFrom('Ash', 'Birch', null) }),
 );
 
 test('after any edits, a client that follows `changes` has an exact copy', async () => {
-  const names = new Map([['1', 'Ash'], ['2', 'Birch']]);
-  const customer = (id) => (names.has(id) ? { key: id, externalId: id, name: names.get(id), contact: { email: null, phone: null }, address: null } : null);
+  const names = new Map([
+    ['1', 'Ash'],
+    ['2', 'Birch'],
+  ]);
+  const customer = (id) =>
+    names.has(id)
+      ? { key: id, externalId: id, name: names.get(id), contact: { email: null, phone: null }, address: null }
+      : null;
   const gateway = await startIndexed([], {
     connector: {
       listCustomers: async () => ({ customers: [...names.keys()].map(customer), more: false }),
@@ -67,7 +85,10 @@ test('after any edits, a client that follows `changes` has an exact copy', async
       else {
         const payments = transfers.map((sourceKey) => share(sourceKey, '1.00', '2026-03-02', { sourceKey }));
         const paid = { payments, amountPaid: eur(`${payments.length}.00`) };
-        gateway.books.invoices.set(String(key), bill(key, '9.00', `${9 - payments.length}.00`, { ...fields, ...paid }));
+        gateway.books.invoices.set(
+          String(key),
+          bill(key, '9.00', `${9 - payments.length}.00`, { ...fields, ...paid }),
+        );
       }
     }
     await swept(gateway);
@@ -79,18 +100,28 @@ test('after any edits, a client that follows `changes` has an exact copy', async
 test.each(['dolibarr', 'simpro', 'dollr', 'billing', 'sonar'])(
   '%s: a client that follows from before the first load has an exact copy, after writes too',
   async (provider) => {
-    const world = await setUp({ [provider]: indexed(ONCE, { invoices: 12, settings: { requestsPerSecond: 10_000 } }) });
-    const idle = await world.start({ backends: { [provider]: { ...world.backends[provider], index: false } } });
+    const world = await setUp({
+      [provider]: indexed(ONCE, { invoices: 12, settings: { requestsPerSecond: 10_000 } }),
+    });
+    const idle = await world.start({
+      backends: { [provider]: { ...world.backends[provider], index: false } },
+    });
     const after = (await idle.data('{ changeCursor }')).changeCursor;
     const gateway = await world.start();
-    const catchUp = await follower({ data: (document, variables) => (variables ? gateway.data(document, variables) : { changeCursor: after }) });
+    const catchUp = await follower({
+      data: (document, variables) =>
+        variables ? gateway.data(document, variables) : { changeCursor: after },
+    });
     await loaded(gateway);
     const [kept, dropped] = [await create(gateway, provider), await create(gateway, provider)];
     for (const [name, input] of [
       ['invoiceIssue', { id: kept }],
       ['paymentRecord', { allocations: [{ invoice: kept }] }],
       ['invoiceDelete', { id: dropped }],
-      ['customerCreate', { backend: provider, name: 'Larch Joinery', email: 'larch@example.com', phone: '5550100123' }],
+      [
+        'customerCreate',
+        { backend: provider, name: 'Larch Joinery', email: 'larch@example.com', phone: '5550100123' },
+      ],
     ])
       await gateway.mutate(name, { idempotencyKey: randomUUID(), ...input });
     const copy = await catchUp();
@@ -104,18 +135,26 @@ test('a rebuild expires the cursors from before it', async () => {
   const { changeCursor: after } = await gateway.data('{ changeCursor }');
   await gateway.gateway.services.sync.rebuild({ id: 'books' });
   const { errors } = await gateway.query(CHANGES, { after });
-  expect(errors).toMatchObject([{ message: expect.stringContaining('was rebuilt'), extensions: { code: 'CURSOR_EXPIRED' } }]);
+  expect(errors).toMatchObject([
+    { message: expect.stringContaining('was rebuilt'), extensions: { code: 'CURSOR_EXPIRED' } },
+  ]);
 });
 
 test('a webhook hears of payments and customers only where it asks to, and never of a load', async () => {
   const [plain, keen] = [await startReceiver(), await startReceiver()];
   const webhooks = [plain.webhook, { ...keen.webhook, types: ['PAYMENT'] }];
   const gateway = await startIndexed([bill(1, '9.00', '9.00')], { changes: { pollMs: 25, webhooks } });
-  gateway.books.invoices.set('1', bill(1, '9.00', '8.00', { amountPaid: eur('1.00'), payments: [share('a', '1.00', '2026-03-02')] }));
+  gateway.books.invoices.set(
+    '1',
+    bill(1, '9.00', '8.00', { amountPaid: eur('1.00'), payments: [share('a', '1.00', '2026-03-02')] }),
+  );
   await eventually(() => expect([plain.accepted().length, keen.accepted().length]).toEqual([1, 1]));
   const { payments } = await gateway.data('{ payments { nodes { id } } }');
   expect(plain.accepted()).toMatchObject([{ type: 'invoice.changed' }]);
   expect(keen.accepted()).toMatchObject([
-    { type: 'payment.changed', data: { paymentId: payments.nodes[0].id, customerId: idOf('Customer', 'books', 1) } },
+    {
+      type: 'payment.changed',
+      data: { paymentId: payments.nodes[0].id, customerId: idOf('Customer', 'books', 1) },
+    },
   ]);
 });

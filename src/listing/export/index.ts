@@ -3,7 +3,9 @@ import { exportInvoices, exportLines } from './invoices.js';
 import { exportCustomers, exportEntries, exportPayments } from './records.js';
 import { parseExportRequest, type ExportName, type ExportRequest } from './request.js';
 
-const EXPORTERS: { [Name in ExportName]: (reader: Reader, request: ExportRequest<Name>) => AsyncGenerator<string> } = {
+const EXPORTERS: {
+  [Name in ExportName]: (reader: Reader, request: ExportRequest<Name>) => AsyncGenerator<string>;
+} = {
   invoices: exportInvoices,
   lines: exportLines,
   payments: exportPayments,

@@ -9,20 +9,60 @@ import { writeTable, type Cell } from './file.js';
 import { toWalk, type ExportRequest } from './request.js';
 
 const INVOICE_COLUMNS = [
-  'id', 'backend', 'externalId', 'number', 'kind', 'status', 'paymentStatus', 'overdue', 'issuedOn', 'dueOn',
-  'customerId', 'customerName', 'currency', 'subtotal', 'tax', 'total', 'amountPaid', 'amountCredited', 'amountDue',
+  'id',
+  'backend',
+  'externalId',
+  'number',
+  'kind',
+  'status',
+  'paymentStatus',
+  'overdue',
+  'issuedOn',
+  'dueOn',
+  'customerId',
+  'customerName',
+  'currency',
+  'subtotal',
+  'tax',
+  'total',
+  'amountPaid',
+  'amountCredited',
+  'amountDue',
 ] as const;
 
 const LINE_COLUMNS = [
-  'id', 'backend', 'invoiceId', 'number', 'kind', 'status', 'issuedOn', 'customerId', 'customerName', 'description',
-  'quantity', 'unitPrice', 'discountPercent', 'taxRate', 'costCenter', 'currency', 'subtotal', 'tax', 'total',
+  'id',
+  'backend',
+  'invoiceId',
+  'number',
+  'kind',
+  'status',
+  'issuedOn',
+  'customerId',
+  'customerName',
+  'description',
+  'quantity',
+  'unitPrice',
+  'discountPercent',
+  'taxRate',
+  'costCenter',
+  'currency',
+  'subtotal',
+  'tax',
+  'total',
 ] as const;
 
 export function customerCells(
   backend: string,
-  { customerKey: key, customerName }: Pick<InvoiceHead, 'customerKey'> & { customerName?: string | undefined },
+  {
+    customerKey: key,
+    customerName,
+  }: Pick<InvoiceHead, 'customerKey'> & { customerName?: string | undefined },
 ): { customerId: Cell; customerName: Cell } {
-  return { customerId: key && encodeId({ type: 'Customer', backend, key }), customerName: customerName || null };
+  return {
+    customerId: key && encodeId({ type: 'Customer', backend, key }),
+    customerName: customerName || null,
+  };
 }
 
 export function exportInvoices(reader: Reader, request: ExportRequest): AsyncGenerator<string> {
@@ -32,7 +72,9 @@ export function exportInvoices(reader: Reader, request: ExportRequest): AsyncGen
     for await (const { backend, record: invoice } of walkInvoices(reader, walk)) {
       const today: Day =
         days.get(backend.id) ??
-        (await todayAt(reader, backend).catch((error: unknown) => Promise.reject(backend.toGatewayError(error))));
+        (await todayAt(reader, backend).catch((error: unknown) =>
+          Promise.reject(backend.toGatewayError(error)),
+        ));
       days.set(backend.id, today);
       const { key, totals } = invoice;
       yield {
@@ -64,7 +106,10 @@ export function exportInvoices(reader: Reader, request: ExportRequest): AsyncGen
 export function exportLines(reader: Reader, request: ExportRequest): AsyncGenerator<string> {
   async function* rows(): AsyncGenerator<Record<(typeof LINE_COLUMNS)[number], Cell>> {
     const walk = { ...toWalk(request), parts: ['status', 'lines'] as const };
-    for await (const { backend: { id: backend }, record: invoice } of walkInvoices(reader, walk)) {
+    for await (const {
+      backend: { id: backend },
+      record: invoice,
+    } of walkInvoices(reader, walk)) {
       const { key, number, kind, status, issuedOn, currency } = invoice;
       for (const line of invoice.lines) {
         yield {

@@ -56,7 +56,7 @@ export function limitDownloads(
         await turns.next();
       }
     }
-    done(null, Readable.from(inTurns(body as Readable), { objectMode: false }));
+    done(null, Readable.from(inTurns(body), { objectMode: false }));
   });
 
   return async (request, reply, cost, known) => {
