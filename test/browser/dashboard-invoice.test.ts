@@ -143,8 +143,11 @@ test('an invoice is credited, its payment reversed and the rest written off, as 
     ['Written off', '-€750.00'],
     ['Balance', '€0.00'],
   ]);
-  await soon(() => panel.locator('.timeline').innerText()).toMatch(
-    /^Invoice.*€1,000.00.*Write-off.*-€750.00\s+leaves €0.00$/s,
+  await panel.locator('.timeline').getByText('Write-off').waitFor();
+  const steps = await panel.locator('.timeline .number').allInnerTexts();
+  expect(steps.map((step) => step.split('\n')[0]).sort()).toEqual(
+    ['€1,000.00', '-€300.00', '€300.00', '-€200.00', '-€50.00', '-€750.00'].sort(),
   );
+  expect([steps[0], steps.at(-1)]).toEqual(['€1,000.00\nleaves €1,000.00', expect.stringContaining('leaves €0.00')]);
   expect(faults).toEqual([]);
 });

@@ -59,23 +59,28 @@ test('at midnight an invoice falls overdue on the screen', async () => {
 
 test('a gateway that is frozen is no longer called live', async () => {
   const own = await startOwn({ billing: { invoices: 5 } });
-  const sockets = [];
+  const pipes = [];
+  let frozen = false;
   const proxy = createServer((outer) => {
     const inner = connect(Number(new URL(own.url).port), '127.0.0.1');
-    sockets.push(outer, inner);
     for (const [from, to] of [
       [outer, inner],
       [inner, outer],
-    ])
-      from.on('error', () => {}).pipe(to);
+    ]) {
+      pipes.push([from.on('error', () => {}), to]);
+      if (!frozen) from.pipe(to);
+    }
   });
   await once(proxy.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void (proxy.close(), sockets.forEach((socket) => socket.destroy())));
+  onTestFinished(() => void (proxy.close(), pipes.forEach(([socket]) => socket.destroy())));
   const { page } = await openDashboard({ url: `http://127.0.0.1:${proxy.address().port}` });
   const connection = () => page.getByRole('status', { name: 'Live updates' }).innerText();
   await soon(connection).toBe('Live');
-  for (const socket of sockets) socket.unpipe();
+  frozen = true;
+  for (const [from] of pipes) from.unpipe();
   await soon(connection).toBe('Reconnecting…');
+  frozen = false;
+  for (const [from, to] of pipes) from.pipe(to);
   await soon(connection).toBe('Live');
 });
 

@@ -134,9 +134,10 @@ test('month end rolls forward, agrees with revenue and tax, and gives both as CS
   const movements = await tableOf(page, 'Roll-forward');
   const closing = (await footOf('Roll-forward')).at(-1);
   expect(addUp(movements)).toBe(unitsOf(closing));
+  // Applied credit sums to zero, but for deposits that were invoiced earlier and are now deducted.
   const [, net, tax] = await footOf('Revenue and tax');
   expect(unitsOf(net) + unitsOf(tax)).toBe(
-    addUp(movements.filter(([name]) => ['Invoice', 'Credit note', 'Voided'].includes(name))),
+    addUp(movements.filter(([name]) => ['Invoice', 'Credit note', 'Voided', 'Credit applied'].includes(name))),
   );
 
   const plain = (text) => text.replace(/[€,]/g, '');

@@ -52,5 +52,5 @@ export const client = new ApolloClient({
  */
 export const FRESH = { fetchPolicy: 'no-cache', errorPolicy: 'all' } as const;
 
-/** Has the gateway answer after a second, without the backends that are slower. */
-export const HURRIED = { context: { headers: { prefer: 'wait=1' } } };
+/** Has the gateway answer after two seconds, without the backends that are slower. */
+export const HURRIED = { context: { headers: { prefer: 'wait=2' } } };

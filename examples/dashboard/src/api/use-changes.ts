@@ -1,10 +1,11 @@
 import { useEffect } from 'react';
-import { defer, repeat, retry, switchMap, tap } from 'rxjs';
+import { defer, repeat, retry, switchMap, tap, timeout } from 'rxjs';
 import { ChangesDocument, CursorDocument } from '../generated/graphql';
 import { client, connection } from './client';
 import { changes, refreshAll } from './refresh';
 
 const RECONNECT_MS = 3000;
+const CURSOR_MS = 10_000;
 
 /**
  * Passes on each change to an invoice. `firstCursor` was taken before the first read, and a reconnection takes a
@@ -22,6 +23,8 @@ export function useChanges(firstCursor: string | undefined): void {
     }
     const stream = defer(takeCursor)
       .pipe(
+        // A connection that has died in silence never answers.
+        timeout(CURSOR_MS),
         switchMap((after) =>
           client.subscribe({ query: ChangesDocument, variables: { after }, fetchPolicy: 'no-cache' }),
         ),

@@ -51,9 +51,9 @@ export function useRead<Data extends object, Variables extends OperationVariable
   const hurry = !useSession().indexed && late && !patient && variables;
   const part = useQuery<Data, OperationVariables>(
     document,
-    hurry ? { ...FRESH, ...HURRIED, variables } : skipToken,
+    hurry ? { ...FRESH, ...HURRIED, pollInterval: FIRST_RETRY_MS, variables } : skipToken,
   );
-  const answer = whole ?? (hurry && !part.error ? part.data : undefined);
+  const answer = whole ?? (hurry ? part.data : undefined);
 
   const loading = awaited !== '' && !answer;
   const data = loading ? query.previousData : answer;

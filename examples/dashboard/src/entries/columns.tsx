@@ -6,7 +6,10 @@ import { ENTRY_KINDS, formatDay } from '../words';
 export function EntryName({ entry: { kind, invoice } }: { entry: EntryRowFragment }): ReactNode {
   return (
     <>
-      {ENTRY_KINDS[kind]} {invoice ? <InvoiceLink invoice={invoice} /> : <small>on account</small>}
+      {ENTRY_KINDS[kind]}{' '}
+      <span className="in-text">
+        {invoice ? <InvoiceLink invoice={invoice} /> : <small>on account</small>}
+      </span>
     </>
   );
 }

@@ -35,7 +35,7 @@ export function Revenue({ period }: { period: Period }): ReactNode {
   return (
     <Card
       title="Revenue and tax"
-      about="Less credit notes and voids"
+      about="Less credit notes, voids and used deposits"
       tools={
         <>
           <ChoiceFilter name="by" label="By" options={Object.entries(DIMENSIONS)} fallback={by} />
