@@ -33,10 +33,9 @@ describe('the detail view', () => {
     ['Discounts', 'discounts', 'amount', 'dolibarr'],
     ['Deposits', 'deposits', 'amount', 'dolibarr'],
     ['Cost centres', 'costCenters', 'claimed', 'simpro'],
-    ['Discrepancies', 'discrepancies', 'actual', null],
   ])('shows %s', async (title, part, money, backend) => {
     const invoices = await world.allInvoices(`id rows: ${part} { money: ${money} { formatted } }`, {
-      filter: { backends: backend && [backend] },
+      filter: { backends: [backend] },
     });
     const { id, rows } = invoices.find(({ rows }) => rows.length > 0);
     const { panel, faults } = await openDashboard(world, { view: { invoice: id } });
@@ -44,6 +43,22 @@ describe('the detail view', () => {
       rows.map(({ money }) => expect.arrayContaining([money.formatted])),
     );
     expect(faults).toEqual([]);
+  });
+
+  test('shows where the backend’s own figures disagree', async () => {
+    const own = await startOwn({ dolibarr: { invoices: 0 } });
+    const { id } = await issue(own, '100');
+    own.intercept = async (_, apply) => {
+      const reply = await apply();
+      const body = reply.body ?? JSON.parse(reply.text);
+      for (const { lines } of [body].flat())
+        for (const line of lines ?? []) line.total_ht = line.multicurrency_total_ht = '90';
+      return { status: reply.status, body };
+    };
+    const { panel } = await openDashboard(own, { view: { invoice: id } });
+    await soon(() =>
+      cellsOf(panel.getByRole('region', { name: 'Discrepancies' }).locator('tbody tr')),
+    ).toEqual([[expect.any(String), '€90.00', '€100.00']]);
   });
 
   test('offers what `actions` allows, and gives the reason for the rest', async () => {
@@ -148,6 +163,9 @@ test('an invoice is credited, its payment reversed and the rest written off, as 
   expect(steps.map((step) => step.split('\n')[0]).sort()).toEqual(
     ['€1,000.00', '-€300.00', '€300.00', '-€200.00', '-€50.00', '-€750.00'].sort(),
   );
-  expect([steps[0], steps.at(-1)]).toEqual(['€1,000.00\nleaves €1,000.00', expect.stringContaining('leaves €0.00')]);
+  expect([steps[0], steps.at(-1)]).toEqual([
+    '€1,000.00\nleaves €1,000.00',
+    expect.stringContaining('leaves €0.00'),
+  ]);
   expect(faults).toEqual([]);
 });
