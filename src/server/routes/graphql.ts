@@ -1,3 +1,4 @@
+import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { HeaderMap } from '@apollo/server';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { FormattedExecutionResult } from 'graphql';
@@ -16,7 +17,8 @@ import { abortOnDisconnect } from '../telemetry/requests.js';
 /** GraphQL over HTTP at /graphql. */
 export async function registerGraphql(app: FastifyInstance, server: ServerContext): Promise<void> {
   const apollo = await startApollo(server);
-  app.addHook('onClose', () => apollo.stop());
+  // Apollo adds a request to its report one turn after the answer, and sends the report when it stops.
+  app.addHook('onClose', () => yieldTurn().then(() => apollo.stop()));
 
   async function createApolloContext(
     request: FastifyRequest,
