@@ -63,6 +63,7 @@ const config: CodegenConfig = {
             'Statement',
             'StatementReport',
             'Debtor',
+            'DebtorConnection',
             'OpenItem',
             'RevenueRow',
             'CustomerGroup',

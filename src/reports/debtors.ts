@@ -50,6 +50,7 @@ export interface Debtor {
 }
 
 export interface DebtorPage extends ReportPage<Debtor> {
+  totalCount(): Promise<number>;
   rates: Rate[];
   inferredEntries: number;
   sources: SourceReport[];
@@ -118,6 +119,8 @@ export async function listDebtors(reader: GroupReader, query: DebtorQuery): Prom
   return {
     ...page,
     nodes,
+    totalCount: async () =>
+      (await listDebtors(reader, { ...query, first: Infinity, after: null })).nodes.length,
     rates,
     inferredEntries: addUp(shares.map(({ value }) => value.inferred)),
     sources,

@@ -1,7 +1,7 @@
 import { findBackend } from '../connectors/locate.js';
 import { Refusal } from '../domain/errors.js';
 import type { Resolvers, UserError } from '../generated/resolvers.js';
-import { deleteGroup, listGroups, saveGroup } from '../reports/groups.js';
+import { deleteGroup, listGroups, loadGroups, saveGroup } from '../reports/groups.js';
 import { suggestGroups } from '../reports/suggestions.js';
 import type { CustomerGroup, GroupMember } from '../store/customer-groups.js';
 import type { RequestContext } from './context.js';
@@ -29,6 +29,7 @@ async function exists(context: RequestContext, member: GroupMember): Promise<boo
 
 export const customerGroupResolvers: Resolvers = {
   Query: {
+    customerGroup: async (_, { id }, context) => (await loadGroups(context, [id]))[0] ?? null,
     customerGroups: (_, { first, after }, context) =>
       listGroups(context, { first: first ?? DEFAULT_PAGE_SIZE, after }),
     customerGroupSuggestions: (_, { first, backends }, context) =>

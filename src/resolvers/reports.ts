@@ -55,6 +55,7 @@ export const reportResolvers: Resolvers = {
       return { nodes: admitted, pageInfo };
     },
   },
+  DebtorConnection: { totalCount: (page) => page.totalCount() },
   Debtor: {
     name: (debtor, _, context) => nameDebtor(context, debtor, findStoredName(context)),
     customers: ({ accounts }, _, context, info) => loadStoredCustomers(context, accounts, info),

@@ -154,6 +154,16 @@ describe('with two groups', () => {
     expect(await suggestionsOf(staff)).toHaveLength(1);
   });
 
+  test('a group is found by its id, and counts as one debtor', async () => {
+    const query = `query ($id: ID!) { customerGroup(id: $id) { name } debtors(currency: "EUR", first: 1) { totalCount } }`;
+    expect(await staff.data(query, { id: acme })).toEqual({
+      customerGroup: { name: 'Acme' },
+      debtors: { totalCount: (await debtorsOf(staff)).length },
+    });
+    for (const other of [id('s1'), 'group_\0'])
+      expect((await staff.data(query, { id: other })).customerGroup).toBeNull();
+  });
+
   test("a group's statement and ageing cover all its customers", async () => {
     const { statement, ageing } = reportsOf(staff);
     const asked = { ...PERIOD, customers: [mueller], first: 1 };

@@ -24,7 +24,7 @@ import {
 // arguments they cannot fill fails them until it is added to LOOKUPS or to `idFor` in walk.ts.
 
 /** The queries for records that belong to no customer. */
-const STAFF_RECORDS = ['batch', 'bankStatement', 'bankLine'];
+const STAFF_RECORDS = ['customerGroup', 'batch', 'bankStatement', 'bankLine'];
 
 /** The mutations that are refused with an error. All others answer with one of `userErrors`. */
 const FORBIDDEN = {
@@ -338,7 +338,8 @@ describe('a key with every scope, for another backend', () => {
     const before = await portal.readBooks();
     for (const field of fieldsOf(schema.getQueryType()).filter(namesRecord)) {
       const ask = (subject) => lookUp(key, field, 'billing', subject);
-      expect(await ask(foreign), field.name).toEqual(await ask(missing));
+      if (field.name === 'customerGroup') expect(leaksIn(await ask(foreign))).toEqual([]);
+      else expect(await ask(foreign), field.name).toEqual(await ask(missing));
     }
     for (const field of fieldsOf(schema.getMutationType())) {
       const ask = (subject) => mutate(key, field, 'billing', subject);

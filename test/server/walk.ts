@@ -31,6 +31,7 @@ export const LOOKUPS = {
   invoiceByNumber: ({ backend, number }) => [{ backend, number }],
   operation: (it) => [{ idempotencyKey: it.customer }],
   statement: (it) => [{ customers: [it.customer], ...PERIOD }],
+  customerGroup: (it) => [{ id: it.group }],
   batch: (it) => [{ id: it.batch }],
   bankStatement: (it) => [{ id: it.bankStatement }],
   bankLine: (it) => [{ id: it.bankLine }],
