@@ -123,8 +123,49 @@ it.each([
   ],
   [
     "a typo that gives another customer's invoice",
-    ['FA2501-0013', '100', [A, invoice('FA2501-0013', '100.00', { customerKey: '2' })]],
+    ['FA2501-0013', '100', [A, invoice('FA2501-0013', '70.00', { customerKey: '2' })]],
     'CERTAIN erp:FA2501-0012 100',
+  ],
+  [
+    "a sister company's invoice, with the next number and the same price",
+    ['FA2501-0013', '100', [A, invoice('FA2501-0013', '100.00', { customerKey: '2' })]],
+    'LIKELY erp:FA2501-0012 100',
+  ],
+  [
+    'a part payment with a number that is not known',
+    ['FA2501-0345 FA2502-7788', '80', [B]],
+    'LIKELY erp:FA2501-0345 80',
+  ],
+  [
+    'a part payment with the ending of a second number',
+    ['FA2501-0345 + 0012', '180', [A, B]],
+    'LIKELY erp:FA2501-0345 180',
+  ],
+  [
+    'a part payment with a date',
+    ['Rechnung FA2501-0345 vom 10.01.2025', '80', [B]],
+    'CERTAIN erp:FA2501-0345 80',
+  ],
+  [
+    'an amount that is also a number',
+    ['Anzahlung 1200 EUR', '1200', [invoice('1200', '5000.00')]],
+    'POSSIBLE erp:1200 1200',
+  ],
+  [
+    'a known account and a short number',
+    ['Facture 11', '100', [A], { known: true }],
+    'LIKELY erp:FA2501-0012 100',
+  ],
+  ["a quotation's number", ['PR2501-0012', '100', [A]], 'LIKELY erp:FA2501-0012 100'],
+  [
+    'a paid invoice that differs by its prefix',
+    ['SH2501-0012', '100', [A, paid('SH2501-0012', '100.00', { backend: 'shop' })]],
+    'LIKELY erp:FA2501-0012 100',
+  ],
+  [
+    'a standing order number, on an invoice of months later',
+    ['PO-77412', '100', [{ ...A, issuedOn: '2025-06-01' }]],
+    'LIKELY erp:FA2501-0012 100',
   ],
   [
     'one number in two backends, told apart by the payer',
@@ -183,4 +224,21 @@ it('puts a payment that was entered by hand before a second one', () => {
     ['LIKELY', 1],
     ['LIKELY', 0],
   ]);
+});
+
+it.each([
+  ["on the customer's account", [], '2025-02-10', 'LIKELY'],
+  ['on another invoice that day', ['FA2412-0001'], '2025-02-01', 'LIKELY'],
+  ['on another invoice weeks before', ['FA2412-0001'], '2025-01-15', 'CERTAIN'],
+])('weighs an equal payment that was entered %s', (_, invoiceKeys, paidOn, confidence) => {
+  const payment = {
+    backend: 'erp',
+    key: 'p',
+    customerKey: '1',
+    amount: '250.00',
+    currency: 'EUR',
+    paidOn,
+    invoiceKeys,
+  };
+  expect(match('FA2501-0345', '250', [B], { payments: [payment] }).matches[0].confidence).toBe(confidence);
 });

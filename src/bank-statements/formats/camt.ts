@@ -154,7 +154,8 @@ function readEntry(entry: Section, statement: Section, builder: StatementBuilder
   };
   const [only, second] = entry.children;
   if (!only) return builder.add(whole);
-  if (!second) return builder.add(describe(only, whole));
+  const isBatch = second !== undefined || Number(entry.first('NtryDtls/Btch/NbOfTxs')) > 1;
+  if (!isBatch) return builder.add(describe(only, whole));
 
   const shares = entry.children.flatMap((transaction) => readShare(transaction, entry, currency) ?? []);
   const rest = subtract(amount, sum(shares));

@@ -28,6 +28,8 @@ export async function readStatement(bytes: Buffer, options: ReadOptions = {}): P
   if (start === '') throw unreadable('The file is empty.');
   if (/^(?:OFXHEADER|<)/i.test(start) && /<OFX[\s>]/i.test(start)) return readOfx(text, options);
   if (start.startsWith('<')) return readCamt(text.trimStart());
+  // Older German programs end each line of MT940 with "@@".
+  if (/^(?:@@)?:20:.*@@:25:/.test(start)) return readMt940(text.replaceAll('@@', '\n'));
   if (/(?:^|\{4:):(?:20|25):/m.test(start) && /^:(?:6[012][FM]?|34F):/m.test(start)) return readMt940(text);
   return readCsv(text, options);
 }

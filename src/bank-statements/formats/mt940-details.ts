@@ -9,18 +9,19 @@ export interface Details {
 }
 
 const WRAP_WIDTH = 65;
+const SUBFIELD_WIDTH = 27;
 const MAX_LENGTH = 8000;
 /** German transaction codes of returned direct debits and transfers. */
 const RETURN_CODES = new Set(['108', '109', '159', '181', '184']);
 const SLASH_CODES =
-  /\/(TRTP|IBAN|BIC|NAME|REMI|EREF|MARF|CSID|ORDP|BENM|CNTP|RTRN|ADDR|ISDT|PREF|PURP|ULTC|ULTD|ID|ACCW|CHGS|OCMT|EXCH)(?=\/)/;
+  /\/(TRTP|IBAN|BIC|NAME|REMI|EREF|MARF|CSID|ORDP|BENM|CNTP|RTRN|ADDR|ISDT|PREF|PURP|ULTC|ULTD|ID|ACCW|CHGS|OCMT|EXCH|PY|OBI)(?=\/)/;
 
 /** Each country's banks fill the field in a way of their own. What fits none of these stays text. */
 export function readDetails(lines: readonly string[]): Details {
   // A line that is one short of the width has lost the space at its end.
   const restored = lines.map((line) => (line.length === WRAP_WIDTH - 1 ? `${line} ` : line));
   const unbroken = restored.join('').slice(0, MAX_LENGTH);
-  if (/^\d{3}\?\d\d/.test(unbroken)) return readNumbered(unbroken);
+  if (/^\d{3}[?>~^<]\d\d/.test(unbroken)) return readNumbered(unbroken);
   if (SLASH_CODES.exec(unbroken)?.index === 0) return readSlashed(unbroken);
   const wrapped = lines.map((line, index) =>
     line.length === WRAP_WIDTH || (index === 0 && line.length === WRAP_WIDTH - 4) ? line : `${line} `,
@@ -34,11 +35,16 @@ export function readDetails(lines: readonly string[]): Details {
   };
 }
 
-/** The German form: `166?00GUTSCHRIFT?20SVWZ+Invoice 12?31DE…?32Name`. */
+/** The German form: `166?00GUTSCHRIFT?20SVWZ+Invoice 12?31DE…?32Name`. Some banks have another sign for `?`. */
 function readNumbered(field: string): Details {
-  const parts = field.split(/\?(?=\d\d)/).slice(1);
+  const parts = field.split(new RegExp(`\\${field.charAt(3)}(?=\\d\\d)`)).slice(1);
+  // Only a full subfield runs on into the next. Joining a shorter one would make one number of two.
   const read = (numbers: RegExp): string =>
-    parts.flatMap((part) => (numbers.test(part) ? part.slice(2) : [])).join('');
+    parts
+      .flatMap((part) => (numbers.test(part) ? part.slice(2) : []))
+      .map((value) => (value.length < SUBFIELD_WIDTH ? `${value} ` : value))
+      .join('')
+      .trim();
   const [untagged, ...tagged] = read(/^(?:2\d|6[0-3])/).split(
     /(EREF|KREF|MREF|CRED|DEBT|SVWZ|ABWA|ABWE|IBAN|BIC)\+/,
   );
@@ -60,7 +66,12 @@ function readSlashed(field: string): Details {
     parts.includes(code) ? parts[parts.indexOf(code) + 1]?.replace(/^\/|\/$/g, '') : undefined;
   const [account, , name] = read('CNTP')?.split('/') ?? [];
   return {
-    text: joinText([read('REMI')?.replace(/^(?:USTD\/\/|STRD\/\w*\/)/, ''), read('EREF')]),
+    text: joinText([
+      read('REMI')?.replace(/^(?:USTD\/\/|STRD\/\w*\/)/, ''),
+      read('PY'),
+      read('OBI'),
+      read('EREF'),
+    ]),
     name: read('NAME') ?? name ?? read('ORDP'),
     account: read('IBAN') ?? account,
     returned: parts.includes('RTRN'),

@@ -41,7 +41,11 @@ export async function readOfx(text: string, options: ReadOptions): Promise<State
       const code = own || currency || options.currency;
       if (!code)
         throw unreadable('The statement names no currency. Give "currency", such as EUR.', 'currency');
-      builder.add({ ...readTransaction(transaction, where), account, currency: readCurrency(code, where) });
+      builder.add({
+        ...readTransaction(transaction, where, options),
+        account,
+        currency: readCurrency(code, where),
+      });
     }
     transaction = undefined;
   }
@@ -99,11 +103,21 @@ function unescape(text: string): string {
   );
 }
 
-function readTransaction(values: Map<string, string>, where: string): Omit<LineFields, 'currency'> {
+function readTransaction(
+  values: Map<string, string>,
+  where: string,
+  { decimalMark }: ReadOptions,
+): Omit<LineFields, 'currency'> {
   const posted = values.get('DTPOSTED') ?? '';
   const bookedOn = posted.replace(/^(\d{4})-?(\d\d)-?(\d\d).*/s, '$1-$2-$3');
   if (!isDay(bookedOn)) throw unreadable(`${where}: DTPOSTED ${quote(posted)} is no day.`);
-  const amount = readPlainAmount(values.get('TRNAMT'), where);
+  const written = values.get('TRNAMT') ?? '';
+  // OFX allows a decimal comma and no grouping, but some banks group all the same.
+  if (!decimalMark && /^[+-]?[1-9]\d{0,2},\d{3}$/.test(written)) {
+    const message = `${where}: the comma in ${quote(written)} could part thousands. Give "decimalMark": "." or ",".`;
+    throw unreadable(message, 'decimalMark');
+  }
+  const amount = readPlainAmount(decimalMark === '.' ? written.replace(/,(?=\d{3}\b)/g, '') : written, where);
   if (values.get('TRNTYPE') === 'DEBIT' && /^[^-]*[1-9]/.test(amount)) {
     throw unreadable(`${where} is a DEBIT of +${amount}, so it is not clear which way the money went.`);
   }
@@ -113,7 +127,10 @@ function readTransaction(values: Map<string, string>, where: string): Omit<LineF
     amount,
     payerName: name,
     payerAccount: values.get('ACCTID'),
-    text: joinText([memo, values.get('EXTDNAME'), values.get('REFNUM')]) || name,
+    // Some banks put the payer's reference in NAME, and only the kind of payment in MEMO.
+    text:
+      joinText([/\d/.test(name ?? '') ? name : '', memo, values.get('EXTDNAME'), values.get('REFNUM')]) ||
+      name,
     bankReference: values.get('FITID'),
     reversal: saysReversal(name) || saysReversal(memo),
   };

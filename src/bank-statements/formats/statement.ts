@@ -109,11 +109,23 @@ export function readCurrency(text: string | undefined, where: string): string {
   );
 }
 
+// The bank's word for a reversal comes first, or after its words for the kind of payment.
+const REVERSAL = new RegExp(
+  `^(?:(?:${[
+    'sepa|ach|payment|transfer|(?:direct )?debit|credit|check|cheque',
+    'ls|lastschrift|vir|virement|prlv|pr[eé]l[eè]vement|ch[eè]que|transferencia|recibo|incasso',
+  ].join('|')})[ ./-]{1,3}){0,3}(?:${[
+    'reversal|reversed|returned|return (?:item|payment|transfer|debit)|chargeback',
+    'storn(?:o|ierung|ering)|retoure|r(?:ü|ue)ck(?:buchung|belastung|lastschrift|(?:ü|ue)berweisung)|wiedergutschrift',
+    'rejet|rejet[eé]|impay[eé](?= (?:ch[eè]que|prlv|pr[eé]l[eè]vement))|annulation|extourne|contre-?passation',
+    'devoluci[oó]n|devuelt[oa]|anulaci[oó]n|retrocesi[oó]n|terugboeking',
+  ].join('|')})(?!\\p{L})`,
+  'iu',
+);
+
 /** For formats that mark a reversal in words alone. */
 export function saysReversal(text: string | null | undefined): boolean {
-  return /^(?:sepa.)?(?:reversal|reversed|return(?:ed)? (?:item|payment|transfer|debit)|chargeback|storn(?:o|ierung|ering)|retoure|r(?:ü|ue)ck(?:buchung|lastschrift|(?:ü|ue)berweisung)|terugboeking|rejet|annulation|extourne|contre-?passation|devoluci[oó]n|anulaci[oó]n|retrocesi[oó]n)(?!\p{L})/iu.test(
-    text ?? '',
-  );
+  return REVERSAL.test(text ?? '');
 }
 
 /** What banks write where a reference is missing. */

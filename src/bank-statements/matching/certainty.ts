@@ -1,15 +1,19 @@
+import { daysBetween } from '../../domain/day.js';
 import { toNumberKey } from '../../domain/match-keys.js';
 import { isClearlyNamed, isNamed, isPayers, type Evidence } from './evidence.js';
 import { findUnexplained, type Proposal } from './proposals.js';
-import { isOneTypoApart } from './references.js';
+import { isOneTypoApart, looksLikeNumber, overlap, type Reference } from './references.js';
 import { describeInvoice } from './reasons.js';
 import { customerId, type Candidates, type IncomingLine } from './types.js';
 
 /** A reading that scores within this of the best is a rival. */
 const MARGIN = 18;
+/** An equal payment this near the booking may be the transfer, put on the wrong invoice. */
+const NEAR_DAYS = 3;
 
 export interface Case {
   line: IncomingLine;
+  references: readonly Reference[];
   candidates: Candidates;
   evidence: readonly Evidence[];
   /** Best first. */
@@ -17,19 +21,15 @@ export interface Case {
 }
 
 /** Why the best proposal needs a person's look. Undefined where it can be recorded unseen. */
-export function findDoubt(
-  best: Proposal,
-  { line, candidates, evidence, proposals }: Case,
-): string | undefined {
+export function findDoubt(best: Proposal, facts: Case): string | undefined {
+  const { line, references, candidates, evidence, proposals } = facts;
   const { invoices, fit } = best;
   if (fit === 'entered') return 'Recording it again would count the money twice.';
   if (fit === 'over') return 'Someone must decide what becomes of the excess.';
 
   const others = proposals.filter((it) => it !== best);
   const unnamed = !invoices.every(isNamed);
-  const entered = others.find(
-    (it) => it.fit === 'entered' && (unnamed || it.invoices.some((paid) => invoices.includes(paid))),
-  );
+  const entered = others.find((it) => it.fit === 'entered' && (unnamed || mayBeSameMoney(it, best, line)));
   if (entered) return 'A payment of this amount has been entered already, and may be this transfer.';
   if (invoices.some(({ invoice }) => !invoice.paymentsKnown)) {
     return 'The earlier payments of the invoice are not in the index yet.';
@@ -44,18 +44,24 @@ export function findDoubt(
   if (rival) return `It fits ${listInvoices(rival)} about as well.`;
   const [unexplained] = findUnexplained(invoices, evidence.filter(isClearlyNamed));
   if (unexplained) return `The text also names ${describeInvoice(unexplained.invoice)}.`;
+  const isSurelyMeant = (it: Evidence): boolean => isPayers(it) && it.mention?.how === 'number';
+  if (invoices.some((it) => (it.invoice.issuedOn ?? '') > line.bookedOn && !isSurelyMeant(it))) {
+    return 'The invoice was issued after the transfer.';
+  }
 
   if (fit !== 'exact') {
     const [only, second] = invoices;
     if (second) return 'The text does not say which invoice is paid short.';
     const exact = others.find((it) => it.fit === 'exact' && it.invoices.every(isPayers));
     if (exact) return `The amount is exactly what is due on ${listInvoices(exact)}.`;
-    const isSure = only && isPayers(only) && only.mention?.how === 'number' && only.distinctive;
-    return isSure ? findTwin(only, evidence) : 'The amount does not confirm the invoice.';
+    if (!only?.distinctive || !isSurelyMeant(only)) return 'The amount does not confirm the invoice.';
+    return hasOtherNumber(only, references) || evidence.some((it) => isAlsoMeant(it, only))
+      ? 'The text has a second number, so the amount may be for two invoices.'
+      : findTwin(only, evidence);
   }
   for (const it of invoices) {
     const doubt = isPayers(it)
-      ? doubtOfPayers(it, best, line, candidates)
+      ? doubtOfPayers(it, best, facts)
       : doubtOfStranger(it, best, candidates, evidence);
     const twin = doubt ?? findTwin(it, evidence);
     if (twin) return twin;
@@ -63,20 +69,61 @@ export function findDoubt(
   return undefined;
 }
 
+/** A payment on the same invoice, on the customer's account, or of about the same day. */
+function mayBeSameMoney(entered: Proposal, best: Proposal, line: IncomingLine): boolean {
+  return (
+    entered.invoices.some((paid) => best.invoices.includes(paid)) ||
+    entered.payments.some(
+      ({ invoiceKeys, paidOn }) =>
+        invoiceKeys.length === 0 || Math.abs(daysBetween(line.bookedOn, paidOn)) <= NEAR_DAYS,
+    )
+  );
+}
+
+/** The text has something else that looks like an invoice's number, whether or not the books know it. */
+function hasOtherNumber({ invoice, mention }: Evidence, references: readonly Reference[]): boolean {
+  const own = mention?.reference;
+  return references.some(
+    (it) => looksLikeNumber(it, invoice) && it.key !== own?.key && !(own && overlap(own, it)),
+  );
+}
+
+/** Another open invoice of the payer, at which other words of the text hint. */
+function isAlsoMeant(it: Evidence, { mention }: Evidence): boolean {
+  return (
+    isPayers(it) &&
+    it.due > 0n &&
+    !!it.mention &&
+    !!mention &&
+    !overlap(it.mention.reference, mention.reference)
+  );
+}
+
 /** The payer is the invoice's customer, and the amount is exact. */
 function doubtOfPayers(
   it: Evidence,
   best: Proposal,
-  line: IncomingLine,
-  candidates: Candidates,
+  { line, references, candidates, evidence }: Case,
 ): string | undefined {
   if (isNamed(it) && it.distinctive) return undefined;
   if (candidates.payerOwesMany) return 'The payer has too many open invoices to rule the others out.';
   if ((it.invoice.issuedOn ?? '') > line.bookedOn) return 'The invoice was issued after the transfer.';
-  if (it.mention) return undefined;
+  if (it.mention) {
+    const { reference } = it.mention;
+    if (reference.foreign && isNamed(it) && it.mention.how !== 'order')
+      return "The text gives this number as something other than an invoice's.";
+    // People pay for a relative or a sister company, whose invoice often has the next number and the same price.
+    const named = evidence.find(
+      ({ mention, due }) =>
+        !isNamed(it) && mention?.how === 'number' && overlap(mention.reference, reference) && due === it.due,
+    );
+    return named && `The text names ${describeInvoice(named.invoice)}, which has the same amount due.`;
+  }
   if (best.invoices.length > 1) return 'The text does not name all these invoices.';
   if (it.payer !== 'account') return 'The text names no invoice, and the account is not known.';
-  return /\d{3}/.test(line.text ?? '') ? "The text has a number that is not this invoice's." : undefined;
+  return /\d{3}/.test(line.text ?? '') || hasOtherNumber(it, references)
+    ? "The text has a number that is not this invoice's."
+    : undefined;
 }
 
 /** Nothing shows that the payer is the invoice's customer, so the number and the amount must do alone. */
@@ -111,7 +158,7 @@ function findTwin(it: Evidence, evidence: readonly Evidence[]): string | undefin
       other.due === 0n &&
       isClearlyNamed(other) &&
       other.mention?.reference.key === it.mention?.reference.key &&
-      other.mention?.how === it.mention?.how &&
+      (other.mention?.how === it.mention?.how || other.mention?.how === 'number') &&
       it.mention?.how !== 'order' &&
       (isPayers(other) || !isPayers(it)) &&
       other.invoice.total === it.invoice.total,

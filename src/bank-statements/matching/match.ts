@@ -58,7 +58,7 @@ export function matchLine(
       obstacles,
     };
     if (rank > 0) return match;
-    const doubt = findDoubt(proposal, { line, candidates, evidence: all, proposals });
+    const doubt = findDoubt(proposal, { line, references, candidates, evidence: all, proposals });
     const doubts = [...(doubt ? [doubt] : []), ...circumstances.doubts];
     if (doubts.length === 0 && obstacles.length === 0) return { ...match, confidence: 'CERTAIN' };
     return { ...match, reasons: [...match.reasons, ...doubts.map((it) => `Not certain: ${it}`)] };

@@ -18,7 +18,7 @@ export interface Reference {
   to: number;
   /** True where it is a piece of something longer, such as a date or an amount. */
   partial: boolean;
-  /** True where the words before it make it something else: a customer's or a contract's number. */
+  /** True where the words before it make it something else: a customer's or a contract's number, or an amount. */
   foreign: boolean;
 }
 
@@ -35,8 +35,9 @@ const MAX_KEY_LENGTH = 40;
 const MAX_REFERENCES = 600;
 const INVOICE_WORD =
   /^(?:INV|INVOICES?|BILL|FACT|FAC|FACTURES?|FACTURAS?|FRA|FACTUUR|FACTUREN|RE|RG|RECHNUNG(?:EN)?|RECHNUNGSNR|RNR|NO?|NR|NUM|REF)$/;
+const CURRENCY = /^ ?(?:[€£$]|(?:EUR|EUROS?|USD|GBP|CHF)\b)(?! ?\d)/;
 const FOREIGN_WORD =
-  /^(?:CUST|CUSTOMER|CLIENTE?|KD|KDNR|KUNDE|KUNDENNR|KUNDENNUMMER|KLANT|KLANTNR|DEBITEUR|ACCT?|ACCOUNT|CONTRACT|CONTRAT|CONTRATO|VERTRAG|TEL|PO|ORDER|COMMANDE|BESTELLUNG|PEDIDO|QUOTE|DEVIS)$/;
+  /^(?:CUST|CUSTOMER|CLIENTE?|KD|KDNR|KUNDE|KUNDENNR|KUNDENNUMMER|KLANT|KLANTNR|DEBITEUR|ACCT?|ACCOUNT|CONTRACT|CONTRAT|CONTRATO|VERTRAG|TEL|PO|ORDER|COMMANDE|BESTELLUNG|PEDIDO|QUOTE|DEVIS|JOB|AUFTRAG|ANGEBOT|OFFERTE)$/;
 
 export function findReferences(text: string): Reference[] {
   const folded = toCapitals(text);
@@ -87,7 +88,10 @@ export function findReferences(text: string): Reference[] {
         from,
         to,
         partial: joinsDigits(from - 1) || joinsDigits(to),
-        foreign: Boolean(glued) || FOREIGN_WORD.test(label),
+        foreign:
+          Boolean(glued) ||
+          FOREIGN_WORD.test(label) ||
+          (to === from && CURRENCY.test(folded.slice(last.end, last.end + 10))),
       });
     }
   }
@@ -200,6 +204,13 @@ export function isDistinctive({ how, reference }: Mention, invoice: CandidateInv
   if (reference.partial || (reference.foreign && how !== 'order')) return false;
   const labelled = reference.prefixes.some((word) => INVOICE_WORD.test(word));
   return labelled || (reference.key.length >= 4 && !/^(?:19|20)\d\d$/.test(reference.key));
+}
+
+/** True where the text calls it an invoice's number, or writes it with the prefix that this invoice has. */
+export function looksLikeNumber(reference: Reference, invoice: CandidateInvoice): boolean {
+  const { number } = formsOf(invoice);
+  if (number?.prefix && hasPrefix(reference, number)) return true;
+  return !reference.foreign && reference.prefixes.some((word) => INVOICE_WORD.test(word));
 }
 
 export function overlap(a: Reference, b: Reference): boolean {

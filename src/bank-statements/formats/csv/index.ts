@@ -2,8 +2,9 @@ import { abs, add, compare, sign, sum, type Decimal } from '../../../domain/deci
 import type { ReadOptions } from '../options.js';
 import { joinText, quote, saysReversal, StatementBuilder, unreadable, type Statement } from '../statement.js';
 import { findDecimalMark, readAmount, tryAmount, type DecimalMark } from './amounts.js';
+import { createCurrencyReader } from './currencies.js';
 import { findDateOrder, readDay } from './dates.js';
-import { readHeading, toCurrency } from './headings.js';
+import { readSummaryLabel } from './headings.js';
 import { cellOf, sortRows, type SortedRows, type TransactionRow } from './rows.js';
 import { createSigner } from './signs.js';
 import { readTable, type Table } from './table.js';
@@ -26,33 +27,41 @@ export async function readCsv(text: string, options: ReadOptions): Promise<State
       valueDates,
     );
   const signed = createSigner(table, rows, mark);
-  const currencyOf = createCurrencyReader(table, rows, options);
-  const accounts = findAccountColumns(table, rows);
+  const currencyOf = createCurrencyReader(table, sorted, options);
+  const parties = findPartyColumns(table, rows);
   const amounts: Decimal[] = [];
+  let hasText = false;
 
   for (const row of rows) {
     const cells = (columns: readonly number[] = []): string[] =>
       columns.map((index) => row.cells[index] ?? '');
     const { amount, reversal } = signed(row);
-    const kind = cellOf(table, row, 'kind');
-    const words = joinText([...cells(table.columns.text), ...row.continued]) || kind;
+    if (row === rows.at(-1) && isTotal(row, amount, amounts)) {
+      builder.warn(`Line ${row.line} was read as the sum of the others, not as a transaction.`);
+      break;
+    }
+    const [kinds, texts] = [cells(table.columns.kind), cells(table.columns.text)];
+    // "Buchungstext" is the kind at one bank, and the payer's text at another.
+    const words = joinText([...texts, ...row.continued]) || joinText(kinds);
+    hasText ||= words !== '';
     amounts.push(amount);
     builder.add({
-      account: cells(accounts.own)[0],
+      account: cells(parties.ownAccount)[0],
       bookedOn: readDay(row.date, order),
       amount,
       currency: currencyOf(row),
-      payerName: cells(table.columns.payer).find(Boolean),
-      payerAccount: cells(accounts.payer)[0],
+      payerName: cells(parties.name).find(Boolean),
+      payerAccount: cells(parties.account)[0],
       text: words,
       bankReference: cellOf(table, row, 'id'),
-      reversal: reversal || saysReversal(kind) || saysReversal(words),
+      reversal:
+        reversal || cellOf(table, row, 'returnReason') !== '' || [...kinds, ...texts].some(saysReversal),
     });
     await builder.pause();
   }
 
   requireSums(sorted, amounts, mark);
-  if (rows[0] && !table.columns.text && !table.columns.kind) {
+  if (rows[0] && !hasText) {
     builder.warn('No column of text was recognised, so no invoice numbers can be found. Give "textColumn".');
   }
   if (rows[0] && new Set(rows.map(currencyOf)).size === 1) {
@@ -61,63 +70,30 @@ export async function readCsv(text: string, options: ReadOptions): Promise<State
   return builder.finish('CSV');
 }
 
-function createCurrencyReader(
-  table: Table,
-  rows: readonly TransactionRow[],
-  options: ReadOptions,
-): (row: TransactionRow) => string {
-  const { columns, headings, titles } = table;
-  const amountColumn = columns.amount?.[0] ?? columns.credit?.[0] ?? 0;
-  const holdsCodes = (index: number): boolean => rows.every(({ cells }) => toCurrency(cells[index] ?? ''));
-  // "Valuta" is a day in German and a currency in Dutch. Of two columns, the one beside the amount is its own.
-  const named = [...(columns.currency ?? []), ...(columns.valueDate ?? []).filter(holdsCodes)];
-  const unnamed = [amountColumn + 1].filter((index) => !headings[index] && holdsCodes(index));
-  const column = named.find((index) => index === amountColumn + 1) ?? named[0] ?? unnamed[0] ?? -1;
-  const inHeading = readHeading(headings[amountColumn] ?? '')?.currency;
-  const inTitles = new Set(
-    titles
-      .flatMap(({ cells }) => cells.join(' ').match(/\b(?:EUR|USD|GBP|CHF|CAD|AUD|NZD|MXN)\b|€/g) ?? [])
-      .map(toCurrency),
-  );
-  const labelled = titles.find(({ cells }) => readHeading(cells[0] ?? '')?.field === 'currency')?.cells[1];
-  const inAmounts = new Set(rows.flatMap((row) => (row.amount ?? row.credit ?? row.debit)?.currency ?? []));
-  const onlyOf = (codes: Set<string | undefined>): string | undefined =>
-    codes.size === 1 ? [...codes][0] : undefined;
-  const usual =
-    inHeading ?? options.currency ?? toCurrency(labelled ?? '') ?? onlyOf(inAmounts) ?? onlyOf(inTitles);
-
-  return ({ cells, line, amount, credit, debit }) => {
-    const cell = cells[column] ?? '';
-    const stated = toCurrency(cell) ?? (amount ?? credit ?? debit)?.currency ?? inHeading;
-    if (stated && options.currency && stated !== options.currency && column < 0) {
-      throw unreadable(`Line ${line} is in ${stated}, but "currency" is ${options.currency}.`, 'currency');
-    }
-    if (!stated && /\p{L}/u.test(cell)) {
-      throw unreadable(
-        `Line ${line}: ${quote(cell)} is not a currency code. Check "currencyColumn".`,
-        'currencyColumn',
-      );
-    }
-    const currency = stated ?? usual;
-    if (currency) return currency;
-    throw unreadable(
-      `Line ${line} does not say what currency it is in. Give "currency", such as EUR.`,
-      'currency',
-    );
-  };
-}
-
 /** A plain "IBAN" is the holder's at one bank and the payer's at another. Only the payer's changes from row to row. */
-function findAccountColumns(
+function findPartyColumns(
   { columns }: Table,
   rows: readonly TransactionRow[],
-): { own: number[]; payer: number[] } {
+): { ownAccount: number[]; account: number[]; name: number[] } {
+  // "Counterparty" is a name at one bank and an account at another.
+  const ibans = (columns.payer ?? []).filter((index) => {
+    const values = rows.map(({ cells }) => cells[index] ?? '').filter(Boolean);
+    return values.length > 0 && values.every((value) => /^[A-Z]{2}\d\d[A-Z\d ]{10,40}$/.test(value));
+  });
+  const account = columns.payerAccount ?? (ibans.length > 0 ? ibans : undefined);
   const [unclear] = columns.anyAccount ?? [];
   const varies = unclear !== undefined && new Set(rows.map(({ cells }) => cells[unclear])).size > 1;
   return {
-    own: columns.account ?? (columns.payerAccount && columns.anyAccount) ?? [],
-    payer: columns.payerAccount ?? (varies ? [unclear] : []),
+    ownAccount: columns.account ?? (account && columns.anyAccount) ?? [],
+    account: account ?? (varies ? [unclear] : []),
+    name: (columns.payer ?? []).filter((index) => !ibans.includes(index)),
   };
+}
+
+/** "Total" is also a company, so a row with a date must have the sum too. */
+function isTotal({ cells }: TransactionRow, amount: Decimal, others: readonly Decimal[]): boolean {
+  const saysTotal = cells.some((cell) => readSummaryLabel(cell) === 'total');
+  return saysTotal && others.length > 1 && compare(sum(others), amount) === 0;
 }
 
 /** An amount with no date and no label is a transaction that would be lost, unless it is the sum of the others. */

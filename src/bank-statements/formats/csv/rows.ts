@@ -1,7 +1,15 @@
 import { quote, unreadable, type StatementBuilder } from '../statement.js';
 import { isBlank, notAnAmount, splitAmount, type WrittenAmount } from './amounts.js';
 import { createDateReader, type WrittenDate } from './dates.js';
-import { readHeading, readSummaryLabel, saysNotBooked, type Field, type Summary } from './headings.js';
+import {
+  readHeading,
+  readSection,
+  readSummaryLabel,
+  saysBooked,
+  saysNotBooked,
+  type Field,
+  type Summary,
+} from './headings.js';
 import type { Row, Table } from './table.js';
 
 /** A row that holds a booked transaction. */
@@ -21,7 +29,11 @@ export interface SortedRows {
   balances: { kind: Summary; amount: WrittenAmount }[];
   /** Rows with an amount, and with no date or label. Only a sum of the transactions may be among them. */
   undated: WrittenAmount[];
+  /** The titles of later tables that have the same headings. */
+  laterTitles: Row[];
 }
+
+const MAX_TITLES = 20;
 
 export function cellOf({ columns }: Table, { cells }: Row, field: Field): string {
   return cells[columns[field]?.[0] ?? -1] ?? '';
@@ -29,17 +41,21 @@ export function cellOf({ columns }: Table, { cells }: Row, field: Field): string
 
 /** Tells transactions from titles, balances, sums and pending rows. No amount is passed over in silence. */
 export async function sortRows(table: Table, builder: StatementBuilder): Promise<SortedRows> {
-  const sorted: SortedRows = { transactions: [], balances: [], undated: [] };
+  const sorted: SortedRows = { transactions: [], balances: [], undated: [], laterTitles: [] };
   const readDate = createDateReader();
   const textColumns = table.columns.text ?? [];
+  // Only beside "Completed" does a word that is not known mean something else.
+  const tellsBooked = table.rows.some((row) => saysBooked(cellOf(table, row, 'status')));
   let previous: TransactionRow | undefined;
+  let titles: Row[] = [];
+  let section = table.titles.map(({ cells }) => readSection(cells)).findLast(Boolean);
 
   function addBalance({ cells, line }: Row, kind: Summary): void {
     const amounts = cells.flatMap((cell, index) => {
       const amount = readDate(cell, line) ? undefined : splitAmount(cell, line);
-      return amount && table.columns.debit?.includes(index)
-        ? { ...amount, direction: -1 as const }
-        : (amount ?? []);
+      const isOverdrawn =
+        table.columns.debit?.includes(index) === true || /^(?:S|D|DR)$/.test(cells[index + 1] ?? '');
+      return amount && isOverdrawn ? { ...amount, direction: -1 as const } : (amount ?? []);
     });
     const [amount, second] = amounts;
     if (amount && (!second || second.digits === amount.digits)) sorted.balances.push({ kind, amount });
@@ -62,7 +78,14 @@ export async function sortRows(table: Table, builder: StatementBuilder): Promise
     if (cells.every((it) => it === '') || saysNotBooked(cell('status')) || saysNotBooked(cell('date')))
       continue;
     const date = readDate(cell('date'), line);
-    if (!date && isHeadings(table, row)) continue;
+    if (!date && readSection(cells)) {
+      section = readSection(cells);
+      continue;
+    }
+    if (!date && isHeadings(table, row)) {
+      sorted.laterTitles.push(...titles.splice(0));
+      continue;
+    }
 
     const kind = findLabel(table, row, date !== undefined);
     if (kind) {
@@ -85,12 +108,24 @@ export async function sortRows(table: Table, builder: StatementBuilder): Promise
       if (above && cells.every((text, index) => text === '' || textColumns.includes(index))) {
         if (above.continued.length < 20) above.continued.push(cells.join(' '));
         previous = above;
-      } else if (amounts.length === 0 && cells.some((text) => /\d[.,]\d\d(?![.\d])/.test(text))) {
+        continue;
+      }
+      titles = [...titles.slice(-MAX_TITLES), row];
+      if (amounts.length === 0 && cells.some((text) => /\d[.,]\d\d(?![.\d])/.test(text))) {
         builder.warn(`Line ${line} has no date and no amount in their columns, and was left out.`);
       }
       continue;
     }
+    titles = [];
     requireShape(table, row, sorted.transactions[0]);
+    if (section === 'pending') {
+      builder.warn(`Line ${line} is under a title that says "pending", and was left out.`);
+      continue;
+    }
+    if (tellsBooked && cell('status') !== '' && !saysBooked(cell('status'))) {
+      builder.warn(`Line ${line} has the status ${quote(cell('status'))}, and was left out.`);
+      continue;
+    }
     if (written.length === 0) {
       builder.warn(`Line ${line} has a date and no amount, and was left out.`);
       continue;
@@ -114,6 +149,13 @@ export async function sortRows(table: Table, builder: StatementBuilder): Promise
       continued: [],
     };
     sorted.transactions.push(previous);
+  }
+  const unclear = tellsBooked ? undefined : sorted.transactions.find((row) => cellOf(table, row, 'status'));
+  if (unclear) {
+    const status = quote(cellOf(table, unclear, 'status'));
+    builder.warn(
+      `Line ${unclear.line} has the status ${status}, which is not known. All such rows were read as booked.`,
+    );
   }
   return sorted;
 }
@@ -140,16 +182,25 @@ function findLabel(table: Table, row: Row, hasDate: boolean): Summary | undefine
 }
 
 /** A separator or a quote inside a value shifts the columns, and another number would be read as the amount. */
-function requireShape({ headings, separator }: Table, { cells, line }: Row, first: Row | undefined): void {
+function requireShape(
+  { headings, separator, columns }: Table,
+  { cells, line }: Row,
+  first: Row | undefined,
+): void {
   const width = headings.length || (first ?? { cells }).cells.length;
   const grew = first !== undefined && cells.length > Math.max(width, first.cells.length);
   const shrank = first !== undefined && first.cells.length > width && cells.length < first.cells.length;
   if (grew || shrank || cells.slice(width).some((cell) => cell !== '')) {
-    const [at, count] = shrank ? [first.line, first.cells.length] : [line, cells.length];
+    const [where, count] = shrank ? [first.line, first.cells.length] : [line, cells.length];
     throw unreadable(
-      `Line ${at} has ${count} values for ${width} columns. Put a value that holds ${quote(separator)} in quotes.`,
+      `Line ${where} has ${count} values for ${width} columns. Put a value that holds ${quote(separator)} in quotes.`,
     );
   }
+  // Where rows leave out their empty cells at the end, a split amount still fits under the headings.
+  const at = columns.amount?.[0] ?? columns.credit?.[0] ?? 0;
+  const joined = cells.slice(at, at + 2).join(separator);
+  if (cells.length > (first?.cells.length ?? width) && /^[+-]?\d{1,3},\d{3}\.\d\d$/.test(joined))
+    throw unreadable(`Line ${line}: ${quote(joined)} is split over two columns. Put it in quotes.`);
   const swallowed = cells.some((cell) =>
     cell
       .split(/[\r\n]/)

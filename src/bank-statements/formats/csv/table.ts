@@ -198,6 +198,14 @@ function checked(layout: Layout, options: ReadOptions): Layout {
   requireNamedColumns(layout, options);
   for (const field of AMOUNT_FIELDS) {
     const [first, second] = (layout.columns[field] ?? []).map((index) => layout.headings[index] ?? '');
+    if (
+      first &&
+      /\b(?:cents?|centimes|centimos|centen|pence|minor units?|thousands|000s?)\b/.test(toWords(first))
+    ) {
+      throw unreadable(
+        `The column ${quote(first)} is not in whole units of its currency. Write 12.50 for 1250 cents.`,
+      );
+    }
     const tierOf = (cell: string): Heading['tier'] | undefined => readHeading(cell)?.tier;
     if (first === undefined || second === undefined || tierOf(first) !== tierOf(second)) continue;
     const message = `Both ${quote(first)} and ${quote(second)} could be the ${field}. Give "${field}Column".`;
