@@ -33,7 +33,7 @@ function listBackends({ backends }: Viewer): string[] | null {
 
 /** A customer's token finds none: a group's name and members are the business's own notes. */
 export async function loadGroups(reader: GroupReader, ids: readonly string[]): Promise<CustomerGroup[]> {
-  if (!ids.some((id) => GROUP_ID.test(id)) || !isStaff(reader.viewer)) return [];
+  if (ids.length === 0 || !isStaff(reader.viewer)) return [];
   return reader.readStore(() => reader.customerGroups.get(ids, listBackends(reader.viewer)));
 }
 

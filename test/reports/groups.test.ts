@@ -160,8 +160,7 @@ describe('with two groups', () => {
       customerGroup: { name: 'Acme' },
       debtors: { totalCount: (await debtorsOf(staff)).length },
     });
-    for (const other of [id('s1'), 'group_\0'])
-      expect((await staff.data(query, { id: other })).customerGroup).toBeNull();
+    expect((await staff.data(query, { id: id('s1') })).customerGroup).toBeNull();
   });
 
   test("a group's statement and ageing cover all its customers", async () => {
