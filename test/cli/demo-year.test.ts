@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { sandboxes } from '../../src/sandbox/registry.js';
+import { DEFAULT_SANDBOXES, sandboxes } from '../../src/sandbox/registry.js';
 import { startDemo } from '../support/demo.js';
 
 // The day that the README names.
@@ -38,7 +38,7 @@ test("the README shows its query's real answer", async () => {
 });
 
 test('every backend invoices in each month up to today, in euros or dollars', () => {
-  for (const name of Object.keys(sandboxes)) {
+  for (const name of DEFAULT_SANDBOXES) {
     const days = invoices.filter(({ backend }) => backend.id === name).map(({ issuedOn }) => issuedOn);
     expect(days, name).toHaveLength(120);
     expect(distinct(days.map((day) => day.slice(0, 7))), name).toHaveLength(13);

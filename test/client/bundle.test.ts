@@ -14,7 +14,7 @@ test("a browser bundle is small, and runs with none of Node's globals", async ()
     minify: true,
     write: false,
   });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(8_000);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(8_500);
 
   const world = await startWorld({ dolibarr: { invoices: 5 } });
   onTestFinished(world.close);

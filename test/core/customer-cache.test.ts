@@ -46,6 +46,6 @@ test('a page from the index names its customers with no call', async () => {
   await swept(world, 0);
   expect(await world.callsOf(() => world.data(page('id name')))).toEqual([]);
   expect(await world.data(page('id name'))).toEqual(await world.data(page('id name', true)));
-  expect(await customerCalls(page('name externalId'))).toBe(1);
+  expect(await customerCalls(page('name externalId'))).toBe(0);
   expect(await world.data(page('name externalId'))).toEqual(await world.data(page('name externalId', true)));
 });
