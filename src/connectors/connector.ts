@@ -40,6 +40,8 @@ export interface Provider<Settings = unknown> {
   needsIndex?: boolean;
   /** The settings that decide which invoices are read, or how. A change to one drops the index. */
   indexDependsOn?: readonly string[];
+  /** The same for settings that came with a later release: adding a name above would drop every existing index. */
+  indexDependsOnIfSet?: readonly string[];
   /** The provider's own mutations, by field name. Each input has `id`, an invoice, and `idempotencyKey`. */
   mutations?: Record<string, OwnMutation>;
   createConnector(settings: Settings, host: Host): Connector;

@@ -10,6 +10,8 @@ const INTERVALS_A_SWEEP = 10;
 export function targetOf({ id, provider, config }: Backend): IndexTarget {
   const settings = config.settings as Record<string, unknown>;
   const values = provider.indexDependsOn?.map((name) => settings[name]) ?? [];
+  for (const name of provider.indexDependsOnIfSet ?? [])
+    if (settings[name] !== undefined) values.push([name, settings[name]]);
   const digest = createHash('sha256').update(JSON.stringify(values)).digest('hex').slice(0, 16);
   return { backend: id, identity: `${FORMAT} ${provider.name} ${config.url} ${digest}` };
 }

@@ -23,7 +23,8 @@ export const sonar: Provider<Settings> = {
   typeDefs: readSchemaFile('providers/sonar.graphql'),
   settings,
   exampleSettings,
-  indexDependsOn: ['currency', 'timeZone', 'utcTransactionTimes', 'writeOffServiceId'],
+  indexDependsOn: ['currency', 'timeZone', 'utcTransactionTimes'],
+  indexDependsOnIfSet: ['writeOffServiceId'],
   needsIndex: true,
   mutations: {
     invoiceFreeze: { action: 'FREEZE' },
