@@ -47,6 +47,7 @@ export {
   InvoiceSendDocument,
   InvoiceWriteOffDocument,
   InvoicesDocument,
+  OpenItemsDocument,
   OperationDocument,
   OperationSettleDocument,
   PaymentRecordDocument,
