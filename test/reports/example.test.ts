@@ -268,6 +268,25 @@ test('while an invoice lacks its entries, the open invoices are whole and the cr
   });
 });
 
+test.each([
+  ['PAID', 'WRITE_OFF'],
+  ['VOID', 'VOID'],
+])('within a day, credit is applied before an invoice is closed as %s', async (status, kind) => {
+  const day = '2026-05-04';
+  const booked = [{ key: 'credit', kind: 'APPLICATION', day, onInvoice: '-30.00', onAccount: '0' }];
+  const payments = [share('a', '50.00', day)];
+  const books = await start([
+    bill(1, '100.00', '0.00', { issuedOn: day, closedOn: day, status, payments, booked }),
+  ]);
+  const { accounts } = await books.statement({ customers: [customerId(1)], from: day, to: day });
+  expect(accounts[0].lines.nodes.map(({ entry, balance }) => `${entry.kind} ${balance}`)).toEqual([
+    'INVOICE 100.00',
+    'PAYMENT 50.00',
+    'APPLICATION 20.00',
+    `${kind} 0.00`,
+  ]);
+});
+
 test('bad input is refused by name', async () => {
   const { query } = await start([]);
   const period = 'from: "2026-01-01", to: "2026-01-31"';

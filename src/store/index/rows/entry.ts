@@ -1,5 +1,5 @@
 import { CLOSED, type DueAmount } from '../../../domain/ageing.js';
-import { ENTRY_KINDS, type Entry, type EntryKind } from '../../../domain/entries.js';
+import type { Entry, EntryKind } from '../../../domain/entries.js';
 import { money } from '../../../domain/money.js';
 import { sortableKey } from '../../../domain/order.js';
 import type { Row } from '../../tables.js';
@@ -7,6 +7,19 @@ import { decodeText, encodeText } from '../values.js';
 import type { StoredEntry } from '../types.js';
 
 type Packed = [dueOn: string, restDueOn: string, amount: string, count: number];
+
+/** Backends tell no time of day. A debt arises, is settled, may be given back, and what remains is closed last. */
+const PLACE_IN_DAY: Record<EntryKind, number> = {
+  INVOICE: 0,
+  CREDIT_NOTE: 1,
+  PAYMENT: 2,
+  APPLICATION: 3,
+  REFUND: 4,
+  REVERSAL: 5,
+  ADJUSTMENT: 6,
+  WRITE_OFF: 7,
+  VOID: 8,
+};
 
 export const invoiceOrigin = (key: string): string => `invoice ${key}`;
 export const accountOrigin = (customerKey: string): string => `account ${customerKey}`;
@@ -23,8 +36,7 @@ export function toEntryRow(
     index_id: indexId,
     origin,
     key,
-    // Within a day, an invoice comes before what settles it.
-    sort_key: `${ENTRY_KINDS.indexOf(entry.kind)} ${sortableKey(`${origin} ${key}`)}`,
+    sort_key: `${PLACE_IN_DAY[entry.kind]} ${sortableKey(`${origin} ${key}`)}`,
     kind: entry.kind,
     day: entry.day,
     day_inferred: Number(entry.dayInferred),
