@@ -1,23 +1,19 @@
 import { sql, type SelectQueryBuilder, type SqlBool } from 'kysely';
-import type { Day } from '../../../domain/day.js';
 import type { EntryKind } from '../../../domain/entries.js';
-import type { DayRange, SourceFilter } from '../../../domain/filter.js';
-import { isIn, query, select } from '../../query.js';
-import type { Row, Schema } from '../../tables.js';
-import { scanInvoices } from '../read/invoice-scan.js';
+import type { DayRange } from '../../../domain/filter.js';
+import { query, select } from '../../query.js';
+import type { Schema } from '../../tables.js';
 import { allOf, amongLists, type Reading } from '../read/reading.js';
-import { stretches } from '../read/scan.js';
-import { invoiceOrigin } from '../rows/entry.js';
 import { decodeText } from '../values.js';
 import { readBalances, readLargestBalances } from './balances.js';
+import { readDueOnChangedSince, readDueOnInvoices, readDueOnLargest, toDueSum } from './due.js';
 import { readEntries } from './entries.js';
 import { coverRange, periodOf, WITHIN_YEAR } from './periods.js';
 import { DUE_SUMS, MOVEMENT_SUMS, REVENUE_SUMS, type Summing, type SumTable, type Term } from './tables.js';
-import type { DueSum, SumReader, SumScope } from './types.js';
+import type { SumReader, SumScope } from './types.js';
 
 /** Other requests wait while so many rows are read and added up. */
 const SUMS_CHUNK = 600;
-const INVOICES_CHUNK = 150;
 
 type Dated<T extends SumTable> = Term<T> & { period: string; customer_key?: string | null };
 
@@ -58,6 +54,8 @@ export function createSumReader(reading: Reading): SumReader {
       ),
     due: (scope, on) => read(DUE_SUMS, scope, { to: on }, toDueSum),
     dueOnInvoices: (filter, on) => readDueOnInvoices(reading, filter, on),
+    dueOnLargest: (scope, on, atMost) => readDueOnLargest(reading, scope, on, atMost),
+    dueOnChangedSince: (scope, on) => readDueOnChangedSince(reading, scope, on),
     revenue: (scope, days) =>
       read(REVENUE_SUMS, scope, days, (row) => ({
         currency: row.currency,
@@ -105,31 +103,4 @@ async function* readStored<T extends SumTable>(
       start = sql`(${columns}) > (${sql.join(order.map((name) => last[name]))})`;
     }
   }
-}
-
-async function* readDueOnInvoices(
-  reading: Reading,
-  filter: SourceFilter,
-  on: Day,
-): ReturnType<SumReader['dueOnInvoices']> {
-  const scan = scanInvoices(reading, filter, 'ISSUED_ON_ASC');
-  for await (const invoices of stretches(reading, scan, INVOICES_CHUNK)) {
-    const origins = (await select(reading, invoices.select('key'))).map(({ key }) => invoiceOrigin(key));
-    if (origins.length === 0) continue;
-    const ofIndex = query.selectFrom('entries').selectAll().where('index_id', '=', reading.indexId);
-    const entries: Row<'entries'>[] = await select(reading, ofIndex.where(isIn(reading, 'origin', origins)));
-    yield entries
-      .filter(({ day, invoice_key }) => day <= on && invoice_key !== null)
-      .map((entry) => ({
-        invoiceKey: entry.invoice_key ?? '',
-        customerKey: entry.customer_key,
-        dayInferred: entry.day_inferred === 1,
-        due: DUE_SUMS.toTerms(entry).map(toDueSum),
-      }));
-  }
-}
-
-function toDueSum(row: Omit<Dated<'due_sums'>, 'period'>): DueSum & { customerKey: string | null } {
-  const { currency, due_on, rest_due_on, amount, invoices, customer_key: customerKey = null } = row;
-  return { customerKey, currency, dueOn: due_on, restDueOn: rest_due_on, amount, count: invoices };
 }

@@ -12,6 +12,11 @@ export interface SumScope {
   byCustomer?: boolean;
 }
 
+export interface OneCurrency {
+  customerKeys: readonly string[] | undefined;
+  currency: string;
+}
+
 export interface MovementSum {
   currency: string;
   /** Empty where the range has no first day. */
@@ -25,6 +30,14 @@ export interface MovementSum {
 
 export interface DueSum extends DueAmount {
   currency: string;
+}
+
+/** How one entry changed what is due. A chunk holds all the entries of its invoices, up to the day asked for. */
+export interface EntryDue {
+  invoiceKey: string;
+  customerKey: string | null;
+  dayInferred: boolean;
+  due: DueSum[];
 }
 
 export interface RevenueSum {
@@ -60,10 +73,18 @@ export interface SumReader {
   /** What was due at the end of a day, or with no day, after all that is booked. */
   due(scope: SumScope, on: Day | undefined): AsyncIterable<(DueSum & { customerKey: string | null })[]>;
   /** The same from each entry of the matching invoices. */
-  dueOnInvoices(
-    filter: SourceFilter,
-    on: Day,
-  ): AsyncIterable<{ invoiceKey: string; customerKey: string | null; dayInferred: boolean; due: DueSum[] }[]>;
+  dueOnInvoices(filter: SourceFilter, on: Day): AsyncIterable<EntryDue[]>;
+  /**
+   * The same for the invoices that have an amount due now, largest first. No later chunk has more due than `floor`.
+   * Those with more due than `atMost` are left out, unless a part is retained.
+   */
+  dueOnLargest(
+    scope: OneCurrency,
+    on: Day | undefined,
+    atMost: Decimal | undefined,
+  ): AsyncIterable<{ entries: EntryDue[]; floor: Decimal }>;
+  /** The same for the invoices that were issued by that day and have a later entry. One may come twice. */
+  dueOnChangedSince(scope: OneCurrency, on: Day): AsyncIterable<EntryDue[]>;
   revenue(scope: SumScope, days: DayRange): AsyncIterable<RevenueSum[]>;
   /** One for each customer and currency that has entries. */
   balances(scope: SumScope, on: Day | undefined): AsyncIterable<CustomerBalance[]>;
