@@ -1,6 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { copyFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { backUpStore, restoreStore } from '../../src/store/backup/index.js';
 import { configFile, runCli, scratchPath } from '../cli/support.js';
@@ -73,6 +75,29 @@ test(
   },
 );
 
+test('a restored index catches up at once with what was written after its backup', async () => {
+  const newUrl = postgresUrl ? newDatabaseUrl : newStoreUrl;
+  const [store, target, file] = [await newUrl(), await newUrl(), scratchPath('gateway.backup')];
+  const world = await setUp({ dolibarr: indexed(ONCE) }, { store });
+  const gateway = await world.start();
+  await loaded(gateway);
+  await backUpStore(store, file);
+  const allocations = [{ invoice: await payable(gateway, 'dolibarr'), amount: '0.07' }];
+  await gateway.mutate('paymentRecord', {
+    idempotencyKey: 'late',
+    reference: 'After the backup',
+    allocations,
+  });
+  await gateway.close();
+
+  await restoreStore(target, file);
+  const again = await world.start({ store: target });
+  const query = '{ payments(filter: { search: "After the backup" }) { nodes { amount { amount } } } }';
+  await eventually(async () =>
+    expect((await again.data(query)).payments.nodes).toEqual([{ amount: { amount: '0.07' } }]),
+  );
+});
+
 /** A closed store with one value in it, and its backup. */
 async function backedUp() {
   const url = await newStoreUrl();
@@ -127,6 +152,29 @@ test('a wrong file is refused with the reason, and the store stays as it was', a
   await expect(restoreStore(target, cut)).rejects.toThrow(/is damaged|pg_restore failed/);
   expect(readFileSync(notes, 'utf8')).toBe('my notes');
   expect(await (await open(url)).values.get('state')).toBe('after');
+});
+
+test('a backup replaces an earlier one, and no other database', async () => {
+  const { url, file } = await backedUp();
+  await backUpStore(url, file);
+  const others = [scratchPath('other')];
+  if (postgresUrl) {
+    execFileSync('pg_dump', ['--format=custom', `--file=${others[0]}`, await newDatabaseUrl()]);
+  } else {
+    new Sqlite(others[0]).exec('create table orders (id)').close();
+    // Another gateway's store, once restored and now stopped.
+    const stopped = await newStoreUrl();
+    await restoreStore(stopped, file);
+    const store = await open(stopped);
+    await store.values.set('state', 'in use');
+    await store.close();
+    others.push(pathOf(stopped));
+  }
+  for (const other of others) {
+    const before = readFileSync(other);
+    await expect(backUpStore(url, other)).rejects.toThrow(/is not an earlier backup/);
+    expect(readFileSync(other).equals(before)).toBe(true);
+  }
 });
 
 describe.runIf(!postgresUrl)('SQLite', () => {

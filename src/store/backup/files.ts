@@ -8,16 +8,21 @@ export type FileKind = 'empty' | 'sqlite' | 'postgres' | 'other';
 /** SQLite's files beside a database, and the database itself. */
 export const SQLITE_SUFFIXES = ['-wal', '-shm', '-journal', ''];
 
-export function readFileKind(path: string): FileKind {
+/** The first bytes of a file. */
+export function readHead(path: string): Buffer {
   if (!statSync(path).isFile()) throw new BackupError(`${path} is not a regular file.`);
-  const head = Buffer.alloc(16);
+  const head = Buffer.alloc(32);
   const file = openSync(path, 'r');
   try {
-    if (readSync(file, head) === 0) return 'empty';
+    return head.subarray(0, readSync(file, head));
   } finally {
     closeSync(file);
   }
-  const text = head.toString('latin1');
+}
+
+export function readFileKind(path: string): FileKind {
+  const text = readHead(path).toString('latin1');
+  if (text === '') return 'empty';
   return text.startsWith('SQLite format 3') ? 'sqlite' : text.startsWith('PGDMP') ? 'postgres' : 'other';
 }
 

@@ -3,26 +3,29 @@ import { toError } from '../../domain/errors.js';
 import { describeStoreError, parseSqlitePath } from '../open.js';
 import { IN_MEMORY } from '../sqlite.js';
 import { isSameFile, readFileKind, SQLITE_SUFFIXES } from './files.js';
-import { backUpPostgres, markPostgres, restorePostgres } from './postgres.js';
+import { backUpPostgres, markPostgres, readSavedSchema, restorePostgres } from './postgres.js';
 import { BackupError, type Restored } from './restored.js';
-import { backUpSqlite, markSqlite, restoreSqlite } from './sqlite.js';
+import { backUpSqlite, isSqliteBackup, markSqlite, restoreSqlite } from './sqlite.js';
 
 export { BackupError, type Restored };
 
 /** Saves the whole store at one instant, beside any running gateway. It replaces an earlier backup, and no other file. */
 export function backUpStore(url: string, output: string): Promise<void> {
-  return withStore(url, (path) => {
+  return withStore(url, async (path) => {
     if (path && SQLITE_SUFFIXES.some((suffix) => isSameFile(path + suffix, output))) {
       throw new BackupError(`${output} is the store itself. Name another file.`);
     }
-    if (
-      existsSync(output) &&
-      (existsSync(`${output}-wal`) || !['empty', path ? 'sqlite' : 'postgres'].includes(readFileKind(output)))
-    ) {
+    if (existsSync(output) && !(await mayReplace(output, path ? 'sqlite' : 'postgres'))) {
       throw new BackupError(`${output} exists, and is not an earlier backup. Name another file.`);
     }
     return path ? backUpSqlite(path, output) : backUpPostgres(url, output);
   });
+}
+
+async function mayReplace(file: string, engine: 'sqlite' | 'postgres'): Promise<boolean> {
+  const kind = readFileKind(file);
+  if (kind !== engine) return kind === 'empty';
+  return engine === 'sqlite' ? isSqliteBackup(file) : (await readSavedSchema(file)) !== undefined;
 }
 
 /** Refuses while a gateway runs on the store. */

@@ -26,6 +26,12 @@ export function backUpPostgres(url: string, output: string): Promise<void> {
   });
 }
 
+/** The schema of the store in a dump. Undefined where it holds none. */
+export async function readSavedSchema(file: string): Promise<string | undefined> {
+  const contents = await run('pg_restore', ['--list', '--', file]);
+  return / TABLE DATA (.+) invoice_gateway_versions /.exec(contents)?.[1];
+}
+
 /** Only into an empty schema: nothing is ever dropped, so a wrong address loses nothing. */
 export function restorePostgres(url: string, input: string): Promise<Restored> {
   return withSchema(url, async (database, schema) => {
@@ -35,8 +41,7 @@ export function restorePostgres(url: string, input: string): Promise<Restored> {
         `The schema "${schema.name}" is not empty, and a restore drops nothing. Create an empty database, name it in "store", and restore again.`,
       );
     }
-    const contents = await run('pg_restore', ['--list', '--', input]);
-    const saved = / TABLE DATA (.+) invoice_gateway_versions /.exec(contents)?.[1];
+    const saved = await readSavedSchema(input);
     if (saved === undefined) throw new BackupError(`${input} is not a backup of invoice-gateway.`);
     if (saved !== schema.name) {
       throw new BackupError(

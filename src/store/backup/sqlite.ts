@@ -3,10 +3,19 @@ import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import type { Database } from '../database.js';
 import { openSqlite } from '../sqlite.js';
-import { isSameFile, replaceFile, SQLITE_SUFFIXES } from './files.js';
-import { BackupError, markRestored, requireKnownFormat, stampBackup, type Restored } from './restored.js';
+import { isSameFile, readHead, replaceFile, SQLITE_SUFFIXES } from './files.js';
+import {
+  BACKUP_AT,
+  BackupError,
+  markRestored,
+  requireKnownFormat,
+  stampBackup,
+  type Restored,
+} from './restored.js';
 
 const ALL_PAGES = 2 ** 31 - 1;
+/** In the header of a database file. */
+const [WRITE_VERSION_AT, WITHOUT_LOG] = [18, 1];
 const DAMAGED = /^SQLITE_(CORRUPT|NOTADB)/;
 
 export async function backUpSqlite(path: string, output: string): Promise<void> {
@@ -17,6 +26,19 @@ export async function backUpSqlite(path: string, output: string): Promise<void> 
     await copyStore(path, draft);
     await edit(draft, (database) => stampBackup(database, startedAt));
   });
+}
+
+/** False for another program's database, and for a store that a gateway has opened, as that has a write-ahead log. */
+export function isSqliteBackup(path: string): boolean {
+  if (readHead(path)[WRITE_VERSION_AT] !== WITHOUT_LOG) return false;
+  const file = new Sqlite(path, { readonly: true });
+  try {
+    return file.prepare('select 1 from named_values where key = ?').get(BACKUP_AT) !== undefined;
+  } catch {
+    return false;
+  } finally {
+    file.close();
+  }
 }
 
 /** `keptAs` is where the store that it replaced is now. */
