@@ -1,7 +1,7 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import type { Backend } from '../connectors/backend.js';
 import { addDays } from '../domain/day.js';
-import { add, negate, sign, type Decimal } from '../domain/decimal.js';
+import { add, negate, type Decimal } from '../domain/decimal.js';
 import { failed, missingIndex, reportOf, type SourceReport } from '../listing/report.js';
 import type { Reader } from '../listing/targets.js';
 import type { BankClaim, BankLine } from '../store/bank/types.js';
@@ -101,21 +101,23 @@ async function findCautions(
 ): Promise<Map<string, string[]>> {
   const days = lines.map(({ bookedOn }) => bookedOn).sort();
   const [first, last] = [days[0], days.at(-1)];
-  const reversals = first && last ? await store.listReversals(first, addDays(last, REVERSAL_DAYS)) : [];
-  const byAmount = groupBy(
-    reversals.filter(({ amount }) => sign(amount) < 0),
-    ({ amount }) => negate(amount),
-  );
-  const takesBack = (line: BankLine, reversal: BankLine): boolean =>
-    reversal.currency === line.currency &&
-    reversal.bookedOn >= line.bookedOn &&
-    reversal.bookedOn <= addDays(line.bookedOn, REVERSAL_DAYS) &&
-    mayBeSamePayer(line, reversal);
+  const amounts = [...new Set(lines.map(({ amount }) => negate(amount)))];
+  const outgoing =
+    first && last ? await store.listByAmount(amounts, first, addDays(last, REVERSAL_DAYS)) : [];
+  const byAmount = groupBy(outgoing, ({ amount }) => negate(amount));
+  // A refund, or a return that the bank did not mark, shows only by going to the payer.
+  const takesBack = (line: BankLine, out: BankLine): boolean =>
+    out.currency === line.currency &&
+    out.bookedOn >= line.bookedOn &&
+    out.bookedOn <= addDays(line.bookedOn, REVERSAL_DAYS) &&
+    (out.reversal || (['payerName', 'payerAccount'] as const).some((it) => line[it] && out[it])) &&
+    mayBeSamePayer(line, out);
   return new Map(
     lines.map((line) => {
       const reversal = byAmount.get(line.amount)?.find((other) => takesBack(line, other));
       const cautions = [
-        reversal && `The bank took a transfer of this amount back on ${reversal.bookedOn}.`,
+        reversal?.reversal && `The bank took a transfer of this amount back on ${reversal.bookedOn}.`,
+        reversal?.reversal === false && `The same amount went back to the payer on ${reversal.bookedOn}.`,
         line.similarTo &&
           'An earlier statement has a line of this day and amount, which may be the same transfer.',
         line.payments.some(({ state }) => state === 'REVERSED') &&

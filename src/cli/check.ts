@@ -69,11 +69,14 @@ async function writeReport(
       throw new CommandError(`The report cannot be written: ${toError(error).message}`);
     },
   );
-  for (const { provider, sample, guesses, rules } of reports) {
+  for (const { provider, sample, failures, guesses, rules } of reports) {
     const wrong = guesses.filter(({ result }) => result === 'does not hold').length;
     const broken = rules.filter((rule) => Object.keys(rule.broken).length > 0).length;
+    const failed = Object.keys(failures)
+      .map((step) => `; failed ${step}`)
+      .join('');
     console.log(
-      `report  ${provider}: ${sample.invoices} invoices sampled; wrong guesses: ${wrong}; broken rules: ${broken}`,
+      `report  ${provider}: ${sample.invoices} invoices sampled; wrong guesses: ${wrong}; broken rules: ${broken}${failed}`,
     );
   }
   console.log(`Wrote ${file}. It holds field names and types, and none of their values.`);

@@ -17,6 +17,10 @@ export function readLogo(file: string): Uint8Array {
 }
 
 function checkPng(bytes: Buffer): void {
+  const [depth = 8, colorType, , , interlaced] = bytes.subarray(24, 29);
+  // PDFKit unpacks these as if each pixel had a byte, and draws them garbled.
+  if (depth < 8 && (interlaced === 1 || (colorType === 3 && bytes.includes('tRNS'))))
+    throw new Error('the PNG file is transparent or interlaced, with under 8 bits a pixel; save it as RGBA');
   // A chunk is a length, a type, the data and a checksum of those two.
   for (let at = 8; at + 12 <= bytes.length;) {
     const end = at + 8 + bytes.readUInt32BE(at);

@@ -18,7 +18,7 @@ export async function diagnoseDocuments(backend: Backend, calls: CallContext): P
     return { subject, result: 'unavailable', message: `${verdict}. ${problems.join(' ')}` };
   }
   const notes = [
-    `ready for PDFs and e-invoices from ${seller.name}.`,
+    `ready for PDFs and e-invoices from ${seller.name?.replace(/\.$/, '')}.`,
     profileOf(backend).zeroRates.length === 0 &&
       `Invoices with untaxed lines need ${places.settings}.zeroRates.`,
     !seller.bankAccount && `To show a bank account, set ${places.settings}.seller.bankAccount.`,

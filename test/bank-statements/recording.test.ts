@@ -68,6 +68,23 @@ it('never offers a reversal, and doubts a transfer that the bank took back', asy
   expect(codesOf(await clerk.record(returned, [share(invoice, '62.00')]))).toEqual(['INVALID_STATE']);
 });
 
+it('doubts a transfer that was refunded, and not one whose amount went to someone else', async () => {
+  const { clerk, owing } = world();
+  const [a, b] = [await owing('64.10'), await owing('65.00')];
+  const [refunded, kept] = await clerk.receive(
+    [
+      { amount: '64.10', payer: a.payer, text: a.invoice.number },
+      { amount: '65.00', payer: b.payer, text: b.invoice.number },
+      { amount: '-64.10', payer: a.payer, text: 'Paid by mistake' },
+      { amount: '-65.00', payer: 'Telekom', text: 'Phone' },
+      { amount: '-65.00', text: 'Bank fee' },
+    ],
+    csv,
+  );
+  expect([refunded, kept].map(({ matches }) => matches[0].confidence)).toEqual(['LIKELY', 'CERTAIN']);
+  expect(refunded.matches[0].reasons.at(-1)).toContain('went back to the payer');
+});
+
 it('doubts a line that another format may have worded differently', async () => {
   const { clerk, owing } = world();
   const { payer, invoice } = await owing('500.00');

@@ -13,9 +13,15 @@ async function report(backends, intercept?) {
     return reply;
   };
   const file = scratchPath('report.json');
-  await runCli(['check', '--config', configFile({ backends: upstream.backends }), '--report', file]);
+  const { stdout } = await runCli([
+    'check',
+    '--config',
+    configFile({ backends: upstream.backends }),
+    '--report',
+    file,
+  ]);
   const text = readFileSync(file, 'utf8');
-  return { ...upstream, replies, text, reports: JSON.parse(text).backends };
+  return { ...upstream, replies, stdout, text, reports: JSON.parse(text).backends };
 }
 
 const FAST = { invoices: 40, settings: { requestsPerSecond: 1_000 } };
@@ -77,10 +83,11 @@ test('it names the guesses that a backend proves wrong, and the rules that its r
 });
 
 test('a backend that refuses is reported by error code, not in its own words', async () => {
-  const { reports, text } = await report({ sonar: FAST }, () => ({
+  const { reports, text, stdout } = await report({ sonar: FAST }, () => ({
     status: 401,
     body: { error: { message: 'No user Jane Roe' } },
   }));
   expect(reports[0].failures).toEqual({ 'listing invoices: BACKEND_UNAUTHORIZED': 1 });
+  expect(stdout).toMatch(/^report .*failed listing invoices: BACKEND_UNAUTHORIZED$/m);
   expect(text).not.toContain('Jane');
 });

@@ -127,6 +127,14 @@ describe('a rendered PDF', () => {
 
     writeFileSync(logo, Buffer.from(PIXEL, 'base64').fill(7, 41, 50));
     await expect(startDocuments([], { profile: { logo } })).rejects.toThrow('the PNG file is damaged');
+
+    // A palette of 4 bits with a transparent colour, as image optimisers write.
+    writeFileSync(
+      logo,
+      'iVBORw0KGgoAAAANSUhEUgAAABAAAAAQBAMAAADt3eJSAAAABlBMVEX/AAAAAABBoxIDAAAAAnRSTlP/AOW3MEoAAAARSURBVHicY2AAAkEgYBgcDAAqHwRBHBUmoQAAAABJRU5ErkJggg==',
+      'base64',
+    );
+    await expect(startDocuments([], { profile: { logo } })).rejects.toThrow('save it as RGBA');
   });
 
   it('needs a seller, and has a limit', async () => {

@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { VALID } from '../documents/cases.js';
 import { bookId, download, startDocuments } from '../documents/support.js';
-import { allFive, PROVIDERS, startWorld } from '../support/harness.js';
+import { everyProvider, startWorld } from '../support/harness.js';
 import { drawInvoices } from './random.js';
 import { survey } from './survey.js';
 import { validate } from './validator.js';
@@ -42,10 +42,11 @@ it.each(['UBL', 'CII'] as const)(
 it(
   "finds no fault in any sandbox's e-invoices, whose totals are the backend's",
   async () => {
-    const world = await startWorld(allFive({ invoices: 120 }));
+    const world = await startWorld(everyProvider({ invoices: 120 }));
     onTestFinished(world.close);
     const { counts } = await survey(world);
-    for (const provider of PROVIDERS) expect(counts[provider].file, provider).toBeGreaterThan(0);
+    for (const provider of Object.keys(everyProvider()))
+      expect(counts[provider].file, provider).toBeGreaterThan(0);
   },
   SLOW,
 );

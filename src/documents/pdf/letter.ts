@@ -158,7 +158,7 @@ export class Letter {
     const { street, postalCode, city, region, countryCode, country } = address;
     const place = CODE_LAST.has(countryCode ?? '')
       ? [[city, region, postalCode]]
-      : [[postalCode, city], [region]];
+      : [[postalCode, city], region === city ? [] : [region]];
     return [[street], ...place, [countryCode ? this.format.country(countryCode) : country]]
       .map((parts) => parts.filter(Boolean).join(' '))
       .filter(Boolean);

@@ -68,12 +68,16 @@ export function createBankStore(database: Database): BankStore {
       return found;
     },
 
-    async listReversals(from, to) {
+    async listByAmount(amounts, from, to) {
       const within = lines
-        .where(sql<SqlBool>`reversal = 1`)
+        .select(sql<string>`cast(amount as text)`.as('written'))
         .where('booked_on', '>=', from)
         .where('booked_on', '<=', to);
-      return (await select(all, within)).map(toLine);
+      const found = query
+        .selectFrom(within.as('lines'))
+        .selectAll()
+        .where(isIn(all, 'written', amounts));
+      return (await select(all, found)).map(toLine);
     },
 
     async setIgnored(lineId, ignored) {

@@ -67,7 +67,7 @@ export interface BankStore {
   /** In the file's order, from a position that counts from 0. */
   listLines(statementId: string, from: number, limit: number): Promise<BankLine[]>;
   listLinesOn(day: Day): Promise<BankLine[]>;
-  listReversals(from: Day, to: Day): Promise<BankLine[]>;
+  listByAmount(amounts: readonly Decimal[], from: Day, to: Day): Promise<BankLine[]>;
   setIgnored(lineId: string, ignored: boolean): Promise<void>;
 
   /** By line, then by position. */

@@ -174,10 +174,18 @@ describe('the command line', () => {
           old: { ...sonar2, url: sonar.url },
           new: { ...sonar, url: sonar2.url },
           odd: { ...sonar2, currency: 'EUR', timeZone: 'UTC', writeOffServiceId: 21, accountTypeId: 9 },
+          bare: { provider: 'sonar2', url: sonar2.url, token: sonar2.token },
         },
       }),
     ]);
     expect(stdout).toMatch(/ok +backends\.odd: Sonar v2 \(GraphQL\), with 3 invoices/);
+    expect(stdout.match(/(?<=^no +backends\.bare\.).*/gm)).toEqual([
+      expect.stringMatching(/^serviceIds: .*invoiceCreate/),
+      expect.stringMatching(/^creditServiceIds: .*creditNoteCreate/),
+      expect.stringMatching(/^writeOffServiceId: .*invoiceWriteOff/),
+      expect.stringMatching(/^accountTypeId: .*customerCreate.*1 \(Residential\)/),
+      expect.stringMatching(/^accountStatusId: .*customerCreate/),
+    ]);
     expect(stderr).toMatch(/backends\.old: .*v1.*provider "sonar",/);
     expect(stderr).toMatch(/backends\.new: .*v2.*provider "sonar2"/);
     expect(stderr.match(/(?<=^FAILED +backends\.odd\.)\w+/gm)).toEqual([

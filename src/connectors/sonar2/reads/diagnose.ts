@@ -20,6 +20,12 @@ const CHOICES = {
   phoneNumberTypeId: 'phoneNumberTypes',
 } as const;
 
+const WITHOUT: Record<ServiceSetting, string> = {
+  serviceIds: 'each line of invoiceCreate needs a product or sonar2.serviceId',
+  creditServiceIds: 'creditNoteCreate is refused',
+  writeOffServiceId: 'invoiceWriteOff is refused',
+};
+
 const ok = (message: string): Finding => ({ result: 'ok', message });
 const wrong = (message: string): Finding => ({ result: 'wrong', message });
 
@@ -48,7 +54,7 @@ export async function diagnose(sonar: Instance, context: CallContext): Promise<D
   for (const setting of ['serviceIds', 'creditServiceIds', 'writeOffServiceId'] as const)
     tests.push([setting, 'unknown', () => testServices(sonar, setting, context)]);
   for (const setting of Object.keys(CHOICES) as (keyof typeof CHOICES)[])
-    if (settings[setting] !== undefined)
+    if (settings[setting] !== undefined || setting === 'accountTypeId' || setting === 'accountStatusId')
       tests.push([setting, 'unknown', () => testChoice(sonar, setting, context)]);
 
   const findings = await Promise.all(
@@ -123,7 +129,7 @@ async function testServices(
   context: CallContext,
 ): Promise<Finding> {
   const ids = [sonar.settings[setting] ?? []].flat();
-  if (ids.length === 0) return { result: 'unavailable', message: 'is not set' };
+  if (ids.length === 0) return { result: 'unavailable', message: `is not set, so ${WITHOUT[setting]}` };
   for (const id of ids) {
     const fault = findServiceFault(await findService(sonar, id, context), setting);
     if (fault !== undefined) return wrong(`names service ${id}, which ${fault}`);
@@ -139,5 +145,10 @@ async function testChoice(
   const choices = (await sonar.api.all(CHOICES[setting], {}, context)).map((row) => parse('choice', row));
   const chosen = choices.find(({ id }) => id === sonar.settings[setting]);
   if (chosen) return ok(chosen.name);
-  return wrong(`is none of Sonar's: ${choices.map(({ id, name }) => `${id} (${name})`).join(', ')}`);
+  const list = choices.map(({ id, name }) => `${id} (${name})`).join(', ');
+  if (sonar.settings[setting] !== undefined) return wrong(`is none of Sonar's: ${list}`);
+  return {
+    result: 'unavailable',
+    message: `is not set, so customerCreate needs sonar2.${setting}. Sonar has ${list}`,
+  };
 }
