@@ -128,7 +128,7 @@ describe.for(VERSIONS)('Dolibarr %i', ([version, release]) => {
       'payments',
     ],
     ['get-paid', { paymentStatus: 'OVERPAID', amountPaid: '791.12', amountDue: '-97.51' }, 'payments-paid'],
-    ['get-set-paid', { status: 'UNCOLLECTIBLE', total: '120.00', amountDue: '0.00' }],
+    ['get-set-paid', { status: 'PAID', total: '120.00', amountDue: '0.00' }],
     ['get-abandoned', { status: 'VOID', amountDue: '0.00' }],
     [
       'get-foreign-part-paid',
