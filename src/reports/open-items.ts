@@ -78,7 +78,8 @@ export async function listOpenItems(reader: GroupReader, query: OpenItemQuery): 
     const day = await (days.get(target.backend) ?? findDay(target.backend));
     const asked = { ...query, currency, day };
     if (currencies.length === 0) return { first: [], count: 0, total: '0' };
-    return { first: await findFirst(index, target, asked, start), ...(await addAll(index, target, asked)) };
+    const all = await addAll(index, target, asked);
+    return { ...all, first: all.count === 0 ? [] : await findFirst(index, target, asked, start) };
   });
   const first = shares.flatMap(({ value }) => value.first).sort(([a], [b]) => compareRanks(a, b));
   return {
