@@ -1,13 +1,13 @@
 import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
-import { pino, type Logger } from 'pino';
+import type { Logger } from 'pino';
 import { parseConfig, type Config } from './config/config.js';
 import { withPlugins } from './config/plugins.js';
 import { ConfigError } from './config/problems.js';
 import type { Provider } from './connectors/connector.js';
 import { toError } from './domain/errors.js';
 import { createAuthenticator, listChangedKeys, type Authenticate } from './server/auth/authenticate.js';
-import { getLogOutput } from './server/telemetry/log-output.js';
+import { createLogger } from './server/telemetry/log-output.js';
 import { createMetrics } from './server/telemetry/metrics.js';
 import { watchServices } from './server/telemetry/service-metrics.js';
 import { createServer, type ExtraRoutes, type Server } from './server/server.js';
@@ -136,16 +136,4 @@ export async function createGateway(input: unknown, options: GatewayOptions = {}
     },
     close: () => (closed ??= server.close().finally(() => services.close())),
   };
-}
-
-function createLogger(level: string): Logger {
-  return pino(
-    {
-      level,
-      base: null,
-      timestamp: pino.stdTimeFunctions.isoTime,
-      formatters: { level: (label) => ({ level: label }) },
-    },
-    getLogOutput(),
-  );
 }

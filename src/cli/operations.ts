@@ -1,7 +1,8 @@
 import { Option, type Command } from 'commander';
-import { destination, pino } from 'pino';
+import { destination } from 'pino';
 import { encodeId } from '../domain/ids.js';
 import { LOCAL_VIEWER } from '../domain/viewer.js';
+import { createLogger } from '../server/telemetry/log-output.js';
 import type { Services } from '../services.js';
 import type { Operation } from '../store/store.js';
 import { affectedInvoiceKeys, describeError, isRetryable, lastLookup } from '../writes/operation.js';
@@ -88,7 +89,7 @@ export function registerOperations(program: Command): void {
 
 function withWriter(file: string, use: (writer: Writer, services: Services) => Promise<void>): Promise<void> {
   // The audit line of a settlement goes to standard error.
-  const logger = pino({ level: 'error' }, destination({ dest: 2, sync: true }));
+  const logger = createLogger('error', destination({ dest: 2, sync: true }));
   return withGateway(file, { logger }, ({ services }) => {
     if (services.store.shared) return use(services.createContext({ viewer: LOCAL_VIEWER }).writer, services);
     throw new CommandError(

@@ -28,7 +28,7 @@ test(
     });
     expect(await operations('settle', 'lost', '--outcome', 'FAILED', '--force')).toMatchObject({
       code: 0,
-      stderr: expect.stringContaining('"audit":true'),
+      stderr: expect.stringMatching(/"level":"info","time":"\d{4}-.*"audit":true/),
     });
     expect(await operations('show', 'lost')).toMatchObject({
       code: 1,

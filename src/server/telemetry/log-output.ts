@@ -1,12 +1,24 @@
 import { writeSync } from 'node:fs';
-import { destination, type DestinationStream } from 'pino';
+import { destination, pino, type DestinationStream, type Logger } from 'pino';
 
 const GATHER_MS = 20;
 
 let shared: DestinationStream | undefined;
 
+export function createLogger(level: string, output = getLogOutput()): Logger {
+  return pino(
+    {
+      level,
+      base: null,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+    },
+    output,
+  );
+}
+
 /** Standard output, written in batches: a write for each line is a tenth of a small request's work. */
-export function getLogOutput(): DestinationStream {
+function getLogOutput(): DestinationStream {
   return (shared ??= gatherLines(destination({ sync: false })));
 }
 
