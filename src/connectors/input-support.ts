@@ -12,6 +12,7 @@ const USUAL_INPUTS = [
   'InvoiceCreateInput.dueOn',
   'InvoiceCreateInput.note',
   'InvoiceLineInput.quantity',
+  'InvoiceLineInput.unitPrice',
   'InvoiceLineInput.taxRate',
   'InvoiceUpdateInput.issuedOn',
   'InvoiceUpdateInput.dueOn',
@@ -75,6 +76,8 @@ export type InputPath =
 interface Substitutes {
   /** A fractional quantity becomes one unit at the line's amount. */
   'InvoiceLineInput.quantity': 'asOneLine';
+  /** So does a price in fractions of a cent, where the line's amount is in whole ones. */
+  'InvoiceLineInput.unitPrice': 'asOneLine';
   'InvoiceLineInput.discountPercent': 'inPrice';
   /** `inFirstLine` is for a provider that has no note which the customer sees. */
   'InvoiceCreateInput.purchaseOrder': 'inNote' | 'inFirstLine';

@@ -119,6 +119,8 @@ export interface LineRequest<Options = unknown> {
   product?: Product | undefined;
   /** True where `taxRate` is the product's, and not the caller's. */
   hasProductRate?: boolean;
+  /** The same for `unitPrice`. */
+  hasProductPrice?: boolean;
   costCenter?: CostCenterOption | undefined;
   options: Options | undefined;
 }

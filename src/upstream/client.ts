@@ -153,7 +153,7 @@ export function createUpstream(options: UpstreamOptions): ManagedUpstream {
             ? attemptWithToken(tokens, encoded, call)
             : attempt(encoded, fixedHeaders, call));
           if (reply.status === 401 && api.mayBeMissingRight?.(reply, encoded.target)) return reply;
-          const problem = toReplyError(reply, api);
+          const problem = toReplyError(reply, api, encoded.method);
           if (problem?.code === 'BACKEND_UNAVAILABLE') outages.add(problem);
           else breaker.answered(problem);
           if (problem) throw problem;

@@ -4,7 +4,11 @@ import type { ApiOptions, UpstreamReply } from './upstream.js';
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
 /** What is wrong with a reply that is not the provider's own answer. */
-export function toReplyError(reply: UpstreamReply, api: ApiOptions): BackendError | undefined {
+export function toReplyError(
+  reply: UpstreamReply,
+  api: ApiOptions,
+  method: string,
+): BackendError | undefined {
   const { status } = reply;
   if (status === 401) {
     const message = 'It rejected the configured credentials (HTTP 401).';
@@ -19,15 +23,15 @@ export function toReplyError(reply: UpstreamReply, api: ApiOptions): BackendErro
     const message = `It redirected the call to ${target} (HTTP ${status}). Redirects are not followed: check its URL.`;
     return new BackendError('BACKEND_BAD_REPLY', message, { hasAdvice: true });
   }
-  if (status >= 500 && isOutage(reply, api)) {
+  if (status >= 500 && isOutage(reply, api, method)) {
     return new BackendError('BACKEND_UNAVAILABLE', `It answered with a server error (HTTP ${status}).`);
   }
   return undefined;
 }
 
-function isOutage(reply: UpstreamReply, api: ApiOptions): boolean {
+function isOutage(reply: UpstreamReply, api: ApiOptions, method: string): boolean {
   try {
-    return api.isOutage?.(reply) ?? true;
+    return api.isOutage?.(reply, method) ?? true;
   } catch {
     // The connector could not read the reply, so it is not the provider's own.
     return true;

@@ -53,7 +53,7 @@ export interface ApiOptions {
   requestsPerSecond?: number;
   maxConcurrency?: number;
   /** Whether a reply of 500 or above is an outage and not an answer. By default every one is. */
-  isOutage?: (reply: UpstreamReply) => boolean;
+  isOutage?: (reply: UpstreamReply, method: string) => boolean;
   /** Whether a 401 may mean a missing right, and not bad credentials. The connector then gets it, and health stays as it is. */
   mayBeMissingRight?: (reply: UpstreamReply, target: string) => boolean;
   /** Takes off what the server printed before the body, such as warnings. Gives the same array where there is none. */

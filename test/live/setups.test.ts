@@ -98,6 +98,7 @@ const QUIRKS = {
       `UPDATE llx_facturedet SET fk_code_ventilation = 1 WHERE fk_facture = ${await createDraft('BOUND')};`,
     );
   },
+  roundsTotal: () => setConstants({ MAIN_ROUNDOFTOTAL_NOT_TOTALOFROUND: 1 }),
   noBankModule: () => switchOff('banque'),
   noInvoiceModule: () => switchOff('facture'),
   noApiModule: () => switchOff('api'),

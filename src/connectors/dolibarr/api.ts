@@ -41,7 +41,7 @@ export class Api {
       baseUrl: `${host.url.replace(/\/api(?:\/index\.php(?:\/explorer)?)?$/, '')}/api/index.php`,
       credentials: { headers: { DOLAPIKEY: settings.apiKey } },
       secrets: [settings.apiKey],
-      isOutage: (reply) => isOutage(toAnswer(reply)),
+      isOutage: (reply, method) => isOutage(toAnswer(reply)) && !isRolledBack(toAnswer(reply), method),
       mayBeMissingRight: (reply, path) => mayBeMissingRight(toAnswer(reply), path),
       dropPreamble: dropWarnings,
     });
@@ -99,6 +99,11 @@ export class Api {
       throw new BackendError('BACKEND_UNAVAILABLE', 'It was numbering another invoice at the same moment.', {
         hadNoEffect: true,
       });
+    if (isRolledBack(answer, method) && /^\/\w+\/\d+$/.test(path)) {
+      const message =
+        'Dolibarr refused the update, and gave no reason. It does so where the record breaks one of its rules, as with an empty mandatory field or an invalid code. Save it in Dolibarr to see which.';
+      throw new Refusal('REJECTED_BY_BACKEND', message);
+    }
     const reason = describeError(answer);
     if (reason === undefined || isOutage(answer)) throw toFailure(answer, path);
     const lacksRight = answer.status === 403 && MISSING_RIGHT.test(reason);
@@ -169,6 +174,11 @@ function isOutage({ status, error }: Answer): boolean {
     !/^(?:Internal Server Error: |Service Unavailable: Error when)/.test(message) ||
     /encod|JSON/.test(message)
   );
+}
+
+/** An update that Dolibarr gave up, and whose reasons version 22 leaves out. */
+function isRolledBack({ error }: Answer, method: string): boolean {
+  return method === 'PUT' && error?.message === 'Internal Server Error';
 }
 
 function describeError({ error }: Answer): string | undefined {

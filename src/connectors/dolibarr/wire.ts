@@ -40,6 +40,11 @@ export function idOf(value: unknown): string | null {
   return text !== null && isId(text) ? text : null;
 }
 
+/** French overseas VAT that a line states, and its total leaves out: "non perçue récupérable". */
+export function isVatUncollected(line: Row): boolean {
+  return (Number(line.info_bits) & 1) === 1;
+}
+
 export function flagOf(value: unknown): boolean {
   return value === '1' || value === 1 || value === true;
 }

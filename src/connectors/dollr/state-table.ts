@@ -62,6 +62,7 @@ export const inputs = {
   'InvoiceUpdateInput.issuedOn': OWN_DATE,
   'InvoiceCreateInput.purchaseOrder': 'inNote',
   'InvoiceLineInput.quantity': 'asOneLine',
+  'InvoiceLineInput.unitPrice': 'asOneLine',
   'InvoiceLineInput.discountPercent': 'inPrice',
   'InvoiceLineInput.taxRate': { refused: 'Dollr has no tax. Put it in the price, or on a line of its own.' },
   'InvoiceLineInput.product': { refused: 'Dollr has no products. Give a description and a price.' },

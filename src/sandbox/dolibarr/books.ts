@@ -53,6 +53,7 @@ export interface Invoice {
   orderId?: number;
   /** The situations of its cycle that came before it. */
   earlier: Invoice[];
+  roundsTotal: boolean;
   createdAt: number;
   modifiedAt: number;
   columns: Reply;

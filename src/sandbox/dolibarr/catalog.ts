@@ -1,5 +1,5 @@
 import type { Handler } from '../sandbox.js';
-import type { Books } from './books.js';
+import { round, type Books } from './books.js';
 import { List } from './lists.js';
 import { bodyOf, fail, found, ok, toNumber, toText } from './php.js';
 import type { Reply } from './shapes.js';
@@ -22,13 +22,18 @@ const STATES = [
   { id: '75', country: '1', code_departement: '69', name: 'Rhône' },
 ];
 
-export function addProduct(books: Books, { ref, label, type, price, tva_tx, status }: Reply): number {
+export function addProduct(books: Books, input: Reply): number {
+  const { ref, label, type, tva_tx, status, price_base_type = 'HT' } = input;
+  const factor = 1 + toNumber(tva_tx) / 100;
+  const price = price_base_type === 'TTC' ? round(toNumber(input.price_ttc) / factor) : toNumber(input.price);
   const id = books.next('product');
   books.products.set(id, {
     ref,
     label,
     type: String(toNumber(type)),
-    price: toNumber(price).toFixed(8),
+    price: price.toFixed(8),
+    price_ttc: (toNumber(input.price_ttc) || price * factor).toFixed(8),
+    price_base_type,
     tva_tx: toNumber(tva_tx).toFixed(3),
     status: String(toNumber(status)),
   });

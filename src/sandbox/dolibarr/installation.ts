@@ -18,6 +18,8 @@ export interface Installation {
   htmlField: boolean;
   /** Whether a draft has its lines bound to ledger accounts. */
   boundLines: boolean;
+  /** Whether VAT is rounded on the whole invoice, and not on each line. */
+  roundsTotal: boolean;
   hasApi: boolean;
   hasInvoices: boolean;
   /** An extra field of invoices, of type date, that must not be empty. */
@@ -38,6 +40,7 @@ export function readInstallation(quirks: Record<string, unknown>): Installation 
     displayErrors: isOn('displayErrors'),
     htmlField: isOn('htmlField'),
     boundLines: isOn('boundLines'),
+    roundsTotal: isOn('roundsTotal'),
     hasApi: !isOn('noApiModule'),
     hasInvoices: !isOn('noInvoiceModule'),
     mandatoryField: isOn('mandatoryField') ? 'approved_on' : null,

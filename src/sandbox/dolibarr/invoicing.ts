@@ -5,6 +5,7 @@ import {
   Type,
   mapTotals,
   now,
+  round,
   sum,
   sumTotals,
   type Books,
@@ -115,6 +116,7 @@ export function createInvoice(books: Books, input: Reply, at = now()): Invoice {
     credits: [],
     contacts: [],
     earlier: findEarlierSituations(books, input),
+    roundsTotal: books.installation.roundsTotal,
     createdAt: at,
     modifiedAt: at,
     columns: columnsOf(books, { ...input, array_options: extraFields }, INVOICE_COLUMNS),
@@ -208,7 +210,19 @@ export function addLine(
   return line;
 }
 
+/** Each line, in the order of the ids, takes the cent that keeps the VAT so far at its rate right. */
+function roundOnTotal({ lines }: Invoice): void {
+  const netSoFar = new Map<number, number>();
+  for (const { totals, taxRate } of lines.toSorted((a, b) => a.id - b.id)) {
+    const before = netSoFar.get(taxRate) ?? 0;
+    netSoFar.set(taxRate, before + totals.net);
+    const tax = round(round(((before + totals.net) * taxRate) / 100) - round((before * taxRate) / 100));
+    Object.assign(totals, { tax, gross: round(totals.gross + tax - totals.tax) });
+  }
+}
+
 export function addUp(invoice: Invoice): void {
+  if (invoice.roundsTotal) roundOnTotal(invoice);
   invoice.lines.sort((a, b) => rankOf(a) - rankOf(b) || a.id - b.id);
   for (const side of ['totals', 'foreignTotals'] as const) {
     // A situation's lines hold all that was billed so far, and its totals only what is new.

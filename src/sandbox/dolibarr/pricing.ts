@@ -58,7 +58,8 @@ export function priceLine(
     netPrice: round(includesVat ? price / factor : price, 5),
     totals: {
       net: round(net),
-      tax: round(round(withVat) - round(net)),
+      // VAT that is not collected is stated all the same.
+      tax: round(round(includesVat ? withVat : net * (1 + readVatRate(input) / 100)) - round(net)),
       gross: round(localAmounts.reduce((total, amount) => total + amount, round(withVat))),
     },
     localAmounts,

@@ -37,8 +37,9 @@ export const creditNoteCreate: Command<CreditNoteCreateInput> = (input, context)
   return createInvoiceIntent(context, target, rule, async (invoice, calls, warn) => {
     if (!isIssued(invoice) || invoice.kind === 'CREDIT_NOTE')
       throw new Refusal('INVALID_STATE', 'Only an issued invoice can be credited.', target.field);
-    const issuedOn = input.issuedOn ?? today(await connector.timeZone(calls));
-    if (input.issuedOn && invoice.issuedOn && issuedOn < invoice.issuedOn)
+    const now = today(await connector.timeZone(calls));
+    const issuedOn = input.issuedOn ?? (invoice.issuedOn && invoice.issuedOn > now ? invoice.issuedOn : now);
+    if (invoice.issuedOn && issuedOn < invoice.issuedOn)
       throw invalid(`A credit note cannot be dated before its invoice, ${invoice.issuedOn}.`, ['issuedOn']);
 
     // A search for a credit note that may exist must not count it against itself.

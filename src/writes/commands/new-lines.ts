@@ -20,6 +20,9 @@ import {
 } from '../command.js';
 import { checkLine, warnOfTaxRate } from './lines.js';
 
+/** A price with no more decimals is taken without asking for the invoice's currency. */
+const USUAL_DIGITS = 2;
+
 /** A new line that is valid as far as can be told without the backend. */
 export interface NewLine {
   input: InvoiceLineInput;
@@ -73,6 +76,7 @@ export async function toLineRequests(lines: readonly NewLine[], scope: LineConte
         input.discountPercent && sign(input.discountPercent) ? input.discountPercent : undefined,
       product,
       hasProductRate: product !== undefined && !input.taxRate,
+      hasProductPrice: product !== undefined && !input.unitPrice,
       costCenter: await findCostCenter(line, scope),
       options,
     };
@@ -128,16 +132,30 @@ async function findCostCenter(
   return found[0];
 }
 
+/** True where the provider cannot hold the price of one unit, but can hold the line's amount. */
+async function isFinerThanProvider(
+  { quantity, unitPrice }: LineRequest,
+  scope: LineContext,
+): Promise<boolean> {
+  const amountDigits = fractionDigits(multiply(quantity, unitPrice));
+  const folds = scope.backend.connector.inputs?.['InvoiceLineInput.unitPrice'] === 'asOneLine';
+  if (!folds || fractionDigits(unitPrice) <= Math.max(amountDigits, USUAL_DIGITS)) return false;
+  const currency = await scope.currency();
+  if (currency === undefined) return false;
+  return fractionDigits(unitPrice) > minorDigits(currency) && amountDigits <= minorDigits(currency);
+}
+
 /** Puts a discount into the price, or the whole amount into one unit. The description keeps what was asked. */
 async function fitToProvider(line: LineRequest, path: FieldPath, scope: LineContext): Promise<LineRequest> {
   const { connector, provider } = scope.backend;
   const { quantity, unitPrice, discountPercent } = line;
   const foldsQuantity =
     connector.inputs?.['InvoiceLineInput.quantity'] === 'asOneLine' && fractionDigits(quantity) > 0;
+  const foldsPrice = await isFinerThanProvider(line, scope);
   const foldsDiscount =
     discountPercent !== undefined &&
     (foldsQuantity || connector.inputs?.['InvoiceLineInput.discountPercent'] === 'inPrice');
-  if (!foldsQuantity && !foldsDiscount) return line;
+  if (!foldsQuantity && !foldsPrice && !foldsDiscount) return line;
 
   const currency = await scope.currency();
   if (currency === undefined)
@@ -146,15 +164,19 @@ async function fitToProvider(line: LineRequest, path: FieldPath, scope: LineCont
   const price = multiply(unitPrice, multiply(subtract('100', discountPercent ?? '0'), '0.01'));
   const show = (amount: string): string => money(amount, currency).amount;
   const asked = `${quantity} × ${show(unitPrice)}${discountPercent ? `, less ${discountPercent} %` : ''}`;
-  const keepsQuantity = !foldsQuantity && fractionDigits(price) <= digits;
+  const keepsQuantity = !foldsQuantity && !foldsPrice && fractionDigits(price) <= digits;
   const written = keepsQuantity
     ? { quantity, unitPrice: price }
     : { quantity: '1', unitPrice: round(multiply(quantity, price), digits) };
-  const lack = foldsQuantity ? 'has whole quantities only' : 'has no discount on a line';
+  const [field, lack] = foldsQuantity
+    ? ['quantity', 'has whole quantities only']
+    : foldsPrice
+      ? ['unitPrice', `has prices of ${digits} decimals`]
+      : ['discountPercent', 'has no discount on a line'];
   scope.warn(
     'WRITTEN_DIFFERENTLY',
     `${provider.title} ${lack}, so ${asked} is written as ${written.quantity} × ${show(written.unitPrice)} ${currency}.`,
-    [...path, foldsQuantity ? 'quantity' : 'discountPercent'],
+    [...path, field],
   );
   return { ...line, ...written, discountPercent: undefined, description: `${line.description} (${asked})` };
 }

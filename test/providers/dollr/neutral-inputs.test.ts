@@ -29,6 +29,18 @@ test('a fraction, a discount and a purchase order are written another way, and t
   expect(warnings).toEqual(Array(4).fill({ code: 'WRITTEN_DIFFERENTLY' }));
 });
 
+test('1500 at 0.355 are one unit of 532.50', async () => {
+  const world = await dollrWorld({ invoices: 0 });
+  const input = {
+    customer: customerId(1),
+    lines: [{ description: 'SMS', quantity: '1500', unitPrice: '0.355' }],
+  };
+  expect(await world.write('invoiceCreate', input, `${INVOICE} warnings { field }`)).toMatchObject({
+    invoice: { total: { amount: '532.50' }, lines: [{ description: 'SMS (1500 × 0.355)' }] },
+    warnings: [{ field: ['input', 'lines', '0', 'unitPrice'] }],
+  });
+});
+
 test('what Dollr lacks is listed beforehand, and refused with the same reason', async () => {
   const world = await dollrWorld({ invoices: 5 });
   const [{ unsupportedInputs, unsupportedMutations }] = (

@@ -98,6 +98,15 @@ describe('a line', () => {
     });
   });
 
+  test('is one unit where its price has fractions of a cent', async () => {
+    const world = await simproWorld({ invoices: 0 });
+    const line = { description: 'Clip', quantity: '1500', unitPrice: '0.355', taxRate: '10' };
+    expect(linesOf(succeeded(await create(world, [line, { ...line, discountPercent: '20' }])))).toEqual([
+      '1 Clip (1500 × 0.355): 532.50 + 53.25',
+      '1 Clip (1500 × 0.355, less 20 %): 426.00 + 42.60',
+    ]);
+  });
+
   test('goes to its own cost centre', async () => {
     const world = await simproWorld({ invoices: 0 });
     const solar = (await backend(world, 'costCenters { id name }')).costCenters.find(

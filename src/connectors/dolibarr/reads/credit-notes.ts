@@ -5,18 +5,18 @@ import type { Invoice } from '../../../domain/invoice.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { factsOf } from '../mappers/facts.js';
 import { allOf, among } from '../mappers/sql-filters.js';
-import { amountOf, rowsOf, textOf } from '../wire.js';
+import { amountOf, rowsOf, textOf, type Row } from '../wire.js';
 import { IDS_A_CALL, type InvoiceRows } from './invoice-rows.js';
 
 /** Starts the `ref_ext` of a credit note's line. The id of the line that it credits follows. */
 export const CREDITED_LINE = 'credits line ';
 
 /** The issued credit notes that name this invoice as their source, wherever their credit was used. */
-export async function loadCredited(
+export async function loadCreditNoteRows(
   invoices: InvoiceRows,
   invoice: Invoice,
   context: CallContext,
-): Promise<CreditedSoFar> {
+): Promise<Row[]> {
   const where = allOf(
     among('t.fk_facture_source', [invoice.key]),
     among('t.type', [2]),
@@ -25,6 +25,15 @@ export async function loadCredited(
   const notes = await invoices.rowsWhere(where, 'id,total_ttc,multicurrency_total_ttc,lines', context);
   if (notes.length >= IDS_A_CALL)
     throw new BackendError('BACKEND_BAD_REPLY', 'The invoice has too many credit notes to read them all.');
+  return notes;
+}
+
+export async function loadCredited(
+  invoices: InvoiceRows,
+  invoice: Invoice,
+  context: CallContext,
+): Promise<CreditedSoFar> {
+  const notes = await loadCreditNoteRows(invoices, invoice, context);
   const prefix = factsOf(invoice).rate === null ? '' : 'multicurrency_';
   const lines = notes.flatMap((note) => rowsOf(note.lines));
   const quantities: Record<string, Decimal> = {};

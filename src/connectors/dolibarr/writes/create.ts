@@ -1,4 +1,4 @@
-import { abs, compare, sign, subtract, sum, type Decimal } from '../../../domain/decimal.js';
+import { abs, sign, sum, type Decimal } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
 import type { InvoiceWith } from '../../../domain/invoice.js';
 import { isCurrencyCode } from '../../../domain/money.js';
@@ -12,8 +12,8 @@ import { KINDS } from '../mappers/invoice.js';
 import { loadCompany } from '../reads/setup.js';
 import { resembles } from '../mappers/sql-filters.js';
 import { idOf, rowsOf, textOf, type Row } from '../wire.js';
-import { loadCredited } from '../reads/credit-notes.js';
 import { checkedNumber } from './checks.js';
+import { warnOfLargeCredit } from './credit-limit.js';
 import { readExtraFields, requireStorable } from './extra-fields.js';
 import { createFromOrder, planFromOrder, type OrderPlan } from './from-order.js';
 import { toHeadMembers } from './head.js';
@@ -70,11 +70,12 @@ export function invoiceCreate(tools: Tools): Write<CreateRequest, CreatePlan | O
 }
 
 async function planInvoice(
-  { api, invoices }: Tools,
+  tools: Tools,
   request: CreateRequest,
   options: DolibarrCreateInput,
   context: PlanContext,
 ): Promise<CreatePlan> {
+  const { api } = tools;
   const { calls } = context;
   const company = await loadCompany(api, calls);
   const { customer, kind, currency = company.currency } = request;
@@ -139,11 +140,8 @@ async function planInvoice(
   );
   const [net, gross] = [sum(totals.map((line) => line.net)), sum(totals.map((line) => line.gross))];
   Object.assign(values, expectTotals({ net, gross }, lines.length, company.currency));
-  if (kind === 'CREDIT_NOTE' && source?.currency === currency) {
-    const left = subtract(source.totals.total.amount, (await loadCredited(invoices, source, calls)).total);
-    const message = `The credit note is for ${abs(gross)} ${currency}, and ${left} is left to credit on its invoice.`;
-    if (compare(abs(gross), left) > 0) context.warn('CREDIT_ABOVE_INVOICE', message, SOURCE_FIELD);
-  }
+  if (kind === 'CREDIT_NOTE' && source?.currency === currency)
+    await warnOfLargeCredit(tools, source, abs(gross), SOURCE_FIELD, context);
   for (const [index, line] of lines.entries())
     Object.assign(values, underLine(`new${index + 1}`, line.values));
   return {

@@ -3,20 +3,31 @@ import {
   add,
   compare,
   divide,
+  fractionDigits,
   multiply,
   negate,
   sign,
+  subtract,
   sum,
   toDecimal,
   type Decimal,
 } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
+import { minorDigits, money } from '../../../domain/money.js';
 import type { CreditNoteRequest } from '../../corrections.js';
+import { spread } from '../../credit-amounts.js';
 import { CREDITED_LINE } from '../reads/credit-notes.js';
-import { idOf, type Row } from '../wire.js';
+import { idOf, isVatUncollected, type Row } from '../wire.js';
 import { checkedNumber } from './checks.js';
 import { joinVatCode } from './line-members.js';
-import { computeTotals, recoverPrice, toNetPrice, type PricingRules } from './pricing.js';
+import {
+  computeTotals,
+  READ_DIGITS,
+  readTotals,
+  recoverPrice,
+  toNetPrice,
+  type PricingRules,
+} from './pricing.js';
 import type { Body } from './tools.js';
 
 /** A credit note's lines, priced in the invoice's currency as `multicurrency_subprice`. */
@@ -37,8 +48,8 @@ const COPIED = [
   'date_end',
   'info_bits',
 ];
-/** Dolibarr reads a price to this many decimals. */
-const PRICE_DIGITS = 10;
+/** In hundredths of a cent. */
+const NUDGES = 100;
 
 /** The invoice's own lines. Undefined where a credit note, all of whose lines are negative, cannot hold them. */
 export function copyLines(
@@ -80,25 +91,87 @@ export function spreadOverRates(
     const model = rows.find((row) => toDecimal(row.tva_tx) === rate && idOf(row.fk_remise_except) === null);
     const gross = add(net, tax);
     if (!model || sign(gross) < 0) throw cannotSpread();
-    const charged = sign(tax) === 0 && Number(model.info_bits) & 1 ? '0' : (rate ?? '0');
-    return {
-      ...toTaxMembers({ tva_tx: model.tva_tx, vat_src_code: model.vat_src_code }),
-      desc: `Credit on invoice ${invoice.number ?? invoice.key}`,
-      product_type: model.product_type,
-      info_bits: model.info_bits,
-      qty: '1',
-      remise_percent: '0',
-      multicurrency_subprice: negate(divide(multiply(gross, '100'), add('100', charged), PRICE_DIGITS)),
-    };
+    return toSumLine(invoice, model, gross, rules);
   });
-  const spread = addUp(lines, rules);
-  if (compare(spread.total, total) !== 0) throw cannotSpread();
-  return spread;
+  return requireTotal(addUp(lines, rules), total);
+}
+
+/** True where net and VAT do not make an invoice's total, so that the shares by rate do not tell what to credit. */
+export function hasOtherTaxes(rows: readonly Row[], { invoice }: CreditNoteRequest): boolean {
+  return rows.some(isVatUncollected) || (invoice.totals.adjustments ?? []).length > 0;
+}
+
+/** One line for each set of taxes, in proportion to what `creditedRows`, the earlier credit notes' lines, left of it. */
+export function spreadOverTaxes(
+  { invoice, total }: CreditNoteRequest,
+  rows: readonly Row[],
+  creditedRows: readonly Row[],
+  rules: PricingRules,
+): CreditLines {
+  const { currency } = invoice;
+  const groups = new Map<string, { model: Row; left: Decimal }>();
+  for (const row of [...rows, ...creditedRows]) {
+    const name = nameTaxes(row);
+    const { model = row, left = '0' } = groups.get(name) ?? {};
+    groups.set(name, { model, left: add(left, readTotals(row, rules).gross) });
+  }
+  const open = [...groups.values()].filter(({ left }) => sign(left) !== 0);
+  const weights = open.map(({ left }) => left);
+  if (weights.some((left) => sign(left) < 0)) throw cannotSpread();
+  if (compare(total, sum(weights)) > 0) {
+    const message = `Dolibarr's API cannot credit a revenue stamp. Without it, ${money(sum(weights), currency).amount} ${currency} is left to credit.`;
+    throw new Refusal('NOT_SUPPORTED', message, ['invoice']);
+  }
+  const digits = Math.max(minorDigits(currency), ...[total, ...weights].map(fractionDigits));
+  const parts = spread(total, weights, digits);
+  const lines = open.flatMap(({ model }, n): Body[] => {
+    const gross = parts[n] ?? '0';
+    return sign(gross) === 0 ? [] : [toSumLine(invoice, model, gross, rules)];
+  });
+  return requireTotal(addUp(lines, rules), total);
+}
+
+function nameTaxes(row: Row): string {
+  const rates = [row.localtax1_tx, row.localtax2_tx].map((rate) => toDecimal(rate) ?? '0');
+  // Some local taxes are on goods alone, or on services.
+  const productType = rates.some((rate) => rate !== '0') && Number(row.product_type);
+  return JSON.stringify([joinVatCode(row), isVatUncollected(row), rates, productType]);
+}
+
+/** A line of one unit with the taxes of `model`, that comes to `gross`. */
+function toSumLine(
+  invoice: CreditNoteRequest['invoice'],
+  model: Row,
+  gross: Decimal,
+  rules: PricingRules,
+): Body {
+  const line = {
+    ...toTaxMembers(model),
+    desc: `Credit on invoice ${invoice.number ?? invoice.key}`,
+    product_type: model.product_type,
+    info_bits: Number(isVatUncollected(model)),
+    qty: '1',
+    remise_percent: '0',
+  };
+  const grossAt = (price: Decimal, totalDigits = rules.totalDigits): Decimal =>
+    computeTotals(line, price, 'HT', { ...rules, totalDigits }).gross;
+  const estimate = divide(gross, grossAt('1', READ_DIGITS), READ_DIGITS);
+  // Each tax is rounded on its own, so the price that fits can be a little to either side.
+  const nudges = Array.from({ length: 2 * NUDGES + 1 }, (_, n) => (n % 2 ? (n + 1) / 2 : -n / 2));
+  const price = nudges
+    .map((nudge) => add(estimate, multiply(String(nudge), `1e-${rules.totalDigits + 2}`)))
+    .find((candidate) => compare(grossAt(candidate), gross) === 0);
+  return { ...line, multicurrency_subprice: negate(price ?? estimate) };
+}
+
+function requireTotal(credited: CreditLines, total: Decimal): CreditLines {
+  if (compare(credited.total, total) !== 0) throw cannotSpread();
+  return credited;
 }
 
 function cannotSpread(): Refusal {
   const message =
-    "The invoice has a local tax, a stamp or a negative amount at one VAT rate, which Dolibarr's API cannot credit as a sum. Credit its lines, or make the credit note in Dolibarr.";
+    "Dolibarr's API cannot spread this sum over the invoice's taxes, as where the amount at one rate is negative. Credit its lines, or make the credit note in Dolibarr.";
   return new Refusal('NOT_SUPPORTED', message, ['invoice']);
 }
 
@@ -121,6 +194,6 @@ function addUp(lines: Body[], rules: PricingRules): CreditLines {
     );
     return { net: sum(all.map(({ net }) => net)), gross: sum(all.map(({ gross }) => gross)) };
   };
-  const withVatAlone = total({ localtax1_tx: 0, localtax2_tx: 0 });
-  return { lines, total: total({}).gross, tax: add(withVatAlone.gross, negate(withVatAlone.net)) };
+  const withVatAlone = total({ localtax1_tx: 0, localtax2_tx: 0, info_bits: 0 });
+  return { lines, total: total({}).gross, tax: subtract(withVatAlone.gross, withVatAlone.net) };
 }

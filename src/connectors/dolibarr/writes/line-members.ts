@@ -1,4 +1,4 @@
-import { abs, multiply, negate, sign, type Decimal } from '../../../domain/decimal.js';
+import { abs, multiply, negate, round, sign, type Decimal } from '../../../domain/decimal.js';
 import { Refusal, type FieldPath } from '../../../domain/errors.js';
 import type { InvoiceKind } from '../../../domain/invoice.js';
 import type { DolibarrLineInput } from '../../../generated/schema.js';
@@ -12,6 +12,7 @@ import { idOf, textOf, type Row } from '../wire.js';
 import { checkedNumber, checkedPercent, checkedRichText, checkedText } from './checks.js';
 import { checkedExtraFields, expectExtraFields, requireDefined } from './extra-fields.js';
 import { toTimestamp } from './lookups.js';
+import { chooseProductPrice } from './product-price.js';
 import { comparable, type Values } from './snapshot.js';
 import {
   chooseProductTaxes,
@@ -144,6 +145,16 @@ export async function toNewLine(
     ...(product && line.hasProductRate && (await copyProductTaxes(api, product, calls))),
     ...given.body,
   };
+  const own = product && line.hasProductPrice ? chooseProductPrice(product, customer) : undefined;
+  if (own) {
+    const price = kind === 'CREDIT_NOTE' ? negate(abs(own.price)) : own.price;
+    members.multicurrency_subprice = price;
+    given.values.unitPrice = comparable(round(price, api.settings.unitPriceDigits));
+    if (own.level !== null && own.level !== '1') {
+      const message = `The line has the product's price for this customer's level, ${own.level}.`;
+      warn('WRITTEN_DIFFERENTLY', message, [...at, 'unitPrice']);
+    }
+  }
   if (product && members.product_type !== Number(product.type))
     throw invalid("Dolibarr gives a product's line the type of that product.", option('productType'));
   if (product && line.hasProductRate && sign(line.taxRate ?? '0') > 0) {

@@ -1,4 +1,4 @@
-import { toDecimal, type Decimal } from '../../../domain/decimal.js';
+import { divide, subtract, toDecimal, type Decimal } from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
 import { toHtml } from '../../../domain/text.js';
 import type { DolibarrLineInput } from '../../../generated/schema.js';
@@ -6,10 +6,11 @@ import type { CallContext } from '../../../upstream/call-context.js';
 import type { Expectation } from '../../expectation.js';
 import { isRow } from '../../rows.js';
 import { step } from '../../steps.js';
-import type { LineUpdateRequest, Steps, Write } from '../../writes.js';
+import type { LineUpdateRequest, PlanContext, Steps, Write } from '../../writes.js';
 import type { Api } from '../api.js';
 import { idOf, richTextOf, textOf, type Row } from '../wire.js';
 import { findScript, findStripped } from './checks.js';
+import { warnOfGrownCredit } from './credit-limit.js';
 import { readExtraFields } from './extra-fields.js';
 import { holds } from './holds.js';
 import { joinVatCode, priced, toLineMembers, type LineChanges } from './line-members.js';
@@ -17,6 +18,7 @@ import { expectRepriced, pricingRules } from './lines.js';
 import { computeTotals, readTotals, recoverPrice, toNetPrice, type Price } from './pricing.js';
 import { rankFor } from './ranks.js';
 import { loadLineRows } from './records.js';
+import { expectMovedCents } from './shared-rounding.js';
 import { expectOrder, INVOICE_AMOUNTS, underLine } from './snapshot.js';
 import { requireLocalTaxesKept } from './taxes.js';
 import type { Body, Tools } from './tools.js';
@@ -96,7 +98,13 @@ export function putLine(
   );
 }
 
-async function planUpdate(api: Api, request: LineUpdateRequest, calls: CallContext): Promise<LineUpdatePlan> {
+async function planUpdate(
+  tools: Tools,
+  request: LineUpdateRequest,
+  context: PlanContext,
+): Promise<LineUpdatePlan> {
+  const { api } = tools;
+  const { calls } = context;
   const { invoice, line } = request;
   const { productId, position } = (request.options ?? {}) as DolibarrLineInput;
   // Dolibarr would change another invoice's line too, so the line must be found under this one.
@@ -152,8 +160,16 @@ async function planUpdate(api: Api, request: LineUpdateRequest, calls: CallConte
       : computeTotals(after, price.multicurrency_subprice, price.price_base_type, rules);
   if (isRepriced) expected.mayChange.push(...INVOICE_AMOUNTS, ...own(LINE_AMOUNTS));
   if (newPrice !== undefined) expected.mayChange.push(...own(['companyUnitPrice']));
-  if (isRepriced) Object.assign(expected.values, await expectRepriced(api, invoice, before, totals, calls));
-  else if (invoice.totals) {
+  if (isRepriced) {
+    const repriced = { ...after, total_ht: divide(totals.net, rules.rate ?? '1', rules.totalDigits) };
+    const moved = expectMovedCents(
+      rows.map((other) => (other === row ? repriced : other)),
+      line.key,
+      rules,
+    );
+    Object.assign(expected.values, await expectRepriced(api, invoice, before, totals, calls, moved));
+    await warnOfGrownCredit(tools, invoice, subtract(totals.gross, before.gross), ['id'], context);
+  } else if (invoice.totals) {
     // The core would work these out from a rate or price that was given unchanged.
     expected.values.subtotal = toDecimal(invoice.totals.subtotal.amount);
     expected.values.total = toDecimal(invoice.totals.total.amount);
@@ -170,9 +186,10 @@ async function planUpdate(api: Api, request: LineUpdateRequest, calls: CallConte
   return { key: invoice.key, lineKey: line.key, body, changes, expected, ...(storedPrice && { restore }) };
 }
 
-export function lineUpdate({ api }: Tools): Write<LineUpdateRequest, LineUpdatePlan> {
+export function lineUpdate(tools: Tools): Write<LineUpdateRequest, LineUpdatePlan> {
+  const { api } = tools;
   return {
-    plan: (request, { calls }) => planUpdate(api, request, calls),
+    plan: (request, context) => planUpdate(tools, request, context),
     run: (plan, steps) => putLine(api, 'update line', { ...plan, held: plan.changes }, steps),
     expect: (_request, { expected }) => expected,
     async undo({ key, lineKey, restore }, steps) {

@@ -1,4 +1,5 @@
 import { add, divide, negate, sign, subtract, type Decimal } from '../../../domain/decimal.js';
+import { Refusal } from '../../../domain/errors.js';
 import type { Invoice } from '../../../domain/invoice.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import type { Expectation } from '../../expectation.js';
@@ -8,11 +9,13 @@ import type { Api } from '../api.js';
 import { factsOf } from '../mappers/facts.js';
 import { loadCompany } from '../reads/setup.js';
 import { idOf } from '../wire.js';
+import { warnOfGrownCredit } from './credit-limit.js';
 import { loadCustomerRow } from './installation.js';
 import { toNewLine } from './line-members.js';
-import { computeTotals, expectTotals, type LineTotals, type PricingRules } from './pricing.js';
+import { computeTotals, expectTotals, readTotals, type LineTotals, type PricingRules } from './pricing.js';
 import { rankFor } from './ranks.js';
 import { loadLineRows } from './records.js';
+import { expectMovedCents } from './shared-rounding.js';
 import { expectOrder, INVOICE_AMOUNTS, underLine, type Values } from './snapshot.js';
 import type { Body, Tools } from './tools.js';
 
@@ -22,18 +25,23 @@ export function pricingRules({ settings }: Api, invoice: Invoice): PricingRules 
   return { ...settings, isCreditNote: invoice.kind === 'CREDIT_NOTE', rate: factsOf(invoice).rate };
 }
 
-/** The invoice's totals once one line has gone from `before` to `after`. */
+/** The invoice's totals once one line has gone from `before` to `after`, and the cents that this may move. */
 export async function expectRepriced(
   api: Api,
   { totals }: Invoice,
   before: LineTotals,
   after: LineTotals,
   calls: CallContext,
+  movedCents: Values = {},
 ): Promise<Values> {
   if (!totals) return {};
   const net = add(totals.subtotal.amount, subtract(after.net, before.net));
   const gross = add(totals.total.amount, subtract(after.gross, before.gross));
-  return expectTotals({ net, gross }, 1, (await loadCompany(api, calls)).currency);
+  const roundedLines = Object.keys(movedCents).length > 0 ? 3 : 1;
+  return {
+    ...movedCents,
+    ...expectTotals({ net, gross }, roundedLines, (await loadCompany(api, calls)).currency),
+  };
 }
 
 /** A price in the company's currency that Dolibarr turns back into exactly this one. Halves must still round up. */
@@ -52,9 +60,10 @@ function removeLine(api: Api, key: string, lineKey: string, steps: Steps): Promi
   );
 }
 
-export function lineAdd({
-  api,
-}: Tools): Write<LineAddRequest, { key: string; body: Body; expected: Expectation }> {
+export function lineAdd(
+  tools: Tools,
+): Write<LineAddRequest, { key: string; body: Body; expected: Expectation }> {
+  const { api } = tools;
   const findAdded = async (key: string, steps: Steps): Promise<string | null> =>
     idOf((await loadLineRows(api, key, steps.calls)).find((row) => row.ref_ext === steps.marker)?.id);
   return {
@@ -75,6 +84,8 @@ export function lineAdd({
       const price = body.multicurrency_subprice as Decimal;
       const place = Number(body.rang ?? Infinity);
       const rang = rankFor(rows, place, ['line', 'dolibarr', 'position']);
+      const totals = computeTotals(body, price, 'HT', rules);
+      await warnOfGrownCredit(tools, invoice, totals.gross, ['line'], context);
       return {
         key: invoice.key,
         // This route ignores a foreign price, and would make a line of 0.
@@ -83,7 +94,7 @@ export function lineAdd({
           values: {
             ...underLine('new1', values),
             ...expectOrder(invoice.lines.map(({ key }) => key).toSpliced(place - 1, 0, 'new1')),
-            ...(await expectRepriced(api, invoice, NOTHING, computeTotals(body, price, 'HT', rules), calls)),
+            ...(await expectRepriced(api, invoice, NOTHING, totals, calls)),
           },
           mayChange: INVOICE_AMOUNTS,
         },
@@ -106,12 +117,37 @@ export function lineAdd({
   };
 }
 
-export function lineRemove({ api }: Tools): Write<LineRemoveRequest, { key: string; lineKey: string }> {
+export function lineRemove({
+  api,
+}: Tools): Write<LineRemoveRequest, { key: string; lineKey: string; values?: Values }> {
   return {
-    plan: ({ invoice, line }) => ({ key: invoice.key, lineKey: line.key }),
+    async plan({ invoice, line }, { calls }) {
+      const plan = { key: invoice.key, lineKey: line.key };
+      const rules = pricingRules(api, invoice);
+      const rows = await loadLineRows(api, invoice.key, calls);
+      const row = rows.find(({ id }) => idOf(id) === line.key);
+      if (idOf(row?.fk_prev_id) !== null) {
+        const message =
+          'This line goes on from an earlier progress invoice, and without it Dolibarr could take what that billed off this one. To bill no more of it, set its progress.';
+        throw new Refusal('INVALID_STATE', message, ['id']);
+      }
+      const moved = expectMovedCents(
+        rows.filter((other) => other !== row),
+        line.key,
+        rules,
+      );
+      if (!row || Object.keys(moved).length === 0) return plan;
+      return {
+        ...plan,
+        values: await expectRepriced(api, invoice, readTotals(row, rules), NOTHING, calls, moved),
+      };
+    },
     run: ({ key, lineKey }, steps) => removeLine(api, key, lineKey, steps),
-    expect: ({ invoice, line }) => ({
-      values: expectOrder(invoice.lines.flatMap(({ key }) => (key === line.key ? [] : key))),
+    expect: ({ invoice, line }, { values }) => ({
+      values: {
+        ...values,
+        ...expectOrder(invoice.lines.flatMap(({ key }) => (key === line.key ? [] : key))),
+      },
       // The core knows the subtotal and the total.
       mayChange: INVOICE_AMOUNTS.filter((name) => !['subtotal', 'total'].includes(name)),
     }),

@@ -14,7 +14,7 @@ import {
   type Decimal,
 } from '../../../domain/decimal.js';
 import type { Settings } from '../settings.js';
-import { textOf, type Row } from '../wire.js';
+import { isVatUncollected, textOf, type Row } from '../wire.js';
 import type { Values } from './snapshot.js';
 
 // Dolibarr works a line's totals out again on each update. This is its arithmetic, to know beforehand what will come.
@@ -41,10 +41,9 @@ export interface PricingRules extends Pick<Settings, 'totalDigits' | 'unitPriceD
 }
 
 /** Dolibarr reads a price to this many decimals. */
-const READ_DIGITS = 10;
+export const READ_DIGITS = 10;
 /** An installation can round each amount to a step, such as 0.05, or round the VAT of the whole invoice. */
 const LARGEST_ROUNDING = '0.1';
-const TAX_NOT_COLLECTED = 1;
 
 const amount = (value: unknown): Decimal => toDecimal(value) ?? '0';
 const fraction = (percent: unknown): Decimal => multiply(amount(percent), '0.01');
@@ -58,10 +57,10 @@ function chargedUnits(line: Row): Decimal {
   return multiply(amount(line.qty), share);
 }
 
-function vatFactor(line: Row): Decimal {
+export function vatFactor(line: Row): Decimal {
   // A rate that is sent can have its code behind it: `8.5 (85NPR)`.
   const rate = textOf(line.tva_tx)?.split(' ')[0];
-  return Number(line.info_bits) & TAX_NOT_COLLECTED ? '1' : add('1', fraction(rate));
+  return isVatUncollected(line) ? '1' : add('1', fraction(rate));
 }
 
 /** Types 1 and 2 apply to all, 3 and 4 to goods, 5 and 6 to services. The even ones are charged on the VAT too. */
@@ -152,8 +151,13 @@ export function toNetPrice(price: Price, row: Row): Price {
   };
 }
 
-/** The invoice's totals after `lineCount` lines were priced. Swiss companies round each amount to 0.05. */
+/** How many cents pricing `lineCount` lines can be off. Swiss companies round each amount to 0.05. */
+export function countRoundings(lineCount: number, companyCurrency: string): number {
+  return lineCount * (companyCurrency === 'CHF' ? 5 : 1);
+}
+
+/** The invoice's totals after `lineCount` lines were priced. */
 export function expectTotals({ net, gross }: LineTotals, lineCount: number, companyCurrency: string): Values {
-  const roundings = lineCount * (companyCurrency === 'CHF' ? 5 : 1);
+  const roundings = countRoundings(lineCount, companyCurrency);
   return { subtotal: { near: net, roundings }, total: { near: gross, roundings } };
 }

@@ -50,6 +50,45 @@ export function corrections(world) {
     await world.refuses('creditNoteCreate', { invoice: invoice.id }, 'INVALID_STATE', 'invoice');
   });
 
+  test('credits VAT that is stated and not collected, which is no discrepancy', async () => {
+    const lines = [rawLine(100, { tva_tx: 8.5, info_bits: 1 }), rawLine(100, { tva_tx: 8.5 })];
+    const make = () => world.createDirectly(customer, { lines }, { issue: true });
+    const [first, second] = [await make(), await make()];
+    expect(await world.read(first)).toMatchObject({ tax: '17.00', total: '208.50', discrepancies: [] });
+    expect((await credit(first)).creditNote).toMatchObject({
+      tax: '-17.00',
+      total: '-208.50',
+      discrepancies: [],
+    });
+    const { creditNote } = await credit(second, { amount: '104.25' });
+    expect(creditNote).toMatchObject({ subtotal: '-100.00', tax: '-8.50', total: '-104.25' });
+  });
+
+  test('does not give back an early-payment discount', async () => {
+    const { id } = await world.issued(customer);
+    await world.pay({ id }, '98');
+    await world.change('invoiceMarkPaid', { id, dolibarr: { closeCode: 'DISCOUNT_VAT' } });
+    await world.refuses('creditNoteCreate', { invoice: id }, 'INVALID_INPUT', 'invoice', '98.00');
+    await credit({ id }, { amount: '98' });
+    expect(await creditHeld()).toEqual(['98.00']);
+  });
+
+  test('dates the credit note of an invoice that is dated ahead on that day', async () => {
+    const invoice = await world.issued(customer, { issuedOn: '2036-03-01' });
+    expect((await credit(invoice)).creditNote.issuedOn).toBe('2036-03-01');
+  });
+
+  test('warns where an edit takes a draft credit note above its invoice', async () => {
+    const dolibarr = { sourceInvoice: (await world.issued(customer)).id };
+    const { id, lines } = await world.draft(customer, { kind: 'CREDIT_NOTE', lines: [line('60')], dolibarr });
+    const warningsOf = async (name, input) =>
+      (await world.succeed(name, input, 'warnings { code }')).warnings;
+    const above = [{ code: 'CREDIT_ABOVE_INVOICE' }];
+    expect(await warningsOf('invoiceLineAdd', { invoice: id, line: line('40') })).toEqual([]);
+    expect(await warningsOf('invoiceLineUpdate', { id: lines[0].id, unitPrice: '61' })).toEqual(above);
+    expect(await warningsOf('invoiceLineAdd', { invoice: id, line: line('1') })).toEqual(above);
+  });
+
   test('credits a line in parts, and never more of it than was billed', async () => {
     const { id, lines } = await twoRates();
     const part = (quantity) => ({ lines: [{ line: lines[0].id, quantity }] });

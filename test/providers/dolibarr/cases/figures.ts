@@ -79,6 +79,10 @@ export function figures(world) {
       lines: [{ total: '480.00' }],
       discrepancies: [],
     });
+
+    // Without its line, the second situation would come to -360.00.
+    const { lines } = await world.change('invoiceRevertToDraft', { id: second.id });
+    await world.refuses('invoiceLineRemove', { id: lines[0].id }, 'INVALID_STATE', 'id', 'progress');
   });
 
   test('a credit note and an overpayment that became credit have no discrepancy', async () => {

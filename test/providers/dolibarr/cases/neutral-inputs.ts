@@ -55,6 +55,48 @@ export function neutralInputs(world) {
     expect(Number(held.lines[0].fk_product)).toBeGreaterThan(0);
   });
 
+  test('bills 1500 of a product at 0.35 with VAT included as 525.00', async () => {
+    const product = await newProduct({ price: 0, price_ttc: 0.35, price_base_type: 'TTC', tva_tx: 20 });
+    const lines = [{ product: product.id, quantity: '1500' }];
+    const draft = await world.draft(await world.rest.createCustomer(), { lines });
+    expect(draft).toMatchObject({ subtotal: '437.50', total: '525.00' });
+    expect((await world.change('invoiceLineAdd', { invoice: draft.id, line: lines[0] })).total).toBe(
+      '1050.00',
+    );
+  });
+
+  test("bills a product at the customer's price level, unless the line has a price", async () => {
+    const product = await newProduct({ price: 100, tva_tx: 20 });
+    const customer = await world.rest.createCustomer();
+    // What Dolibarr adds to its replies with price levels on.
+    const [row] = await world.rest.list('/products', { sqlfilters: `(t.ref:=:'${product.code}')` });
+    const replies = {
+      'GET /products/{id}': { ...row, multiprices: { 1: '100.00000000', 2: '80.00000000', 3: null } },
+      'GET /thirdparties/{id}': { ...(await world.rest.get(`/thirdparties/${customer}`)), price_level: '2' },
+    };
+    world.standBetween((call, apply) =>
+      replies[short(call)] ? { status: 200, body: replies[short(call)] } : apply(),
+    );
+    const lines = [{ product: product.id }, { product: product.id, unitPrice: '95' }];
+    expect((await world.draft(customer, { lines })).lines).toMatchObject([
+      { total: '96.00' },
+      { total: '114.00' },
+    ]);
+  });
+
+  test('takes an update that Dolibarr gave up with no reason for refused, and not for uncertain', async () => {
+    const id = customerId(await world.rest.createCustomer());
+    // As version 22 answers while a customer has an empty mandatory extra field.
+    const text = JSON.stringify({ error: { code: 500, message: 'Internal Server Error' } });
+    world.standBetween((call, apply) =>
+      short(call) === 'PUT /thirdparties/{id}' ? { status: 500, text } : apply(),
+    );
+    expect(await world.attempt('customerUpdate', { id, email: 'a@example.com' })).toMatchObject({
+      userErrors: [{ code: 'REJECTED_BY_BACKEND' }],
+      operation: { state: 'FAILED' },
+    });
+  });
+
   test("warns where a customer abroad gets a product's rate, and refuses a price in another currency", async () => {
     const product = await newProduct();
     const input = { backend: 'dolibarr', name: `Abroad ${randomUUID()}`, address: { countryCode: 'DE' } };

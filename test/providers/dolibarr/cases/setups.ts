@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { createCallContext } from '../../../../src/upstream/call-context.js';
 import { flat } from '../../../support/flat.js';
 import { startGateway } from '../../../support/harness.js';
-import { customerId, invoiceId, isWrite, line, noonOf, rawLine, refusal } from '../support.js';
+import { customerId, FIGURES, invoiceId, isWrite, line, noonOf, rawLine, refusal } from '../support.js';
 import { ageingOf } from './figures.js';
 import { indexing } from './indexing.js';
 
@@ -65,6 +65,24 @@ export function describeSetups(open) {
       );
     });
 
+    test("Quebec's tax is credited with an amount, and with the rest", async ({ skip }) => {
+      const world = await open({ quirks: { country: 'CA' } }, skip);
+      const lines = [line('1000', { taxRate: '5', dolibarr: { localTax1Rate: '9.975' } })];
+      const { id } = await world.issued(await world.rest.createCustomer(), { lines });
+      const credit = async (input) =>
+        (await world.succeed('creditNoteCreate', { invoice: id, ...input }, `creditNote { ${FIGURES} }`))
+          .creditNote;
+      // A fifth: 200.00 + 10.00 + 19.95.
+      expect(await credit({ amount: '229.95' })).toMatchObject({
+        subtotal: '-200.00',
+        tax: '-10.00',
+        total: '-229.95',
+      });
+      for (const amount of ['0.07', '10.01']) expect((await credit({ amount })).total).toBe(`-${amount}`);
+      expect((await credit({})).total).toBe('-909.72');
+      expect(await world.read({ id })).toMatchObject({ status: 'PAID', amountCredited: '1149.75' });
+    });
+
     test('a rate that Dolibarr replaces by its own fails the write, and leaves no draft', async ({
       skip,
     }) => {
@@ -78,6 +96,37 @@ export function describeSetups(open) {
       expect(userErrors[0].message).toContain('1149.75');
       expect(operation.state).toBe('FAILED');
       expect(await world.rest.list('/invoices', { thirdparty_ids: key })).toEqual([]);
+    });
+  });
+
+  describe('VAT that is rounded on the total', () => {
+    // 20% of 0.13, 0.26 and 0.39 is 0.03, 0.05 and 0.08, so the lines have 0.03, 0.02 and 0.03.
+    const lines = [1, 2, 3].map(() => line('0.13', { taxRate: '20' }));
+
+    test('a line can be changed or removed, though that moves a cent on another', async ({ skip }) => {
+      const world = await open({ quirks: { roundsTotal: true } }, skip);
+      const draft = await world.draft(await world.rest.createCustomer(), { lines });
+      expect(draft.lines.map(({ total }) => total)).toEqual(['0.16', '0.15', '0.16']);
+      const { id } = draft.lines[0];
+      expect(await world.change('invoiceLineUpdate', { id, quantity: '2' })).toMatchObject({
+        total: '0.62',
+        lines: [{ total: '0.31' }, { total: '0.16' }, { total: '0.15' }],
+      });
+      await world.change('invoiceLineUpdate', { id, quantity: '1' });
+      expect((await world.change('invoiceLineRemove', { id })).total).toBe('0.31');
+    });
+
+    test('lines are credited at what Dolibarr makes of them', async ({ skip }) => {
+      const world = await open({ quirks: { roundsTotal: true } }, skip);
+      const issued = await world.issued(await world.rest.createCustomer(), { lines });
+      const input = {
+        invoice: issued.id,
+        lines: issued.lines.slice(0, 2).map(({ id }) => ({ line: id, quantity: '1' })),
+      };
+      expect(await world.change('creditNoteCreate', input)).toMatchObject({
+        amountCredited: '0.31',
+        amountDue: '0.16',
+      });
     });
   });
 
@@ -107,7 +156,7 @@ export function describeSetups(open) {
         ]) {
           const { userErrors, operation } = await world.attempt(name, input);
           expect(userErrors).toHaveLength(1);
-          expect(operation?.state).not.toBe('SUCCEEDED');
+          expect(operation?.state ?? 'FAILED').toBe('FAILED');
           if (user === 'admin') expect(userErrors[0].message).toContain('options_approved_on');
         }
         expect(await world.read({ id })).toEqual(before);
