@@ -79,7 +79,6 @@ export function createStateTable({ allowPaymentDeletion }: Settings): StateTable
 
 export const inputs: InputSupport = {
   'InvoiceCreateInput.purchaseOrder': true,
-  'InvoiceLineInput.unitPrice': 'asOneLine',
   'InvoiceLineInput.discountPercent': true,
   'CustomerCreateInput.address': true,
   'CustomerCreateInput.taxId': true,

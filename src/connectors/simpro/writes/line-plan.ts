@@ -1,4 +1,13 @@
-import { compare, multiply, round, sign, subtract, sum, type Decimal } from '../../../domain/decimal.js';
+import {
+  compare,
+  fractionDigits,
+  multiply,
+  round,
+  sign,
+  subtract,
+  sum,
+  type Decimal,
+} from '../../../domain/decimal.js';
 import { Refusal } from '../../../domain/errors.js';
 import { minorDigits, money } from '../../../domain/money.js';
 import type { SimproInvoiceCreateInput, SimproLineInput } from '../../../generated/schema.js';
@@ -86,21 +95,21 @@ function toJobLine(
   currency: string,
   { warn }: PlanContext,
 ): JobLine {
-  const listPrice = exactAmount(given, currency, ['lines', index, 'unitPrice']);
+  const digits = minorDigits(currency);
+  const isTooFine = fractionDigits(given) > digits && fractionDigits(multiply(quantity, given)) <= digits;
+  const listPrice = isTooFine ? given : exactAmount(given, currency, ['lines', index, 'unitPrice']);
   let line: JobLine = { description, quantity, unitPrice: listPrice };
-  if (percent !== undefined) {
-    const digits = minorDigits(currency);
-    const unitPrice = multiply(listPrice, multiply(subtract('100', percent), '0.01'));
-    const amount = round(multiply(quantity, unitPrice), digits);
-    line = { ...line, unitPrice, discount: { listPrice, percent } };
-    // Simpro discounts the price of one unit, and may round that before it multiplies.
-    if (compare(round(multiply(quantity, round(unitPrice, digits)), digits), amount) !== 0) {
-      const asked = `${quantity} × ${money(listPrice, currency).amount}, less ${percent} %`;
-      const written = `1 × ${money(amount, currency).amount} ${currency}`;
-      const message = `Simpro could round the discounted price, so ${asked} is written as ${written}.`;
-      warn('WRITTEN_DIFFERENTLY', message, ['lines', index, 'discountPercent']);
-      line = { description: `${description} (${asked})`, quantity: '1', unitPrice: amount };
-    }
+  const unitPrice = multiply(listPrice, multiply(subtract('100', percent ?? '0'), '0.01'));
+  const amount = round(multiply(quantity, unitPrice), digits);
+  if (percent !== undefined) line = { ...line, unitPrice, discount: { listPrice, percent } };
+  // Simpro discounts the price of one unit, and may round that before it multiplies.
+  if (isTooFine || compare(round(multiply(quantity, round(unitPrice, digits)), digits), amount) !== 0) {
+    const less = percent === undefined ? '' : `, less ${percent} %`;
+    const asked = `${quantity} × ${money(listPrice, currency).amount}${less}`;
+    const written = `1 × ${money(amount, currency).amount} ${currency}`;
+    const message = `Simpro could round the price of one unit, so ${asked} is written as ${written}.`;
+    warn('WRITTEN_DIFFERENTLY', message, ['lines', index, isTooFine ? 'unitPrice' : 'discountPercent']);
+    line = { description: `${description} (${asked})`, quantity: '1', unitPrice: amount };
   }
   if (!product) return line;
   if (line.description === product.name) return { ...line, catalogId: Number(product.key) };
