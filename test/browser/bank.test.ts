@@ -1,12 +1,13 @@
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { providers } from '../../src/connectors/registry.js';
 import { camt } from '../bank-statements/files.js';
 import { clerkAt, DAY, share } from '../bank-statements/support.js';
 import { startWorld } from '../support/harness.js';
 import { indexesLoaded } from '../support/indexes.js';
+import { soon } from './dashboard-page.js';
 import { openPage } from './support.js';
 
-const soon = (read) => expect.poll(read, { timeout: 30_000, interval: 200 });
+vi.setConfig({ testTimeout: 180_000 });
 
 async function openBank(invoices) {
   const backends = { dolibarr: { invoices, settings: { index: true } } };
@@ -52,6 +53,7 @@ it('takes a dropped file, records the certain lines at once, and the rest by key
   await page.getByText('Drop a statement here').dispatchEvent('drop', { dataTransfer });
 
   await page.getByRole('button', { name: 'Record 2 certain lines' }).click();
+  await page.getByRole('dialog').getByRole('button', { name: 'Record €330.00' }).click();
   await page.getByText('Recorded 2 lines.').waitFor();
   expect([await clerk.paymentsOf(first), await clerk.paymentsOf(second)]).toEqual([['110.00'], ['220.00']]);
 
@@ -77,6 +79,12 @@ it('takes a dropped file, records the certain lines at once, and the rest by key
   await page.getByText('Nothing left to review').waitFor();
   await Promise.all([group('Recorded 5'), group('Ignored 1')]);
   expect([await clerk.paymentsOf(byHand), await clerk.paymentsOf(unnamed)]).toEqual([['550.00'], ['60.00']]);
+
+  await page.getByRole('button', { name: 'Ignored 1' }).click();
+  await page.reload();
+  await detail.getByRole('button', { name: 'Bring back' }).waitFor();
+  await page.goBack();
+  await page.getByText('Nothing left to review').waitFor();
   expect(faults).toEqual([]);
 });
 

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, onTestFinished } from 'vitest';
 import { providers } from '../../src/connectors/registry.js';
 import { allFive, idOf, startWorld } from '../support/harness.js';
@@ -69,6 +70,31 @@ export const submit = (form) => form.locator('footer button').last().click();
 export const toastOf = (page) => page.locator('.toast').allInnerTexts();
 
 export const hasFocus = (target) => target.evaluate((node) => node === node.ownerDocument.activeElement);
+
+/** Presses Tab until the target has the focus. */
+export async function tabTo(target) {
+  await target.waitFor();
+  for (let presses = 0; !(await hasFocus(target)); presses++) {
+    expect(presses).toBeLessThan(150);
+    await target.page().keyboard.press('Tab');
+  }
+}
+
+/** Waits until nothing on the page is loading. One read often starts the next, so it looks more than once. */
+export async function calm(page) {
+  await page.locator('h1').waitFor();
+  let quiet = 0;
+  await soon(async () => {
+    const busy = await page.locator('[role=progressbar], [aria-busy=true]').count();
+    return (quiet = busy ? 0 : quiet + 1);
+  }).toBeGreaterThan(1);
+}
+
+/** The text of the file that `act` has the page save. */
+export async function downloadOf(page, act) {
+  const [download] = await Promise.all([page.waitForEvent('download'), act()]);
+  return readFileSync(await download.path(), 'utf8');
+}
 
 export const readInvoice = async (client, id, selection) =>
   (await client.data(`query ($id: ID!) { invoice(id: $id) { ${selection} } }`, { id })).invoice;

@@ -1,9 +1,19 @@
-import { readFileSync } from 'node:fs';
-import { AxeBuilder } from '@axe-core/playwright';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { startDemo } from '../support/demo.js';
 import { idOf } from '../support/harness.js';
-import { button, cellsOf, openDashboard, soon, startOwn, submit, unitsOf } from './dashboard-page.js';
+import { indexesLoaded } from '../support/indexes.js';
+import {
+  button,
+  calm,
+  cellsOf,
+  downloadOf,
+  onOperation,
+  openDashboard,
+  soon,
+  startOwn,
+  submit,
+  unitsOf,
+} from './dashboard-page.js';
 
 vi.setConfig({ testTimeout: 300_000 });
 
@@ -14,15 +24,9 @@ afterAll(() => demo.close());
 const daysAgo = (days) => new Date(Date.now() - days * 86_400_000).toISOString().slice(0, 10);
 const tableOf = (page, name) => cellsOf(page.getByRole('table', { name, exact: true }).locator('tbody tr'));
 const addUp = (rows, column = -1) => rows.reduce((total, row) => total + unitsOf(row.at(column)), 0);
-const calm = async (page) => {
-  await page.locator('h1').waitFor();
-  await soon(() => page.locator('[role=progressbar], [aria-busy=true]').count()).toBe(0);
-};
-
-async function downloadWith(page, target) {
-  const [download] = await Promise.all([page.waitForEvent('download'), target.click()]);
-  return readFileSync(await download.path(), 'utf8');
-}
+const footOf = async (page, name) =>
+  (await cellsOf(page.getByRole('table', { name }).locator('tfoot tr')))[0];
+const downloadWith = (page, target) => downloadOf(page, () => target.click());
 
 test.each([undefined, daysAgo(100)])(
   'each bucket of the ageing on %s leads to invoices that sum to it',
@@ -60,6 +64,143 @@ test.each(['invoiced', 'collected'])(
     );
   },
 );
+
+test('the chart counts a deposit once, as revenue does, and so do the entries behind it', async () => {
+  const { page } = await openDashboard(demo, { path: '/', view: { currency: 'EUR' } });
+  const bars = page.getByRole('link', { name: ': invoiced ' });
+  await soon(() => bars.count()).toBe(12);
+  const shown = await bars.evaluateAll((all) => all.map((bar) => [bar.ariaLabel, bar.href]));
+  const query = `query ($from: Date!, $to: Date!) {
+    revenue(from: $from, to: $to, filter: { currencies: ["EUR"] }) { rows { net { amount } tax { amount } } }
+    rollForward(from: $from, to: $to, filter: { currencies: ["EUR"] }) { totals { movements { kind amount { amount } } } }
+  }`;
+  const withDeposits = [];
+  for (const [label, href] of shown) {
+    const { from, to } = Object.fromEntries(new URL(href).searchParams);
+    const { revenue, rollForward } = await demo.data(query, { from, to });
+    const amount = unitsOf(label.split(' ').at(-1));
+    expect(amount, label).toBe(addUp(revenue.rows.flatMap(({ net, tax }) => [[net.amount], [tax.amount]])));
+    const applied = rollForward.totals[0].movements.find(({ kind }) => kind === 'APPLICATION');
+    if (Number(applied?.amount.amount) < 0) withDeposits.push({ href, amount });
+  }
+  await page.goto(`${withDeposits[0].href}&size=100`);
+  await soon(async () => addUp(await tableOf(page, 'Entries'))).toBe(withDeposits[0].amount);
+});
+
+test('on New Year’s Day the overview and month end look back over the year’s end', async () => {
+  const year = new Date().getUTCFullYear();
+  const { page } = await openDashboard(demo, { path: '/', view: { currency: 'EUR', on: `${year}-01-01` } });
+  await page.getByText(`February ${year - 1} to January ${year}`).waitFor();
+  const collected = page.getByRole('link', { name: /^Collected €/ });
+  expect(await collected.getAttribute('href')).toContain(`from=${year - 1}-12-03&to=${year}-01-01`);
+
+  const backends = [{ __typename: 'Backend', id: 'dolibarr', today: `${year}-01-01` }];
+  await onOperation(page, 'Today', (route) => route.fulfill({ json: { data: { backends } } }));
+  await page.goto(`${demo.url}/month-end`);
+  const days = () =>
+    Promise.all(['From', 'To'].map((name) => page.getByLabel(name, { exact: true }).inputValue()));
+  await soon(days).toEqual([`${year - 1}-12-01`, `${year - 1}-12-31`]);
+  await page.getByLabel('Period').selectOption(`The year ${year - 1}`);
+  await soon(days).toEqual([`${year - 1}-01-01`, `${year - 1}-12-31`]);
+  await page.getByLabel('Period').selectOption(`January ${year} so far`);
+  await soon(days).toEqual([`${year}-01-01`, `${year}-01-01`]);
+});
+
+test.each(['TAX_RATE', 'COST_CENTER'])(
+  'each row of revenue by %s leads to customers that sum to it, and on to their entries',
+  async (by) => {
+    const view = { by, currency: 'EUR', from: daysAgo(90), to: daysAgo(0) };
+    const { page, faults } = await openDashboard(demo, { path: '/month-end', view });
+    const table = page.getByRole('table', { name: 'Revenue and tax' });
+    await table.waitFor();
+    const rows = (await tableOf(page, 'Revenue and tax')).map(([name, ...sums]) => [name.trim(), ...sums]);
+    expect(rows.length).toBeGreaterThan(3);
+    for (const [name, net, tax] of rows) {
+      await table.getByRole('link', { name, exact: true }).click();
+      await table.getByRole('columnheader', { name: 'Customer' }).waitFor();
+      const customers = await tableOf(page, 'Revenue and tax');
+      expect([addUp(customers, 1), addUp(customers, 2)], name).toEqual([unitsOf(net), unitsOf(tax)]);
+      await button(page, 'Show all').click();
+    }
+    await page.goBack();
+    await table.getByRole('columnheader', { name: 'Customer' }).waitFor();
+    const customer = await table.getByRole('link').first().innerText();
+    await table.getByRole('link').first().click();
+    await page.getByRole('table', { name: 'Entries' }).waitFor();
+    expect(new Set((await tableOf(page, 'Entries')).map((row) => row[1]))).toEqual(new Set([customer]));
+    expect(faults).toEqual([]);
+  },
+);
+
+test('debtors show their count and sum', async () => {
+  const { page } = await openDashboard(demo, { path: '/customers', view: { currency: 'EUR', size: 100 } });
+  const heading = page.getByRole('heading', { name: /^\d+ debtors, .* in all$/ });
+  const [, count, sum] = /^(\d+) debtors, (\S+)/.exec(await heading.innerText());
+  await soon(async () => (await tableOf(page, 'Debtors')).length).toBe(Number(count));
+  expect(addUp(await tableOf(page, 'Debtors'))).toBe(unitsOf(sum));
+});
+
+test.each([
+  ['Entries', '/entries'],
+  ['Statement', '/statement'],
+])('the table “%s” counts its rows, and sorts them all by amount', async (name, path) => {
+  const view = { customers: idOf('Customer', 'dolibarr', 1), currency: 'EUR', from: daysAgo(400), size: 10 };
+  const { page, faults } = await openDashboard(demo, { path, view });
+  const count = Number.parseInt(await page.getByText(/^\d+ entries$/).innerText());
+  expect(count).toBeGreaterThan(10);
+  await button(page, 'Amount').click();
+  await soon(async () => (await tableOf(page, name)).length).toBe(count);
+  const sizes = (await tableOf(page, name)).map((row) => Math.abs(unitsOf(row.at(-1))));
+  expect(sizes).toEqual(sizes.toSorted((a, b) => b - a));
+  expect(faults).toEqual([]);
+});
+
+test('entries that cannot all be sorted by amount are not sorted in part', async () => {
+  const { page } = await openDashboard(demo, { path: '/entries', view: { sort: 'AMOUNT_DESC' } });
+  await button(page, 'EUR').click();
+  await page.getByText('Too many entries to sort by amount').waitFor();
+  expect(await page.getByRole('table').count()).toBe(0);
+});
+
+test('a statement has its name beyond the first page of groups, and while its backend is down', async () => {
+  const own = await startOwn({ billing: { invoices: 5, settings: { index: true } } });
+  await indexesLoaded(own);
+  const [{ customer }] = await own.allInvoices('customer { id name }', { filter: { statuses: ['OPEN'] } });
+  const { customerGroups } = own.gateway.services.store;
+  for (let n = 0; n < 250; n++) {
+    const members = [{ backend: 'billing', key: `other${n}` }];
+    await customerGroups.save(
+      { id: `group_${String(n).padStart(24, '0')}`, name: `Group ${n}`, members },
+      null,
+      true,
+    );
+  }
+  const { group } = (
+    await own.data(
+      `mutation { customerGroupSave(input: { name: "Zenith", customers: ["${customer.id}"] }) { group { id } } }`,
+    )
+  ).customerGroupSave;
+  own.intercept = () => ({ status: 503, body: 'Service Unavailable' });
+  for (const [customers, name] of [
+    [group.id, 'Zenith'],
+    [customer.id, customer.name],
+  ]) {
+    const { page } = await openDashboard(own, { path: '/statement', view: { customers } });
+    await page.getByRole('heading', { level: 1, name }).waitFor();
+  }
+});
+
+test('with no index, no report claims that there is nothing', async () => {
+  const own = await startOwn({ billing: { invoices: 5 } });
+  const { page } = await openDashboard(own);
+  const statement = `statement?customers=${idOf('Customer', 'billing', 1)}`;
+  for (const view of ['customers?tab=debtors', 'open-invoices', 'entries', 'month-end', statement]) {
+    await page.goto(`${own.url}/${view}`);
+    await page.getByText('Not known').first().waitFor();
+    await calm(page);
+    expect(await page.locator('main').innerText(), view).not.toMatch(/\b0 [a-z]+s\b|\bNo |Nothing/);
+  }
+});
 
 test('a group is made from a suggestion, owes as one debtor, and has one statement', async () => {
   const { page, form, faults } = await openDashboard(demo, { path: '/customers', view: { tab: 'groups' } });
@@ -127,17 +268,18 @@ test('lists show their count and sum, and sort by amount', async () => {
 
 test('month end rolls forward, agrees with revenue and tax, and gives both as CSV', async () => {
   const { page, faults } = await openDashboard(demo, { path: '/month-end', view: { currency: 'EUR' } });
-  await page.getByLabel('Month', { exact: true }).selectOption({ index: 2 });
+  await page.getByLabel('Period').selectOption({ index: 2 });
   await page.getByRole('table', { name: 'Revenue and tax' }).waitFor();
   await calm(page);
-  const footOf = async (name) => (await cellsOf(page.getByRole('table', { name }).locator('tfoot tr')))[0];
   const movements = await tableOf(page, 'Roll-forward');
-  const closing = (await footOf('Roll-forward')).at(-1);
+  const closing = (await footOf(page, 'Roll-forward')).at(-1);
   expect(addUp(movements)).toBe(unitsOf(closing));
   // Applied credit sums to zero, but for deposits that were invoiced earlier and are now deducted.
-  const [, net, tax] = await footOf('Revenue and tax');
+  const [, net, tax] = await footOf(page, 'Revenue and tax');
   expect(unitsOf(net) + unitsOf(tax)).toBe(
-    addUp(movements.filter(([name]) => ['Invoice', 'Credit note', 'Voided', 'Credit applied'].includes(name))),
+    addUp(
+      movements.filter(([name]) => ['Invoice', 'Credit note', 'Voided', 'Credit applied'].includes(name)),
+    ),
   );
 
   const plain = (text) => text.replace(/[€,]/g, '');
@@ -161,54 +303,4 @@ test('a sandbox is taken down and brought back from the page, in the demo alone'
   const served = await openDashboard(await startOwn({ billing: { invoices: 1 } }), { path: '/operations' });
   await served.page.getByText('Every write is settled').waitFor();
   expect(await served.page.getByText('Make a backend fail').count()).toBe(0);
-});
-
-test.each([
-  [1280, 'light'],
-  [390, 'dark'],
-])('every screen passes axe and fits %i pixels, in %s mode', async (width, colorScheme) => {
-  const { page, panel, form, faults } = await openDashboard(demo, { viewport: { width, height: 800 } });
-  await page.emulateMedia({ colorScheme });
-  async function check(name) {
-    await calm(page);
-    const { violations } = await new AxeBuilder({ page }).analyze();
-    expect
-      .soft(
-        violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
-        name,
-      )
-      .toEqual([]);
-    const wide = await page
-      .locator('html, .table, dialog')
-      .evaluateAll((all) => all.filter((node) => node.scrollWidth > node.clientWidth).length);
-    expect.soft(wide, name).toBe(0);
-  }
-  const customers = idOf('Customer', 'dolibarr', 1);
-  const invoice = idOf('Invoice', 'dolibarr', 116);
-  const screens = [
-    '?',
-    'invoices?kind=STANDARD',
-    'open-invoices?',
-    'customers?',
-    'customers?tab=all',
-    'customers?tab=groups',
-    `statement?customers=${customers}`,
-    'payments?',
-    'entries?',
-    'month-end?',
-    'operations?',
-    `?invoice=${invoice}`,
-  ];
-  for (const screen of screens) {
-    await page.goto(`${demo.url}/${screen}&size=10`);
-    await page.locator('table').first().waitFor();
-    await check(screen);
-  }
-  await button(panel, 'Record payment').click();
-  await form.getByLabel('Amount').fill('2.500');
-  await check('a payment');
-  await page.goto(demo.url);
-  await button(page, 'New invoice').click();
-  await check('a new invoice');
-  expect(faults).toEqual([]);
 });

@@ -34,6 +34,18 @@ test('a key that will not do is told why, and another can be given', async () =>
   expect(await panel.getByRole('region', { name: 'Actions' }).getByRole('button').count()).toBe(0);
 });
 
+test('a key for one backend is not offered the import of a bank statement', async () => {
+  const key = { name: 'branch', key: 'branch', scopes: ['read', 'write'], backends: ['billing'] };
+  const own = await startOwn(
+    { billing: { invoices: 1 }, dollr: { invoices: 1 } },
+    { auth: { apiKeys: [key] } },
+  );
+  const { page } = await openDashboard(own, { path: '/bank' });
+  await signIn(page, 'branch');
+  await page.getByText('for staff who may see every backend').waitFor();
+  expect(await page.locator('main :is(button, input)').count()).toBe(0);
+});
+
 test('one sign-in serves every tab and the explorer, and one sign-out ends it for all', async () => {
   const own = await start();
   const { page, rows } = await openDashboard(own);

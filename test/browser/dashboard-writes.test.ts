@@ -219,6 +219,20 @@ describe('a 503 during a write', () => {
     expect(own.sandboxes.dolibarr.counts().payments).toBe(before + 1);
   });
 
+  test('offers no second payment while the invoice cannot be read again', async () => {
+    const { own, id } = await start();
+    const { panel, form } = await openDashboard(own, { view: { invoice: id }, prepare: signedIn('clerk') });
+    await button(panel, 'Record payment').click();
+    let down = false;
+    own.intercept = ({ request }, apply) =>
+      (down ||= request.method === 'POST') ? { status: 503, body: 'Service Unavailable' } : apply();
+    await submit(form);
+    await form.getByText('outcome uncertain').waitFor();
+    await submit(form);
+    await panel.getByText('This may be out of date.').waitFor();
+    expect(await button(panel, 'Record payment').isDisabled()).toBe(true);
+  });
+
   test('does not keep the customer from getting another invoice', async () => {
     const { own } = await start();
     const { page, panel, form } = await openDashboard(own, { prepare: signedIn('clerk') });

@@ -1,7 +1,17 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { PROVIDERS, startGateway } from '../support/harness.js';
 import { payable } from '../sync/support.js';
-import { button, cellsOf, hasFocus, openDashboard, readInvoice, soon, startFive } from './dashboard-page.js';
+import {
+  button,
+  cellsOf,
+  hasFocus,
+  onOperation,
+  openDashboard,
+  readInvoice,
+  soon,
+  startFive,
+  tabTo,
+} from './dashboard-page.js';
 
 vi.setConfig({ testTimeout: 180_000 });
 
@@ -98,6 +108,26 @@ test('a bad date in a link is named, and can be cleared', async () => {
   await soon(() => rows.count()).toBe(25);
 });
 
+test.each([
+  ['usd', 'USD'],
+  ['XX', null],
+])('the currency %s in a link is read as %s', async (currency, meant) => {
+  const { page, faults } = await openDashboard(world, { path: '/', view: { currency } });
+  await page.getByRole('list', { name: `Owed in ${meant ?? ''}` }).waitFor();
+  expect([new URL(page.url()).searchParams.get('currency'), faults]).toEqual([meant, []]);
+});
+
+test('a screen that cannot be shown leaves the menu working', async () => {
+  const { page, rows } = await openDashboard(world, {
+    path: '/payments',
+    prepare: (page) =>
+      onOperation(page, 'Payments', (route) => route.fulfill({ json: { data: { payments: {} } } })),
+  });
+  await page.getByText('This screen could not be shown').waitFor();
+  await page.getByRole('link', { name: 'Invoices' }).click();
+  await soon(() => rows.count()).toBe(25);
+});
+
 test('Back undoes one filter at a time, and never opens an invoice that was closed', async () => {
   const { page, rows, panel } = await openDashboard(world);
   const search = () => new URL(page.url()).search;
@@ -134,12 +164,6 @@ test('an invoice is found, opened and paid by keyboard alone', async () => {
   const before = world.sandboxes.dolibarr.counts().payments;
   const { page, panel, form, rows, ids } = await openDashboard(world);
   const { keyboard } = page;
-  async function tabTo(target) {
-    for (let presses = 0; !(await hasFocus(target)); presses++) {
-      expect(presses).toBeLessThan(30);
-      await keyboard.press('Tab');
-    }
-  }
   await tabTo(page.getByRole('searchbox'));
   await keyboard.type(number);
   await soon(ids).toEqual([id]);

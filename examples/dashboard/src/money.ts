@@ -27,6 +27,11 @@ export const negate = (amount: string): string => new Exact(amount).neg().toFixe
 
 export const isZero = (amount: string): boolean => new Exact(amount).isZero();
 
+/** A copy of the rows, largest amount first, whatever its sign. */
+export function largestFirst<Row>(rows: readonly Row[], amountOf: (row: Row) => string): Row[] {
+  return rows.toSorted((a, b) => new Exact(amountOf(b)).abs().comparedTo(new Exact(amountOf(a)).abs()));
+}
+
 /** The product of the factors, rounded to the currency's smallest unit. */
 export function multiply(currency: string | undefined, ...factors: string[]): string {
   return factors

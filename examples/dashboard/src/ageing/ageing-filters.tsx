@@ -3,7 +3,13 @@ import { useToday } from '../shell/today';
 import { ChoiceFilter, DayFilter } from '../ui/filters';
 import type { Ageing } from './use-ageing';
 
-export function AgeingFilters({ ageing: { totals, currency } }: { ageing: Ageing }): ReactNode {
+interface Props {
+  ageing: Ageing;
+  /** Shows what is open in each currency. */
+  withSums?: boolean;
+}
+
+export function AgeingFilters({ ageing: { totals, currency }, withSums }: Props): ReactNode {
   const today = useToday();
   return (
     <>
@@ -11,7 +17,10 @@ export function AgeingFilters({ ageing: { totals, currency } }: { ageing: Ageing
         <ChoiceFilter
           name="currency"
           label="Currency"
-          options={totals.map((each) => [each.currency, `${each.currency} · ${each.total.formatted}`])}
+          options={totals.map((each) => [
+            each.currency,
+            withSums ? `${each.currency} · ${each.total.formatted}` : each.currency,
+          ])}
           fallback={currency}
         />
       )}

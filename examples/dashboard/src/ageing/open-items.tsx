@@ -4,10 +4,9 @@ import { OpenItemsDocument, type OpenItemFragment } from '../generated/graphql';
 import { useView } from '../shell/view';
 import { BadDates, ChoiceFilter, Filters, listOf, oneOf } from '../ui/filters';
 import { CustomerLink, InvoiceLink } from '../ui/links';
-import { Loaded } from '../ui/loaded';
+import { Loaded, NoRows } from '../ui/loaded';
 import { Card, Page } from '../ui/page';
 import { Pager, usePage } from '../ui/pager';
-import { Empty } from '../ui/states';
 import { Table } from '../ui/table';
 import { countOf, formatDay } from '../words';
 import { AgeingFilters } from './ageing-filters';
@@ -26,7 +25,7 @@ export function OpenItems(): ReactNode {
     OpenItemsDocument,
     valid && currency ? { currency, on, fromDays, toDays, customers, ...page } : null,
   );
-  const found = list.data?.openItems;
+  const found = list.whole?.openItems;
   return (
     <Page
       title="Open invoices"
@@ -53,14 +52,14 @@ export function OpenItems(): ReactNode {
         <Loaded reading={list} what="invoices">
           {({ openItems }) => <OpenItemTable items={openItems.nodes} />}
         </Loaded>
-        <Pager list={list} pageInfo={found?.pageInfo} />
+        <Pager list={list} pageInfo={list.data?.openItems.pageInfo} />
       </Card>
     </Page>
   );
 }
 
 export function OpenItemTable({ items }: { items: OpenItemFragment[] }): ReactNode {
-  if (items.length === 0) return <Empty title="No open invoices" />;
+  if (items.length === 0) return <NoRows title="No open invoices" />;
   return (
     <Table
       label="Open invoices"

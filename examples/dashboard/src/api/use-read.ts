@@ -14,6 +14,8 @@ const LONGEST_RETRY_MS = 30_000;
 export interface Reading<Data> {
   /** While `loading`, the answer to the question before, if any. */
   data: Data | undefined;
+  /** The same, but only where it answers the present question and lacks no backend. For a figure shown alone. */
+  whole: Data | undefined;
   loading: boolean;
   error: unknown;
   /** The backends whose part of the answer is not whole. */
@@ -43,17 +45,17 @@ export function useRead<Data extends object, Variables extends OperationVariable
     variables ? { ...FRESH, variables, pollInterval: pollMs } : skipToken,
   );
   const error = variables ? query.error : undefined;
-  const whole = variables ? query.data : undefined;
+  const full = variables ? query.data : undefined;
 
   // A backend that hangs must not hold up the others. While the whole answer is late, a hurried one stands in.
-  const awaited = variables && !whole && !error ? JSON.stringify(variables) : '';
+  const awaited = variables && !full && !error ? JSON.stringify(variables) : '';
   const late = useSettled(awaited, LATE_MS, '') === awaited && awaited !== '';
   const hurry = !useSession().indexed && late && !patient && variables;
   const part = useQuery<Data, OperationVariables>(
     document,
     hurry ? { ...FRESH, ...HURRIED, pollInterval: FIRST_RETRY_MS, variables } : skipToken,
   );
-  const answer = whole ?? (hurry ? part.data : undefined);
+  const answer = full ?? (hurry ? part.data : undefined);
 
   const loading = awaited !== '' && !answer;
   const data = loading ? query.previousData : answer;
@@ -71,7 +73,7 @@ export function useRead<Data extends object, Variables extends OperationVariable
   }, [invoice]);
 
   // Asking again does not give a backend an index.
-  const incomplete = findGaps(whole).some(({ code }) => code !== 'INDEX_REQUIRED');
+  const incomplete = findGaps(full).some(({ code }) => code !== 'INDEX_REQUIRED');
   useEffect(() => {
     if (!incomplete) return;
     let timer: number | undefined;
@@ -87,7 +89,7 @@ export function useRead<Data extends object, Variables extends OperationVariable
     };
   }, [incomplete]);
 
-  return { data, loading, error, gaps };
+  return { data, whole: loading || gaps.length > 0 ? undefined : data, loading, error, gaps };
 }
 
 /** Every list and report has `sources`. */

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
+import { codeOf } from '../api/errors';
 import { useRead } from '../api/use-read';
 import { BankStatementsDocument } from '../generated/graphql';
 import { useSession } from '../shell/session';
@@ -9,11 +10,10 @@ import { Card, Page } from '../ui/page';
 import { Pager, usePage } from '../ui/pager';
 import { Empty } from '../ui/states';
 import { Table } from '../ui/table';
+import { formatInstant } from '../words';
 import './bank.css';
 import { formatPeriod, StatementScreen } from './statement';
 import { Upload } from './upload';
-
-const instants = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
 
 export function Bank(): ReactNode {
   const { statement, from } = useView('statement', 'from');
@@ -27,9 +27,10 @@ export function Bank(): ReactNode {
 function Statements(): ReactNode {
   const show = useShow();
   const list = useRead(BankStatementsDocument, usePage());
+  const mayImport = useSession().can('write') && codeOf(list.error) !== 'FORBIDDEN';
   return (
     <Page title="Bank" about="Find the invoice that each transfer pays, in whichever backend it is.">
-      {useSession().can('write') && (
+      {mayImport && (
         <Card title="Import a statement">
           <Upload onImported={(statement) => show({ statement })} />
         </Card>
@@ -52,7 +53,7 @@ function Statements(): ReactNode {
                     { title: 'Format', cell: ({ format }) => format },
                     {
                       title: 'Imported',
-                      cell: (row) => `${instants.format(new Date(row.importedAt))} by ${row.importedBy}`,
+                      cell: (row) => `${formatInstant(row.importedAt)} by ${row.importedBy}`,
                     },
                     {
                       title: 'Lines',

@@ -6,6 +6,7 @@ import {
   type PayableInvoicesQuery,
 } from '../generated/graphql';
 import { formatMoney, negate, sum } from '../money';
+import { useSession } from '../shell/session';
 import { Dialog } from '../ui/dialog';
 import { Input } from '../ui/fields';
 import { Loaded } from '../ui/loaded';
@@ -28,9 +29,13 @@ export function FindInvoice({ line, onRecord, onClose }: Props): ReactNode {
   const { currency } = line.amount;
   const [search, setSearch] = useState('');
   const [chosen, setChosen] = useState<Invoice[]>([]);
+  const takers = useSession().backends.filter(({ supportedActions }) =>
+    supportedActions.includes('RECORD_PAYMENT'),
+  );
   const found = useRead(PayableInvoicesDocument, {
     search: useSettled(search).trim() || undefined,
     currency,
+    backends: takers.map(({ id }) => id),
   });
 
   const leftAfter = (invoices: Invoice[]): string =>
@@ -85,6 +90,7 @@ export function FindInvoice({ line, onRecord, onClose }: Props): ReactNode {
           <Input
             name="search"
             label="Number or customer"
+            hint="Open invoices that can take a payment, newest first."
             value={search}
             onChange={({ target }) => setSearch(target.value)}
           />
@@ -107,7 +113,8 @@ export function FindInvoice({ line, onRecord, onClose }: Props): ReactNode {
             Cancel
           </button>
           <button className="button primary" aria-disabled={chosen.length === 0}>
-            {overpays ? `Record, ${formatMoney(excess, currency)} overpaid` : 'Record'}
+            Record {line.remainder.formatted}
+            {overpays && `, ${formatMoney(excess, currency)} overpaid`}
           </button>
         </footer>
       </form>

@@ -29,7 +29,10 @@ const keyOf = ({ allocations, enteredPayments }: Match): string =>
   JSON.stringify([toAllocations(allocations), enteredPayments.map(({ id }) => id)]);
 
 /** What Enter does, and the button's words for it. */
-function toMainAction({ payments }: BankLineDetailFragment, match: Match | undefined): [Action, string] | [] {
+function toMainAction(
+  { payments, remainder }: BankLineDetailFragment,
+  match: Match | undefined,
+): [Action, string] | [] {
   const pending = payments
     .filter(({ state }) => state === 'PENDING')
     .flatMap(({ allocations }) => allocations);
@@ -38,11 +41,16 @@ function toMainAction({ payments }: BankLineDetailFragment, match: Match | undef
   const { allocations, overpayment, enteredPayments } = match;
   if (allocations.length === 0)
     return [{ kind: 'link', payments: enteredPayments.map(({ id }) => id) }, 'Link to this payment'];
-  const words = overpayment ? `Record, ${overpayment.formatted} overpaid` : 'Record';
+  const words = `Record ${remainder.formatted}${overpayment ? `, ${overpayment.formatted} overpaid` : ''}`;
   return [
     { kind: 'record', allocations: toAllocations(allocations), allowOverpayment: overpayment !== null },
     words,
   ];
+}
+
+function toVerb(action: Action): string {
+  if (action.kind === 'ignore') return action.ignored ? 'Ignored' : 'Brought back';
+  return action.kind === 'link' ? 'Linked' : 'Recorded';
 }
 
 export function LineDetail({ row, earlierProblem, onChanged }: Props): ReactNode {
@@ -72,16 +80,8 @@ export function LineDetail({ row, earlierProblem, onChanged }: Props): ReactNode
     const outcome = await act(row, action);
     setResult(outcome);
     setBusy(false);
-    const verb =
-      action.kind === 'ignore'
-        ? action.ignored
-          ? 'Ignored'
-          : 'Brought back'
-        : action.kind === 'link'
-          ? 'Linked'
-          : 'Recorded';
     const words = [
-      `${verb} ${row.amount.formatted}${row.payerName ? ` from ${row.payerName}` : ''}.`,
+      `${toVerb(action)} ${row.amount.formatted}${row.payerName ? ` from ${row.payerName}` : ''}.`,
       ...outcome.warnings,
     ].join(' ');
     if (outcome.line) onChanged(outcome.line, outcome.problem ? undefined : words);
@@ -173,7 +173,10 @@ export function LineDetail({ row, earlierProblem, onChanged }: Props): ReactNode
         <FindInvoice
           line={line}
           onClose={() => setFinding(false)}
-          onRecord={(action) => (setFinding(false), void run(action))}
+          onRecord={(action) => {
+            setFinding(false);
+            void run(action);
+          }}
         />
       )}
     </section>

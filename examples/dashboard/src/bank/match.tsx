@@ -34,7 +34,7 @@ function toVerdict({
 export function Shares({ shares }: { shares: readonly BankShareFragment[] }): ReactNode {
   return shares.map(({ invoice, amount }, index) => (
     <div key={index} className="bank-share">
-      <span>
+      <span className="in-text">
         <InvoiceLink invoice={invoice} />{' '}
         <span className="muted">
           {[invoice?.customer?.name, invoice?.backend.id].filter(Boolean).join(' · ')}

@@ -1,4 +1,7 @@
 import { useEffect, useId, useRef, useState, type ReactNode } from 'react';
+import { useSession } from '../shell/session';
+import { useShow, useView } from '../shell/view';
+import { oneOf } from '../ui/filters';
 import { Empty } from '../ui/states';
 import { formatDay, NONE } from '../words';
 import { isCertain, type Line } from './actions';
@@ -26,7 +29,9 @@ interface Props {
 }
 
 export function Review({ lines, problems, done, onChanged }: Props): ReactNode {
-  const [group, setGroup] = useState<Group>('review');
+  const group = oneOf(GROUPS, useView('lines').lines) ?? 'review';
+  const show = useShow();
+  const canWrite = useSession().can('write');
   const [chosen, setChosen] = useState<string>();
   const [status, setStatus] = useState<{ text: string; after: string | undefined }>();
   const list = useRef<HTMLUListElement>(null);
@@ -68,7 +73,10 @@ export function Review({ lines, problems, done, onChanged }: Props): ReactNode {
           <button
             key={name}
             aria-pressed={name === group}
-            onClick={() => (setGroup(name), setChosen(undefined))}
+            onClick={() => {
+              show({ lines: name });
+              setChosen(undefined);
+            }}
           >
             {GROUPS[name]}{' '}
             <span className="badge">{lines.filter((line) => groupOf(line) === name).length}</span>
@@ -116,23 +124,29 @@ export function Review({ lines, problems, done, onChanged }: Props): ReactNode {
       ) : (
         <Empty title={EMPTY[group][0]}>{EMPTY[group][1]}</Empty>
       )}
-      <p className="bank-keys">
-        <span>
-          <kbd>↑</kbd> <kbd>↓</kbd> line
-        </span>
-        <span>
-          <kbd>1</kbd>–<kbd>5</kbd> match
-        </span>
-        <span>
-          <kbd>Enter</kbd> record
-        </span>
-        <span>
-          <kbd>f</kbd> find an invoice
-        </span>
-        <span>
-          <kbd>i</kbd> ignore
-        </span>
-      </p>
+      {canWrite && current && <Keys />}
     </section>
+  );
+}
+
+function Keys(): ReactNode {
+  return (
+    <p className="bank-keys">
+      <span>
+        <kbd>↑</kbd> <kbd>↓</kbd> line
+      </span>
+      <span>
+        <kbd>1</kbd>–<kbd>5</kbd> match
+      </span>
+      <span>
+        <kbd>Enter</kbd> record
+      </span>
+      <span>
+        <kbd>f</kbd> find an invoice
+      </span>
+      <span>
+        <kbd>i</kbd> ignore
+      </span>
+    </p>
   );
 }

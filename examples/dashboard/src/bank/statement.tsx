@@ -3,11 +3,11 @@ import { Link } from 'react-router';
 import { messageOf } from '../api/errors';
 import { useSession } from '../shell/session';
 import { to } from '../shell/view';
-import { Icon } from '../ui/icon';
 import { Page } from '../ui/page';
 import { Empty, Failure, Notice, Skeleton } from '../ui/states';
 import { countOf, formatDay } from '../words';
 import { act, isCertain, toAllocations, type Line } from './actions';
+import { RecordCertain } from './record-certain';
 import { Review } from './review';
 import { PART_LINES, useStatement } from './use-statement';
 
@@ -26,11 +26,8 @@ export function formatPeriod({
   firstDay: string | null;
   lastDay: string | null;
 }): string {
-  return firstDay === lastDay
-    ? firstDay
-      ? formatDay(firstDay)
-      : 'No lines'
-    : `${formatDay(firstDay)} to ${formatDay(lastDay)}`;
+  if (!firstDay) return 'No lines';
+  return firstDay === lastDay ? formatDay(firstDay) : `${formatDay(firstDay)} to ${formatDay(lastDay)}`;
 }
 
 export function StatementScreen({ id, after }: { id: string; after: string | undefined }): ReactNode {
@@ -42,7 +39,6 @@ export function StatementScreen({ id, after }: { id: string; after: string | und
   const certain = statement?.lines.filter(isCertain) ?? [];
 
   async function recordAll(lines: Line[]): Promise<void> {
-    if (running || lines.length === 0) return;
     const counts = { total: lines.length, recorded: 0, failed: 0 };
     setProgress({ ...counts });
     setProblems({});
@@ -75,18 +71,13 @@ export function StatementScreen({ id, after }: { id: string; after: string | und
         All statements
       </Link>
       {statement && canWrite && (
-        <button
-          className="button primary"
-          aria-disabled={running || certain.length === 0}
-          onClick={() => void recordAll([...certain])}
-        >
-          <Icon name="check" />{' '}
-          {running
-            ? `Recording ${progress.recorded + progress.failed + 1} of ${progress.total}…`
-            : certain.length > 0
-              ? `Record ${countOf(certain.length, 'certain line')}`
-              : 'No certain lines'}
-        </button>
+        <RecordCertain
+          lines={certain}
+          progress={
+            running ? `Recording ${progress.recorded + progress.failed + 1} of ${progress.total}…` : undefined
+          }
+          onRecord={(lines) => void recordAll([...lines])}
+        />
       )}
     </>
   );

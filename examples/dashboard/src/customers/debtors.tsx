@@ -3,26 +3,38 @@ import { Link } from 'react-router';
 import { AgeingFilters } from '../ageing/ageing-filters';
 import { useAgeing } from '../ageing/use-ageing';
 import { useRead } from '../api/use-read';
-import { DebtorsDocument, type DebtorFragment, type MemberFragment } from '../generated/graphql';
+import {
+  DebtorCountDocument,
+  DebtorsDocument,
+  type DebtorFragment,
+  type MemberFragment,
+} from '../generated/graphql';
 import { isZero } from '../money';
 import { to } from '../shell/view';
 import { CsvButton } from '../ui/csv-button';
 import { BadDates, Filters } from '../ui/filters';
-import { Loaded } from '../ui/loaded';
+import { Loaded, NoRows } from '../ui/loaded';
 import { Card } from '../ui/page';
 import { Pager, usePage } from '../ui/pager';
-import { Empty } from '../ui/states';
 import { Table } from '../ui/table';
-import { formatDay } from '../words';
+import { countOf, formatDay } from '../words';
 
 export function Debtors(): ReactNode {
   const ageing = useAgeing();
   const { currency, on, valid, total } = ageing;
   const page = usePage();
   const list = useRead(DebtorsDocument, valid && currency ? { currency, on, ...page } : null);
+  // Counting reads every balance, so the rows do not wait for it.
+  const count = useRead(DebtorCountDocument, valid && currency ? { currency, on } : null).whole?.debtors
+    .totalCount;
   return (
     <Card
-      title={total?.balance ? `${total.balance.formatted} in all` : 'Debtors'}
+      title={[
+        count === undefined ? 'Debtors' : countOf(count, 'debtor'),
+        ageing.reading.whole && total?.balance && `${total.balance.formatted} in all`,
+      ]
+        .filter(Boolean)
+        .join(', ')}
       about="Largest balance first. Customers in credit come last."
       tools={currency && valid && <CsvButton route="reports/debtors" values={{ currency, on }} />}
     >
@@ -36,7 +48,7 @@ export function Debtors(): ReactNode {
         </Loaded>
       ) : (
         <Loaded reading={ageing.reading} what="debtors">
-          {() => <Empty title="No debtors to show" />}
+          {() => <NoRows title="No debtors to show" />}
         </Loaded>
       )}
       <Pager list={list} pageInfo={list.data?.debtors.pageInfo} />
@@ -51,7 +63,7 @@ interface Props {
 }
 
 export function DebtorTable({ debtors, currency, on }: Props): ReactNode {
-  if (debtors.length === 0) return <Empty title="No debtors to show" />;
+  if (debtors.length === 0) return <NoRows title="No debtors to show" />;
   const link = (debtor: DebtorFragment, text: string, path: string, className?: string): ReactNode => {
     const customers = debtor.groupId ?? debtor.customers[0]?.id;
     const view = path === '/statement' ? { to: on } : { on, age: 'overdue' };

@@ -5,10 +5,9 @@ import { BalancesDocument, CustomersDocument, type MemberFragment } from '../gen
 import { useSession } from '../shell/session';
 import { to, useView } from '../shell/view';
 import { BackendFilter, Filters, only, SearchFilter } from '../ui/filters';
-import { Loaded } from '../ui/loaded';
+import { Loaded, NoRows } from '../ui/loaded';
 import { Card } from '../ui/page';
 import { Pager, usePage } from '../ui/pager';
-import { Empty } from '../ui/states';
 import { Table } from '../ui/table';
 import { countOf } from '../words';
 
@@ -47,7 +46,7 @@ export function Directory(): ReactNode {
       <Loaded reading={list} what="customers">
         {({ customers: { nodes } }) =>
           nodes.length === 0 ? (
-            <Empty title="No customers to show" />
+            <NoRows title="No customers to show" />
           ) : (
             <Table
               label="Customers"

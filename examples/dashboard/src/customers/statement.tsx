@@ -4,22 +4,26 @@ import { OpenItemTable } from '../ageing/open-items';
 import { useRead } from '../api/use-read';
 import { StatementDownload } from '../documents/downloads';
 import { EntryDay, EntryName } from '../entries/columns';
+import { addMovements } from '../entries/kinds';
+import { OrderFilter, TooManyToSort, useEntryOrder } from '../entries/order';
 import {
-  AccountsDocument,
   CustomerDocument,
-  GroupsDocument,
+  KnownDebtorDocument,
   OpenItemsDocument,
+  RollForwardDocument,
   StatementDocument,
+  type ContactFragment,
+  type GroupFragment,
 } from '../generated/graphql';
+import { largestFirst } from '../money';
 import { useToday } from '../shell/today';
 import { to, useView } from '../shell/view';
 import { CsvButton } from '../ui/csv-button';
 import { checkDays, isDay, monthRange } from '../ui/days';
 import { BadDates, ChoiceFilter, DayFilter, Filters } from '../ui/filters';
-import { Loaded } from '../ui/loaded';
+import { Loaded, NoRows } from '../ui/loaded';
 import { Card, Page } from '../ui/page';
-import { Pager, usePage } from '../ui/pager';
-import { Empty } from '../ui/states';
+import { Pager } from '../ui/pager';
 import { Table } from '../ui/table';
 import { countOf, formatDay } from '../words';
 import { BackendTags } from './debtors';
@@ -34,14 +38,13 @@ export function Statement(): ReactNode {
   const errors = checkDays(days, ['from', 'to']);
   const valid = Object.keys(errors).length === 0;
 
-  const customer = useRead(CustomerDocument, { id }).data?.customer;
-  const group = useRead(GroupsDocument, { first: 250 }).data?.customerGroups.nodes.find(
-    (each) => each.id === id,
-  );
+  const { group, customer } = useDebtor(id);
   const members = group?.customers ?? (customer ? [customer] : []);
-  const accounts = useRead(AccountsDocument, valid ? { customers: [id], ...days } : null);
-  const currencies = accounts.data?.statement.accounts.map(({ currency }) => currency) ?? [];
+  const accounts = useRead(RollForwardDocument, valid ? { filter: { customers: [id] }, ...days } : null);
+  const totals = accounts.data?.rollForward.totals ?? [];
+  const currencies = totals.map(({ currency }) => currency);
   const currency = view.currency || currencies[0];
+  const movements = totals.find((total) => total.currency === currency)?.movements;
   return (
     <Page
       title={group?.name ?? customer?.name ?? 'Customer'}
@@ -66,6 +69,9 @@ export function Statement(): ReactNode {
       {valid && currency && <OpenInvoices id={id} currency={currency} on={view.to || undefined} />}
       <Card
         title="Statement"
+        about={
+          accounts.whole && movements && countOf(addMovements(movements, undefined).count, 'entry', 'entries')
+        }
         tools={
           valid &&
           currency && (
@@ -90,6 +96,7 @@ export function Statement(): ReactNode {
               fallback={currency}
             />
           )}
+          <OrderFilter byDay="Oldest first" />
         </Filters>
         {!valid ? (
           <BadDates />
@@ -97,12 +104,22 @@ export function Statement(): ReactNode {
           <Lines id={id} currency={currency} days={days} />
         ) : (
           <Loaded reading={accounts} what="the statement">
-            {() => <Empty title="No balance and no entries in this period" />}
+            {() => <NoRows title="No balance and no entries in this period" />}
           </Loaded>
         )}
       </Card>
     </Page>
   );
+}
+
+/** The group or the customer that an id names. */
+function useDebtor(id: string): { group?: GroupFragment; customer?: ContactFragment | null | undefined } {
+  const { data, loading } = useRead(KnownDebtorDocument, { id });
+  const group = data?.customerGroup;
+  const indexed = data?.receivableEntries.nodes[0]?.customer;
+  const live = useRead(CustomerDocument, loading || group || indexed ? null : { id });
+  if (loading) return {};
+  return group ? { group } : { customer: indexed ?? live.data?.customer };
 }
 
 interface Account {
@@ -112,7 +129,7 @@ interface Account {
 
 function OpenInvoices({ id, currency, on }: Account & { on: string | undefined }): ReactNode {
   const list = useRead(OpenItemsDocument, { customers: [id], currency, on, first: 5 });
-  const found = list.data?.openItems;
+  const found = list.whole?.openItems;
   return (
     <Card
       title={on ? `Open on ${formatDay(on)}` : 'Open invoices'}
@@ -133,7 +150,8 @@ function OpenInvoices({ id, currency, on }: Account & { on: string | undefined }
 }
 
 function Lines({ id, currency, days }: Account & { days: { from: string; to: string } }): ReactNode {
-  const list = useRead(StatementDocument, { customers: [id], currency, ...days, ...usePage() });
+  const { byAmount, page, sorts } = useEntryOrder('ascending');
+  const list = useRead(StatementDocument, { customers: [id], currency, ...days, ...page });
   const account = list.data?.statement.accounts[0];
   return (
     <>
@@ -151,24 +169,47 @@ function Lines({ id, currency, days }: Account & { days: { from: string; to: str
                   <dd className="owed">{account.closing.formatted}</dd>
                 </div>
               </dl>
-              <Table
-                label="Statement"
-                rows={account.lines.nodes}
-                rowKey={({ entry }) => entry.id}
-                columns={[
-                  { title: 'Entry', cell: ({ entry }) => <EntryName entry={entry} /> },
-                  { title: 'Day', type: 'day', cell: ({ entry }) => <EntryDay entry={entry} /> },
-                  { title: 'Amount', type: 'number', cell: ({ entry }) => entry.amount.formatted },
-                  { title: 'Balance', type: 'number', cell: ({ balance }) => balance.formatted },
-                ]}
-              />
+              {byAmount && account.lines.pageInfo.hasNextPage ? (
+                <TooManyToSort />
+              ) : (
+                <Table
+                  label="Statement"
+                  rows={
+                    byAmount
+                      ? largestFirst(account.lines.nodes, ({ entry }) => entry.amount.amount)
+                      : account.lines.nodes
+                  }
+                  rowKey={({ entry }) => entry.id}
+                  columns={[
+                    { title: 'Entry', cell: ({ entry }) => <EntryName entry={entry} /> },
+                    {
+                      title: 'Day',
+                      type: 'day',
+                      sort: sorts.day,
+                      cell: ({ entry }) => <EntryDay entry={entry} />,
+                    },
+                    {
+                      title: 'Amount',
+                      type: 'number',
+                      sort: sorts.amount,
+                      cell: ({ entry }) => entry.amount.formatted,
+                    },
+                    // A running balance means nothing out of order.
+                    !byAmount && {
+                      title: 'Balance',
+                      type: 'number',
+                      cell: ({ balance }) => balance.formatted,
+                    },
+                  ]}
+                />
+              )}
             </>
           ) : (
-            <Empty title="No balance and no entries in this period" />
+            <NoRows title="No balance and no entries in this period" />
           )
         }
       </Loaded>
-      <Pager list={list} pageInfo={account?.lines.pageInfo} />
+      {!byAmount && <Pager list={list} pageInfo={account?.lines.pageInfo} />}
     </>
   );
 }

@@ -41,9 +41,7 @@ export function InvoiceDownloads({
     },
   });
   const others = status === 'DRAFT' || status === 'VOID' ? [] : E_INVOICES;
-  return (
-    <Downloads key={id} choices={[choose('PDF', 'Download PDF'), ...others.map((each) => choose(...each))]} />
-  );
+  return <Downloads key={id} choices={[choose('PDF', 'PDF'), ...others.map((each) => choose(...each))]} />;
 }
 
 export function StatementDownload(variables: StatementFileQueryVariables): ReactNode {
@@ -51,7 +49,7 @@ export function StatementDownload(variables: StatementFileQueryVariables): React
     const { data } = await client.query({ query: StatementFileDocument, variables, fetchPolicy: 'no-cache' });
     return data?.statement.document;
   }
-  return <Downloads choices={[{ label: 'Download PDF', ask }]} />;
+  return <Downloads choices={[{ label: 'PDF', ask }]} />;
 }
 
 function Downloads({ choices }: { choices: Choice[] }): ReactNode {
@@ -68,11 +66,11 @@ function Downloads({ choices }: { choices: Choice[] }): ReactNode {
         <button
           key={choice.label}
           className="button"
-          aria-label={index > 0 ? `Download ${choice.label} e-invoice` : undefined}
+          aria-label={`Download ${choice.label}${index > 0 ? ' e-invoice' : ''}`}
           aria-disabled={busy}
           formAction={() => void (busy || start(choice))}
         >
-          {index > 0 && <Icon name="download" />}
+          <Icon name="download" />
           {choice.label}
         </button>
       ))}

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { useRead } from '../api/use-read';
 import { EntriesDocument, RollForwardDocument } from '../generated/graphql';
-import { formatMoney } from '../money';
+import { formatMoney, largestFirst } from '../money';
 import { useView } from '../shell/view';
 import { checkDays } from '../ui/days';
 import {
@@ -17,15 +17,15 @@ import {
   only,
 } from '../ui/filters';
 import { CustomerLink } from '../ui/links';
-import { Loaded } from '../ui/loaded';
+import { Loaded, NoRows } from '../ui/loaded';
 import { Card, Page } from '../ui/page';
-import { Pager, usePage } from '../ui/pager';
-import { Empty } from '../ui/states';
-import { Sums, useCurrencies } from '../ui/sums';
+import { Pager } from '../ui/pager';
+import { ChooseCurrency, Sums, useCurrencies } from '../ui/sums';
 import { Table } from '../ui/table';
 import { countOf, ENTRY_KINDS } from '../words';
 import { EntryDay, EntryName } from './columns';
-import { addMovements, KIND_SETS } from './kinds';
+import { addMovements, KIND_SETS, listKinds } from './kinds';
+import { OrderFilter, TooManyToSort, useEntryOrder } from './order';
 
 const KIND_OPTIONS = [
   ['', 'All kinds'] as const,
@@ -38,43 +38,54 @@ export function Entries(): ReactNode {
   const view = useView('kind', 'backend', 'currency', 'customers', 'from', 'to');
   const errors = checkDays(view, ['from', 'to']);
   const valid = Object.keys(errors).length === 0;
-  const set = oneOf(KIND_SETS, view.kind);
-  const kinds = set ? KIND_SETS[set].kinds : only(oneOf(ENTRY_KINDS, view.kind));
   const books = {
     backends: only(view.backend),
     currencies: only(view.currency),
     customers: listOf(view.customers),
   };
-  const page = usePage();
-  const list = useRead(
-    EntriesDocument,
-    valid ? { filter: { ...books, kinds, day: dayRange(view.from, view.to) }, ...page } : null,
-  );
   const period = { from: view.from || '1900-01-01', to: view.to || '2999-12-31' };
   const sums = useRead(RollForwardDocument, valid ? { ...period, filter: books } : null);
-  const totals = sums.data?.rollForward.totals
+  const report = sums.data?.rollForward;
+  const set = oneOf(KIND_SETS, view.kind);
+  const kinds = set ? listKinds(set, report?.totals ?? []) : only(oneOf(ENTRY_KINDS, view.kind));
+  const { byAmount, page, sorts } = useEntryOrder('descending');
+  const needsCurrency = byAmount && !view.currency;
+  const list = useRead(
+    EntriesDocument,
+    valid && !needsCurrency
+      ? { filter: { ...books, kinds, day: dayRange(view.from, view.to) }, ...page }
+      : null,
+  );
+  const totals = report?.totals
     .map(({ currency, movements }) => ({ currency, ...addMovements(movements, kinds) }))
     .filter(({ count }) => count > 0);
   const currencies = useCurrencies(totals ?? []);
-  const count = totals?.reduce((all, total) => all + total.count, 0);
+  const count = sums.whole && totals?.reduce((all, total) => all + total.count, 0);
   return (
     <Page title="Entries" about="Each change to what customers owe. A negative amount lowers it.">
       <Card
         title={count === undefined ? 'All entries' : countOf(count, 'entry', 'entries')}
-        about={view.customers && 'Of one customer only'}
+        about={
+          view.customers &&
+          `Only those of ${list.data?.receivableEntries.nodes[0]?.customer?.name ?? 'one customer'}`
+        }
       >
         <Filters errors={errors}>
           <ChoiceFilter name="kind" label="Kind" options={KIND_OPTIONS} />
           <BackendFilter />
-          <ChoiceFilter name="currency" label="Currency" options={anyOf('All currencies', currencies)} />
           <DayFilter name="from" label="From" />
           <DayFilter name="to" label="To" />
+          <ChoiceFilter name="currency" label="Currency" options={anyOf('All currencies', currencies)} />
+          <OrderFilter byDay="Newest first" />
         </Filters>
         {!valid && <BadDates />}
+        {valid && needsCurrency && <ChooseCurrency currencies={currencies} />}
         <Loaded reading={list} what="entries">
-          {({ receivableEntries: { nodes } }) =>
+          {({ receivableEntries: { nodes, pageInfo } }) =>
             nodes.length === 0 ? (
-              <Empty title="No entries to show" />
+              <NoRows title="No entries to show" />
+            ) : byAmount && pageInfo.hasNextPage ? (
+              <TooManyToSort />
             ) : (
               <>
                 {totals && (
@@ -86,7 +97,7 @@ export function Entries(): ReactNode {
                 )}
                 <Table
                   label="Entries"
-                  rows={nodes}
+                  rows={byAmount ? largestFirst(nodes, ({ amount }) => amount.amount) : nodes}
                   rowKey={({ id }) => id}
                   columns={[
                     { title: 'Entry', cell: (entry) => <EntryName entry={entry} /> },
@@ -100,15 +111,25 @@ export function Entries(): ReactNode {
                       type: 'plain',
                       cell: ({ backend }) => <span className="tag">{backend.id}</span>,
                     },
-                    { title: 'Day', type: 'day', cell: (entry) => <EntryDay entry={entry} /> },
-                    { title: 'Amount', type: 'number', cell: ({ amount }) => amount.formatted },
+                    {
+                      title: 'Day',
+                      type: 'day',
+                      sort: sorts.day,
+                      cell: (entry) => <EntryDay entry={entry} />,
+                    },
+                    {
+                      title: 'Amount',
+                      type: 'number',
+                      sort: sorts.amount,
+                      cell: ({ amount }) => amount.formatted,
+                    },
                   ]}
                 />
               </>
             )
           }
         </Loaded>
-        <Pager list={list} pageInfo={list.data?.receivableEntries.pageInfo} />
+        {!byAmount && <Pager list={list} pageInfo={list.data?.receivableEntries.pageInfo} />}
       </Card>
     </Page>
   );

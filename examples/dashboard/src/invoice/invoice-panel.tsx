@@ -31,8 +31,11 @@ export function InvoicePanel({
   const { data, error } = useRead(InvoiceDocument, { id }, { invoice: id });
   const { close } = useInvoicePanel();
   const timeline = useRead(TimelineDocument, { id }, { invoice: id });
+  // The gateway knows of an uncertain write, but its word on the actions counts only where it could be read.
+  const isCurrent = Boolean(data?.invoice?.actions);
   const waiting = useWrites().some(
-    ({ subject, standing }) => subject === id && mayHaveLanded(standing) && standing.state !== 'uncertain',
+    ({ subject, standing }) =>
+      subject === id && mayHaveLanded(standing) && !(standing.state === 'uncertain' && isCurrent),
   );
   const [form, setForm] = useState<RenderForm>();
   const open = (render: RenderForm): void => setForm(() => render);

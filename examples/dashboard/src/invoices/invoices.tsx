@@ -19,10 +19,9 @@ import {
   SearchFilter,
 } from '../ui/filters';
 import { Icon } from '../ui/icon';
-import { Loaded } from '../ui/loaded';
+import { Loaded, NoRows } from '../ui/loaded';
 import { Card, Page } from '../ui/page';
 import { Pager, usePage } from '../ui/pager';
-import { Empty } from '../ui/states';
 import { ChooseCurrency, Sums, useCurrencies } from '../ui/sums';
 import { countOf, KINDS, STATUSES } from '../words';
 import { byAmount, InvoiceTable, SORTS } from './invoice-table';
@@ -117,16 +116,12 @@ export function Invoices(): ReactNode {
                     />
                     <InvoiceTable invoices={nodes} sort={sort} />
                   </>
-                ) : list.gaps.length > 0 ? (
-                  <Empty title="No invoices to show">
-                    Not every backend has answered, so there may be some.
-                  </Empty>
                 ) : page.after ? (
-                  <Empty title="No more invoices">The list ends on the previous page.</Empty>
+                  <NoRows title="No more invoices">The list ends on the previous page.</NoRows>
                 ) : filtered ? (
-                  <Empty title="No invoices match">Try another search, or clear the filters.</Empty>
+                  <NoRows title="No invoices match">Try another search, or clear the filters.</NoRows>
                 ) : (
-                  <Empty title="No invoices yet">They will show here as soon as a backend has one.</Empty>
+                  <NoRows title="No invoices yet">They will show here as soon as a backend has one.</NoRows>
                 )
               }
             </Loaded>

@@ -4,23 +4,20 @@ import { useAgeing } from '../ageing/use-ageing';
 import { useRead } from '../api/use-read';
 import { RollForwardDocument, type RollForwardFragment } from '../generated/graphql';
 import { useToday } from '../shell/today';
-import { to, useShow, useView } from '../shell/view';
+import { to, useView } from '../shell/view';
 import { CsvButton } from '../ui/csv-button';
-import { addDays, checkDays, isDay, monthRange } from '../ui/days';
+import { addDays, checkDays, monthRange } from '../ui/days';
 import { BackendFilter, BadDates, ChoiceFilter, DayFilter, Filters, only } from '../ui/filters';
-import { Select } from '../ui/fields';
-import { Loaded } from '../ui/loaded';
+import { Loaded, NoRows } from '../ui/loaded';
 import { Card, Page } from '../ui/page';
-import { Empty } from '../ui/states';
 import { Table } from '../ui/table';
-import { countOf, ENTRY_KINDS, formatDay, formatMonth } from '../words';
+import { countOf, ENTRY_KINDS, formatDay } from '../words';
+import { PeriodFilter } from './period-filter';
 import { Revenue, type Period } from './revenue';
 
 export function MonthEnd(): ReactNode {
   const view = useView('from', 'to', 'currency', 'backend');
-  const show = useShow();
-  const today = useToday();
-  const lastMonth = monthRange(today, -1);
+  const lastMonth = monthRange(useToday(), -1);
   const days = { from: view.from || lastMonth.from, to: view.to || lastMonth.to };
   const errors = checkDays(days, ['from', 'to']);
   const valid = Object.keys(errors).length === 0;
@@ -35,23 +32,13 @@ export function MonthEnd(): ReactNode {
   const total = totals.find((each) => each.currency === currency);
   const period = currency && valid && { ...days, currency, backend: view.backend };
   const books = { backends: view.backend, currencies: currency };
-
-  const months = Array.from({ length: 24 }, (_, back) => monthRange(today, -back));
-  const month = months.find(({ from, to: last }) => from === days.from && last === days.to);
   return (
     <Page title="Month end" about="How the balance moved, and what was earned">
       <div className="card toolbar">
         <Filters errors={errors}>
-          <Select
-            name="month"
-            label="Month"
-            options={[
-              ...(month ? [] : [['', 'Another period'] as const]),
-              ...months.map(({ from }) => [from, formatMonth(from)] as const),
-            ]}
-            value={month?.from ?? ''}
-            onChange={({ target }) => isDay(target.value) && show(monthRange(target.value))}
-          />
+          <PeriodFilter days={days} />
+          <DayFilter name="from" label="From" fallback={lastMonth.from} />
+          <DayFilter name="to" label="To" fallback={lastMonth.to} />
           {currency && (
             <ChoiceFilter
               name="currency"
@@ -60,8 +47,6 @@ export function MonthEnd(): ReactNode {
               fallback={currency}
             />
           )}
-          <DayFilter name="from" label="From" fallback={lastMonth.from} />
-          <DayFilter name="to" label="To" fallback={lastMonth.to} />
           <BackendFilter />
         </Filters>
         {!valid && <BadDates />}
@@ -86,7 +71,7 @@ export function MonthEnd(): ReactNode {
                     )}
                   </>
                 ) : (
-                  !usual.reading.loading && <Empty title="No balance and no movement" />
+                  !usual.reading.loading && <NoRows title="No balance and no movement" />
                 )
               }
             </Loaded>

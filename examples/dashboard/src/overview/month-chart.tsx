@@ -9,9 +9,31 @@ import { formatMonth } from '../words';
 
 const SERIES = ['invoiced', 'collected'] as const;
 
-export interface Month {
+export interface Bar {
+  series: (typeof SERIES)[number];
+  amount: string;
+  formatted: string;
+  /** The entries behind it. */
+  to: string;
+}
+
+interface Month {
   from: string;
-  bars: { series: (typeof SERIES)[number]; amount: string; formatted: string; to: string }[];
+  bars: Bar[];
+}
+
+/** What was invoiced in a period, and what was collected. */
+export function toBars(
+  movements: MovementFragment[],
+  period: Record<'currency' | 'from' | 'to', string>,
+): Bar[] {
+  return SERIES.map((series) => {
+    const change = addMovements(movements, KIND_SETS[series].kinds).amount;
+    // Money that comes in lowers the debt.
+    const amount = series === 'collected' ? negate(change) : change;
+    const formatted = formatMoney(amount, period.currency);
+    return { series, amount, formatted, to: to('/entries', { kind: series, ...period }) };
+  });
 }
 
 /** The twelve months up to a day, those with no movement too. */
@@ -23,14 +45,7 @@ export function listMonths(
   return Array.from({ length: 12 }, (_, position) => {
     const { from, to: last } = monthRange(day, position - 11);
     const movements = found.find(({ month }) => from.startsWith(month))?.movements ?? [];
-    const bars = SERIES.map((series) => {
-      const change = addMovements(movements, KIND_SETS[series].kinds).amount;
-      // Money that comes in lowers the debt.
-      const amount = series === 'collected' ? negate(change) : change;
-      const rows = to('/entries', { kind: series, currency, from, to: last < day ? last : day });
-      return { series, amount, formatted: formatMoney(amount, currency), to: rows };
-    });
-    return { from, bars };
+    return { from, bars: toBars(movements, { currency, from, to: last < day ? last : day }) };
   });
 }
 

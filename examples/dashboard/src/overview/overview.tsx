@@ -11,15 +11,17 @@ import { formatMoney, isZero, sum } from '../money';
 import { useSession } from '../shell/session';
 import { useToday } from '../shell/today';
 import { to } from '../shell/view';
-import { monthRange } from '../ui/days';
+import { addDays, monthRange } from '../ui/days';
 import { Figures, type Figure } from '../ui/figures';
 import { BadDates, Filters } from '../ui/filters';
-import { Loaded } from '../ui/loaded';
+import { Loaded, NoRows } from '../ui/loaded';
 import { Card, Page } from '../ui/page';
-import { Empty } from '../ui/states';
 import { countOf, formatDay, formatMonth } from '../words';
 import { AgeingChart } from './ageing-chart';
-import { listMonths, MonthChart, type Month } from './month-chart';
+import { listMonths, MonthChart, toBars, type Bar } from './month-chart';
+
+/** A month's own figures say little in its first days. */
+const RECENT_DAYS = 30;
 
 export function Overview(): ReactNode {
   const { indexed } = useSession();
@@ -28,15 +30,17 @@ export function Overview(): ReactNode {
   const { currency, on, valid, total } = ageing;
   const day = (valid && on) || today;
   const ready = valid && currency !== undefined;
-  const movements = useRead(
-    MonthsDocument,
-    ready ? { currency, from: monthRange(day, -11).from, to: day } : null,
-  );
+  const from = monthRange(day, -11).from;
+  const recentFrom = addDays(day, 1 - RECENT_DAYS);
+  const movements = useRead(MonthsDocument, ready ? { currency, from, recentFrom, to: day } : null);
   const debtors = useRead(DebtorsDocument, ready ? { currency, on, first: 8 } : null);
 
   const scope = { currency: currency ?? '', on, today, indexed };
   const months = listMonths(movements.data?.rollForward.totals[0]?.months ?? [], day, scope.currency);
-  const monthsKnown = movements.data && !movements.loading && movements.gaps.length === 0;
+  const { whole } = movements;
+  const recent =
+    whole &&
+    toBars(whole.recent.totals[0]?.movements ?? [], { currency: scope.currency, from: recentFrom, to: day });
   return (
     <Page
       title="Overview"
@@ -46,7 +50,7 @@ export function Overview(): ReactNode {
       tools={
         <>
           <Filters errors={ageing.errors}>
-            <AgeingFilters ageing={ageing} />
+            <AgeingFilters ageing={ageing} withSums />
           </Filters>
           <NewInvoice />
         </>
@@ -57,7 +61,7 @@ export function Overview(): ReactNode {
         <Figures
           figures={[
             ...describeDebt(total, scope, ageing.reading.gaps.length > 0),
-            ...describeMonth(monthsKnown ? months.at(-1) : undefined, day),
+            ...describeRecent(recent, on),
           ]}
         />
       )}
@@ -68,18 +72,19 @@ export function Overview(): ReactNode {
               {() =>
                 total ? (
                   <AgeingChart total={total} scope={scope} />
-                ) : ageing.reading.gaps.length > 0 ? (
-                  <Empty title="What is owed is not known">Not every backend has answered.</Empty>
                 ) : (
-                  <Empty title="Nothing is owed">
+                  <NoRows title="Nothing is owed">
                     There is no open invoice{currency && ` in ${currency}`}.
-                  </Empty>
+                  </NoRows>
                 )
               }
             </Loaded>
           </Card>
           {ready && (
-            <Card title="Invoiced and collected" about="By month, with tax">
+            <Card
+              title="Invoiced and collected"
+              about={`${formatMonth(from)} to ${formatMonth(day)}, with tax`}
+            >
               <Loaded reading={movements} what="the months">
                 {() => <MonthChart months={months} currency={currency} />}
               </Loaded>
@@ -125,11 +130,11 @@ function describeDebt(
   ];
 }
 
-function describeMonth(month: Month | undefined, day: string): Figure[] {
+function describeRecent(bars: Bar[] | undefined, on: string | undefined): Figure[] {
   return (['Invoiced', 'Collected'] as const).map((label, position) => ({
     label,
-    value: month?.bars[position]?.formatted,
-    remark: `in ${formatMonth(day)}`,
-    to: month?.bars[position]?.to ?? '/entries',
+    value: bars?.[position]?.formatted,
+    remark: on ? `in the ${RECENT_DAYS} days to ${formatDay(on)}` : `in the last ${RECENT_DAYS} days`,
+    to: bars?.[position]?.to ?? '/entries',
   }));
 }

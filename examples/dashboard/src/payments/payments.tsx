@@ -16,10 +16,9 @@ import {
   SearchFilter,
 } from '../ui/filters';
 import { CustomerLink, InvoiceLink } from '../ui/links';
-import { Loaded } from '../ui/loaded';
+import { Loaded, NoRows } from '../ui/loaded';
 import { Card, Page } from '../ui/page';
 import { Pager, usePage } from '../ui/pager';
-import { Empty } from '../ui/states';
 import { ChooseCurrency, Sums, useCurrencies } from '../ui/sums';
 import { Table } from '../ui/table';
 import { countOf, formatDay } from '../words';
@@ -48,7 +47,7 @@ export function Payments(): ReactNode {
         title={typeof found?.totalCount === 'number' ? countOf(found.totalCount, 'payment') : 'All payments'}
       >
         <Filters errors={errors}>
-          <SearchFilter placeholder="Reference or customer" />
+          <SearchFilter placeholder="Reference or name" />
           <BackendFilter />
           <ChoiceFilter name="currency" label="Currency" options={anyOf('All currencies', currencies)} />
           <DayFilter name="from" label="Paid from" />
@@ -69,7 +68,7 @@ export function Payments(): ReactNode {
             <Loaded reading={list} what="payments">
               {({ payments: { nodes, totals } }) =>
                 nodes.length === 0 ? (
-                  <Empty title="No payments to show" />
+                  <NoRows title="No payments to show" />
                 ) : (
                   <>
                     <Sums

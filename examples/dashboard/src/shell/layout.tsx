@@ -8,16 +8,17 @@ import { Confirmation, useConfirmation } from '../writes/confirmation';
 import { useWatchOverWrites } from '../writes/journal';
 import { WriteNotices } from '../writes/write-notice';
 import { BackendBanner } from './backend-banner';
+import { Boundary } from './boundary';
 import { SCREENS } from './screens';
 import { Sidebar } from './sidebar';
 import { useWatchOverMidnight } from './today';
-import { useView } from './view';
+import { changed, useView } from './view';
 
 /** The list of invoices was once at the root, and links to it live on. */
 const LIST_VIEW = /[?&](search|backend|status|kind|sort|issuedFrom|issuedTo|dueFrom|dueTo)=/;
 
 export function Layout({ changeCursor }: { changeCursor: string | undefined }): ReactNode {
-  const { invoice } = useView('invoice');
+  const { invoice, currency } = useView('invoice', 'currency');
   const confirmation = useConfirmation();
   useWatchOverWrites();
   useWatchOverMidnight();
@@ -35,18 +36,23 @@ export function Layout({ changeCursor }: { changeCursor: string | undefined }): 
   }, [pathname]);
 
   if (pathname === '/' && LIST_VIEW.test(search)) return <Navigate to={`/invoices${search}`} replace />;
+  // No screen need reckon with a currency that is not three capitals.
+  const code = /^[a-z]{3}$/i.test(currency) ? currency.toUpperCase() : '';
+  if (code !== currency) return <Navigate to={changed(search, { currency: code })} replace />;
   return (
     <div className="layout">
       <Sidebar onSkip={() => main.current?.focus()} />
       <main ref={main} tabIndex={-1}>
         <BackendBanner />
         <WriteNotices shown={({ subject }) => subject !== invoice} />
-        <Routes>
-          {SCREENS.map(({ path, component }) => (
-            <Route key={path} path={path} Component={component} />
-          ))}
-          <Route path="*" Component={NotFound} />
-        </Routes>
+        <Boundary key={pathname}>
+          <Routes>
+            {SCREENS.map(({ path, component }) => (
+              <Route key={path} path={path} Component={component} />
+            ))}
+            <Route path="*" Component={NotFound} />
+          </Routes>
+        </Boundary>
         {invoice ? (
           <InvoicePanel key={invoice} id={invoice} confirmation={confirmation} />
         ) : (

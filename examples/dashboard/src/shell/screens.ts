@@ -10,14 +10,13 @@ import { Operations } from '../operations/operations';
 import { Overview } from '../overview/overview';
 import { Payments } from '../payments/payments';
 import type { IconName } from '../ui/icon';
-import type { Session } from './session';
 
 export interface Screen {
   /** One segment. All else that a screen shows goes in the query: see view.ts. */
   path: string;
   component: ComponentType;
   /** Its entry in the menu. Without one, only links lead to it. */
-  menu?: { label: string; icon: IconName; shown?: (session: Session) => boolean };
+  menu?: { label: string; icon: IconName };
 }
 
 export const SCREENS: Screen[] = [

@@ -24,8 +24,7 @@ export function Sidebar({ onSkip }: { onSkip: () => void }): ReactNode {
       <nav aria-label="Screens">
         {SCREENS.map(
           ({ path, menu }) =>
-            menu &&
-            (menu.shown?.(session) ?? true) && (
+            menu && (
               <NavLink key={path} to={path} end>
                 <Icon name={menu.icon} /> {menu.label}
               </NavLink>

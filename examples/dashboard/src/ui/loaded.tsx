@@ -1,8 +1,8 @@
-import type { ReactNode } from 'react';
+import { createContext, use, type ReactNode } from 'react';
 import { messageOf } from '../api/errors';
 import { refreshAll } from '../api/refresh';
 import type { Reading } from '../api/use-read';
-import { Failure, Notice, Skeleton } from './states';
+import { Empty, Failure, Notice, Skeleton } from './states';
 
 interface Props<Data> {
   reading: Reading<Data>;
@@ -10,6 +10,8 @@ interface Props<Data> {
   what: string;
   children: (data: Data) => ReactNode;
 }
+
+const Incomplete = createContext(false);
 
 /** Shows an answer with all that it lacks, or else that it is on its way, or why there is none. */
 export function Loaded<Data>({ reading, what, children }: Props<Data>): ReactNode {
@@ -29,7 +31,13 @@ export function Loaded<Data>({ reading, what, children }: Props<Data>): ReactNod
         </details>
       )}
       {error !== undefined && <Notice tone="warn">Some values could not be read. {messageOf(error)}</Notice>}
-      {children(data)}
+      <Incomplete value={gaps.length > 0}>{children(data)}</Incomplete>
     </div>
   );
+}
+
+/** Stands in for the rows of a `Loaded` answer. It says that there are none only where the answer is whole. */
+export function NoRows(props: Parameters<typeof Empty>[0]): ReactNode {
+  if (!use(Incomplete)) return <Empty {...props} />;
+  return <Empty title="Not known">A backend’s part is missing, and the others have nothing to show.</Empty>;
 }

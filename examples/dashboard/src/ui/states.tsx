@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { messageOf } from '../api/errors';
+import { codeOf, messageOf } from '../api/errors';
 import { Icon } from './icon';
 
 export function Skeleton({ label, rows }: { label: string; rows: number }): ReactNode {
@@ -21,6 +21,9 @@ export function Empty({ title, children }: { title: string; children?: ReactNode
   );
 }
 
+/** Asking again would get the same answer. */
+const FINAL: unknown[] = ['FORBIDDEN', 'BAD_USER_INPUT'];
+
 export function Failure({
   title,
   error,
@@ -34,9 +37,11 @@ export function Failure({
     <div className="state failure" role="alert">
       <strong>{title}</strong>
       <p>{messageOf(error)}</p>
-      <button className="button" onClick={onRetry}>
-        Try again
-      </button>
+      {!FINAL.includes(codeOf(error)) && (
+        <button className="button" onClick={onRetry}>
+          Try again
+        </button>
+      )}
     </div>
   );
 }
