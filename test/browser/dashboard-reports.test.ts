@@ -88,7 +88,7 @@ test('the chart counts a deposit once, as revenue does, and so do the entries be
 });
 
 test('on New Year’s Day the overview and month end look back over the year’s end', async () => {
-  const year = new Date().getUTCFullYear();
+  const year = new Date().getUTCFullYear() + 1;
   const { page } = await openDashboard(demo, { path: '/', view: { currency: 'EUR', on: `${year}-01-01` } });
   await page.getByText(`February ${year - 1} to January ${year}`).waitFor();
   const collected = page.getByRole('link', { name: /^Collected €/ });
