@@ -224,8 +224,10 @@ describe('a 503 during a write', () => {
     const { panel, form } = await openDashboard(own, { view: { invoice: id }, prepare: signedIn('clerk') });
     await button(panel, 'Record payment').click();
     let down = false;
-    own.intercept = ({ request }, apply) =>
-      (down ||= request.method === 'POST') ? { status: 503, body: 'Service Unavailable' } : apply();
+    own.intercept = ({ request }, apply) => {
+      down ||= request.method === 'POST';
+      return down ? { status: 503, body: 'Service Unavailable' } : apply();
+    };
     await submit(form);
     await form.getByText('outcome uncertain').waitFor();
     await submit(form);
