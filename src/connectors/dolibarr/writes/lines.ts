@@ -94,7 +94,14 @@ export function lineAdd(
           values: {
             ...underLine('new1', values),
             ...expectOrder(invoice.lines.map(({ key }) => key).toSpliced(place - 1, 0, 'new1')),
-            ...(await expectRepriced(api, invoice, NOTHING, totals, calls)),
+            ...(await expectRepriced(
+              api,
+              invoice,
+              NOTHING,
+              totals,
+              calls,
+              expectMovedCents(rows, null, rules),
+            )),
           },
           mayChange: INVOICE_AMOUNTS,
         },

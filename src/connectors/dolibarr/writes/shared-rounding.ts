@@ -8,7 +8,11 @@ import { comparable, underLine, type Values } from './snapshot.js';
  * in the order of their ids, whenever one changes. The API does not tell that setting, so each line that it would
  * change may either stay or become exactly that. `rows` are the lines after the write.
  */
-export function expectMovedCents(rows: readonly Row[], changedKey: string, rules: PricingRules): Values {
+export function expectMovedCents(
+  rows: readonly Row[],
+  changedKey: string | null,
+  rules: PricingRules,
+): Values {
   const amount = (value: unknown): Decimal => toDecimal(value) ?? '0';
   const netSoFar = new Map<Decimal, Decimal>();
   const values: Values = {};
@@ -20,7 +24,7 @@ export function expectMovedCents(rows: readonly Row[], changedKey: string, rules
     netSoFar.set(rate, after);
     const moved = subtract(subtract(taxOn(after), taxOn(before)), amount(row.total_tva));
     const key = idOf(row.id) ?? '';
-    if (Number(key) <= Number(changedKey) || compare(moved, '0') === 0) continue;
+    if (key === changedKey || compare(moved, '0') === 0) continue;
     const either = (stored: unknown): Values[string] => ({
       oneOf: [comparable(stored), comparable(add(amount(stored), moved))],
     });

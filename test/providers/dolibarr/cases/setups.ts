@@ -110,8 +110,11 @@ export function describeSetups(open) {
       const { id } = draft.lines[0];
       // Version 22 moves the cent here, and 16 does not.
       expect((await world.change('invoiceLineUpdate', { id, quantity: '2' })).total).toBe('0.62');
+      expect((await world.change('invoiceLineAdd', { invoice: draft.id, line: lines[0] })).total).toBe(
+        '0.78',
+      );
       await world.change('invoiceLineUpdate', { id, quantity: '1' });
-      expect((await world.change('invoiceLineRemove', { id })).total).toBe('0.31');
+      expect((await world.change('invoiceLineRemove', { id })).total).toBe('0.47');
     });
 
     test('lines are credited at what Dolibarr makes of them', async ({ skip }) => {
