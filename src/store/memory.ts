@@ -13,7 +13,7 @@ export interface Memory {
 /** These values start with the instant at which they were set, in epoch milliseconds of a fixed width. */
 const DATED = 'dated-memory:';
 const DIGITS = 13;
-/** Version 0.1 wrote these with no date. They all count as set at the first purge. */
+/** Version 0.1.0 wrote these with no date. They all count as set at the first purge. */
 const UNDATED = 'memory:';
 const UNDATED_SINCE = 'undated-memory-since';
 

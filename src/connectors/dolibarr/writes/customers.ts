@@ -49,7 +49,7 @@ export function customerCreate({ api }: Tools): Write<CustomerRequest, CustomerP
       return { body: { ...body, client: 1, code_client: '-1' }, expected };
     },
     async run(plan, steps) {
-      // Version 0.1 stored the body alone.
+      // Version 0.1.0 stored the body alone.
       const body = isRow(plan.body) ? plan.body : plan;
       const query = { sqlfilters: resembles('t.ref_ext', steps.marker), properties: 'id' };
       const customerKey = await steps.once('create', {
