@@ -62,11 +62,13 @@ function explainPayer(
   { payer, invoice }: Evidence,
 ): string | undefined {
   const customer = invoice.customerName ?? 'this customer';
+  // A name such as "Acme, Inc." brings its own full stop.
+  const named = `the customer, ${customer.replace(/\.$/, '')}.`;
   return {
     account: `The account ${payerAccount} has paid for ${customer} before.`,
-    name: `The payer has the name of the customer, ${customer}.`,
-    similar: `The payer resembles the customer, ${customer}.`,
-    none: payerName ? `The payer's name is not that of the customer, ${customer}.` : undefined,
+    name: `The payer has the name of ${named}`,
+    similar: `The payer resembles ${named}`,
+    none: payerName ? `The payer's name is not that of ${named}` : undefined,
     other: `The invoice is to ${customer}, and the payer is another customer.`,
   }[payer];
 }
