@@ -15,7 +15,6 @@ export function bankTables({ bytewise: key, clustered, decimal }: Dialect): stri
       currency text not null, payer_name text, payer_account text, text text, bank_reference text,
       reversal bigint not null, similar_to text, ignored bigint not null)`,
     'create index bank_lines_by_day on bank_lines (booked_on, id)',
-    'create index bank_reversals on bank_lines (booked_on) where reversal = 1',
     `create table bank_payments (
       line_id ${key} not null, position bigint not null, state text not null, backend text not null,
       customer_key ${key}, payer_account ${key}, amount ${decimal} not null, allocations text not null, input text,
