@@ -1,6 +1,13 @@
 import { BackendError, Refusal } from '../domain/errors.js';
 import type { Step, Steps } from './writes.js';
 
+/** For `Step.find`: no record has the marker, yet other evidence says that the write may be there. */
+export class AbsenceInDoubt extends BackendError {
+  constructor(message: string) {
+    super('BACKEND_BAD_REPLY', message);
+  }
+}
+
 const TIDY_ATTEMPTS = 2;
 
 /** A step with no result. `hasLanded` tells, after a lost reply, whether it took effect. */

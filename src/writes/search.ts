@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { AbsenceInDoubt } from '../connectors/steps.js';
 import type { Step, Steps, Write, WriteResult } from '../connectors/writes.js';
 import type { Attempt } from '../store/store.js';
 import type { CallContext } from '../upstream/call-context.js';
@@ -25,8 +26,9 @@ export async function searchForAttempt(write: Write<unknown>, attempt: Attempt):
   if (search.result !== 'FOUND') return search;
   // A step that is found under a marker that was never sent does not go by the marker.
   const control = await searchFirstStep(write, { ...attempt, marker: randomUUID() });
-  if (control.result === 'COULD_NOT_LOOK') return control;
-  return { ...search, byMarker: control.result === 'ABSENT' };
+  // What casts doubt on its absence is the write that was just found.
+  if (control.result === 'COULD_NOT_LOOK' && !(control.error instanceof AbsenceInDoubt)) return control;
+  return { ...search, byMarker: control.result !== 'FOUND' };
 }
 
 /** The write's result, if every one of its steps is confirmed or can be found. */

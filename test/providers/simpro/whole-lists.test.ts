@@ -76,6 +76,24 @@ test.each([
   expect(operation).toEqual({ state: 'UNCERTAIN', lastLookup: 'COULD_NOT_LOOK' });
 });
 
+test('a repeat finds a payment that landed and was forced to FAILED', async () => {
+  const world = await simproWorld({ invoices: 2 });
+  const pay = () => world.pay(invoiceId(SEEDED.open), '5', { idempotencyKey: 'lost' });
+  world.intercept = (call, apply) => {
+    const reply = apply();
+    return call.request.method === 'POST' || call.route === PAYMENTS ? 'drop' : reply;
+  };
+  await pay();
+  const forced = { idempotencyKey: 'lost', outcome: 'FAILED', force: true };
+  expect(await world.mutate('operationSettle', forced)).toMatchObject({ operation: { state: 'FAILED' } });
+  world.intercept = undefined;
+  const calls = await world.callsOf(pay);
+  expect(calls.filter(({ request }) => request.method === 'POST')).toEqual([]);
+  expect(await world.data('{ operation(idempotencyKey: "lost") { state } }')).toEqual({
+    operation: { state: 'SUCCEEDED' },
+  });
+});
+
 test.each([{}, { unappliedUntilComplete: true }])(
   'a pending payment is not received, with %o',
   async (quirks) => {

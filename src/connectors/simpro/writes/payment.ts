@@ -1,8 +1,8 @@
 import { compare, sign, subtract, type Decimal } from '../../../domain/decimal.js';
-import { BackendError } from '../../../domain/errors.js';
 import type { SimproPaymentInput } from '../../../generated/schema.js';
 import type { CallContext } from '../../../upstream/call-context.js';
 import { ifGiven, invalid, isGiven, numericId } from '../../inputs.js';
+import { AbsenceInDoubt } from '../../steps.js';
 import type { PaymentRequest, Write } from '../../writes.js';
 import { idOfKey, REFERENCE_TTL_MS, type SimproApi } from '../api.js';
 import { toPaymentNotes } from '../mappers/payment.js';
@@ -74,8 +74,7 @@ export function paymentRecord(api: SimproApi): Write<PaymentRequest<SimproPaymen
             appliedBefore,
           );
           if (compare(added, first.Amount) < 0) return;
-          throw new BackendError(
-            'BACKEND_BAD_REPLY',
+          throw new AbsenceInDoubt(
             `Simpro lists no payment with this write's marker, yet ${added} more has been paid on invoice ${first.Invoice}.`,
           );
         },
