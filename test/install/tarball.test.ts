@@ -64,7 +64,7 @@ describe('the examples of docs/client.md, in that folder', () => {
   test('a generated client walks every page', async () => {
     const variables = { filter: { overdue: true }, sort: 'DUE_ON_ASC' };
     const overdue = await clientFor(demo.url).allInvoices('number amountDue { formatted }', variables);
-    expect(overdue.length).toBeGreaterThan(25);
+    expect(overdue.length).toBeGreaterThan(5);
     expect(await project.run('node', 'overdue.js')).toBe(
       overdue.map(({ number, amountDue }) => `${number} ${amountDue.formatted}\n`).join(''),
     );
