@@ -3,6 +3,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { toError } from '../../domain/errors.js';
 import { hasScope, isStaff } from '../../domain/viewer.js';
 import type { ServerContext } from '../context.js';
+import { callerLeft } from '../errors.js';
 import { RequestQueue } from './request-queue.js';
 
 /** Parsed JSON can take twenty times the memory of its text, so anything longer is parsed in its caller's turn. */
@@ -56,10 +57,12 @@ export function limitLargeBodies(app: FastifyInstance, server: ServerContext): v
       transform(chunk: Buffer, _encoding, done): void {
         received += chunk.length;
         if (received <= SMALL_BODY_BYTES) return done(null, chunk);
-        void (admission ??= admit().catch(toError)).then((caller) => {
-          if (typeof caller === 'string') done(null, chunk);
+        void (admission ??= admit().catch(toError)).then(async (caller) => {
+          if (typeof caller === 'string') return done(null, chunk);
           // The rest of a refused body is dropped, as many clients read no answer until they have sent it all.
-          else done(received > request.routeOptions.bodyLimit ? caller : null);
+          // Reading it is work too, so it goes a chunk a turn.
+          await server.limiters.scheduler.open(request.logFields.caller ?? ANONYMOUS).next();
+          done(received > request.routeOptions.bodyLimit ? caller : null);
         });
       },
       flush(done): void {
@@ -67,7 +70,8 @@ export function limitLargeBodies(app: FastifyInstance, server: ServerContext): v
         void admission.then(async (caller) => {
           if (typeof caller !== 'string') return done(caller);
           await server.limiters.scheduler.open(caller).next();
-          done();
+          // A caller that has left has given up its room, so nothing would bound its parsed bodies.
+          done(ended.signal.aborted ? callerLeft() : null);
         });
       },
     });
