@@ -117,7 +117,7 @@ async function askBeside(gateway, work) {
   while (!ended) {
     longest = Math.max(
       longest,
-      await time(gateway, '{ invoices(filter: { search: "zz-" }) { nodes { id } } }', 1, CALLERS[1]),
+      await time(gateway, '{ invoices(filter: { search: "zz-0" }) { nodes { id } } }', 1, CALLERS[1]),
     );
     await Promise.race([ending, sleep(10)]);
   }
