@@ -21,7 +21,7 @@ export function parseJsonBodies(app: FastifyInstance, server: ServerContext): vo
       if (isUtf8(body)) return void parse(request, body.toString(), done);
       done(Object.assign(new Error('The body is not UTF-8. Encode it so.'), { statusCode: 400 }));
     };
-    if (body.length <= SMALL_BODY_BYTES) read();
+    if (body.length <= Math.min(SMALL_BODY_BYTES, server.config.limits.maxBodyBytes)) read();
     else awaitTurnToParse(request, body, server).then(read, done);
   });
 }
