@@ -70,6 +70,11 @@ export function createSocketInputs(
         setArriving(Math.max(0, arriving - data.length - CONTROL_HEADER_BYTES)),
       );
     socket.once('close', () => setArriving(0));
+    // After an error, such as too large a message, ws keeps nothing of what still arrives.
+    socket.once('error', () => {
+      setArriving(0);
+      caller = undefined;
+    });
 
     return {
       setCaller(name): void {
